@@ -1,0 +1,1 @@
+"""Pure mathematics on immutable values. No I/O."""

@@ -1,0 +1,154 @@
+"""Sizes (t, k), their limits, and windows on the percentage of control plots."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Integral
+from typing import TypeAlias
+
+from catalogue.errors import InvalidRequest, LimitExceeded
+
+MIN_K = 3
+MIN_T = MIN_K + 1
+MAX_T = 200
+
+Size: TypeAlias = tuple[int, int]
+SpanLike: TypeAlias = int | str | range | None
+
+_DASH = r"\s*(?:-|–|—|\.\.|to)\s*"
+_PERCENT = r"(\d{1,3}(?:[.,]\d{1,20})?)\s*%?"
+
+
+def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
+    """Return `value` as an int, or say what `name` must be."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InvalidRequest(f"{name} must be a whole number, not {value!r}.")
+    number = int(value)
+    if number < least:
+        raise InvalidRequest(f"{name} must be at least {least}, not {number}.")
+    if most is not None and number > most:
+        raise LimitExceeded(f"{name} = {number} is past the limit. Use {most:,} or less.")
+    return number
+
+
+def check_size(t: int | None, k: int | None) -> None:
+    """Refuse a size, or half of one, that has no usable square array design."""
+    if k is not None:
+        if isinstance(k, Integral) and k < MIN_K:
+            raise InvalidRequest(
+                f"k = {k} controls leave no degrees of freedom for error. Use k of {MIN_K} or more."
+            )
+        whole_number("k", k, MIN_K, MAX_T - 1 if t is None else None)
+    if t is not None:
+        whole_number("t", t, MIN_K if k is not None else MIN_T, MAX_T)
+    if t is not None and k is not None and k >= t:
+        smaller = f"k from {MIN_K} to {t - 1}, or " if t >= MIN_T else ""
+        raise InvalidRequest(
+            f"k = {k} controls leave no plots for test lines when t = {t}. Use {smaller}t of {k + 1} or more."
+        )
+
+
+def line_count(t: int, k: int) -> int:
+    """The number of plots left for test lines."""
+    return t * (t - k)
+
+
+def describe(sizes: Iterable[Size]) -> str:
+    """Sizes as advice for a message."""
+    return "; ".join(f"t={t}, k={k} ({100 * k / t:.3g}% controls, {line_count(t, k)} lines)" for t, k in sizes)
+
+
+@dataclass(frozen=True)
+class Window:
+    """A range of control percentages, compared exactly with both ends included.
+
+    >>> Window.parse("17,5-25%").holds(12, 3)
+    True
+    """
+
+    low: Fraction
+    high: Fraction
+
+    def __post_init__(self) -> None:
+        if self.low > self.high:
+            raise InvalidRequest(f"The window {self} is reversed. Use {Window(self.high, self.low)}.")
+        if self.low < 0 or self.high > 100:
+            raise InvalidRequest(f"The window {self} must lie between 0 and 100%, such as 20-25.")
+
+    @classmethod
+    def parse(cls, value: "WindowLike") -> "Window":
+        """Read `20-25`, `20%-25%`, `17.5-22.5`, `17,5-22,5`, one percentage, or a pair of numbers."""
+        if isinstance(value, Window):
+            return value
+        text = "-".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
+        match = re.fullmatch(f"{_PERCENT}(?:{_DASH}{_PERCENT})?", text.strip())
+        if not match:
+            raise InvalidRequest(f"Cannot read the window {text!r}. Give two percentages, such as 20-25.")
+        low, high = (Fraction(end.replace(",", ".")) for end in (match[1], match[2] or match[1]))
+        return cls(low, high)
+
+    def control_counts(self, t: int) -> range:
+        """Every valid k inside the window for this t."""
+        least = -(-self.low.numerator * t // (100 * self.low.denominator))
+        most = self.high.numerator * t // (100 * self.high.denominator)
+        return range(max(least, MIN_K), min(most, t - 1) + 1)
+
+    def holds(self, t: int, k: int) -> bool:
+        return k in self.control_counts(t)
+
+    def __str__(self) -> str:
+        return f"{float(self.low):.10g}-{float(self.high):.10g}%"
+
+
+WindowLike: TypeAlias = Window | str | tuple[float, float]
+
+KEMPTON = Window(Fraction(20), Fraction(25))
+ANY_PERCENTAGE = Window(Fraction(0), Fraction(100))
+
+
+def parse_span(name: str, value: SpanLike) -> range | None:
+    """Read `12`, `"12"`, `"10-30"` (both ends included) or a range."""
+    if value is None:
+        return None
+    if isinstance(value, str):
+        match = re.fullmatch(rf"(-?\d{{1,9}})(?:{_DASH}(\d{{1,9}}))?", value.strip())
+        if not match:
+            raise InvalidRequest(f"Cannot read {name} = {value!r}. Give a whole number or a range like 10-30.")
+        low, high = int(match[1]), int(match[2] or match[1])
+        if low > high:
+            raise InvalidRequest(f"The range {name} = {value} is reversed. Use {high}-{low}.")
+        return range(low, high + 1)
+    if isinstance(value, range):
+        if not value or value.step < 0:
+            raise InvalidRequest(f"The range for {name} is empty or descending.")
+        return value
+    if not isinstance(value, Integral):
+        raise InvalidRequest(f"{name} must be a whole number or a range, not {value!r}.")
+    return range(value, value + 1)
+
+
+def sizes_within(ts: range | None, ks: range | None, window: Window) -> list[Size]:
+    """Every valid size in the ranges and the window, by t and then k."""
+    return [
+        (t, k)
+        for t in range(MIN_T, MAX_T + 1)
+        if ts is None or t in ts
+        for k in window.control_counts(t)
+        if ks is None or k in ks
+    ]
+
+
+def paper_sizes() -> list[Size]:
+    """The 61 sizes of Bailey and Haines's Table 4."""
+    return sizes_within(range(10, 31), range(3, 10), Window(Fraction(15), Fraction(30)))
+
+
+def enumerated_sizes() -> list[Size]:
+    """The sizes of their Tables 4 and 5, whose cyclic classes the catalogue keeps in full."""
+    return sorted({*paper_sizes(), (9, 3), (16, 6)})
+
+
+def shipped_sizes() -> list[Size]:
+    """The 425 sizes whose records ship with the package."""
+    return sizes_within(range(4, 51), range(3, 13), ANY_PERCENTAGE)

@@ -1,0 +1,1 @@
+"""Ways to find designs: enumeration, constructions and local search. No I/O."""
