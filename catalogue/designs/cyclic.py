@@ -1,7 +1,10 @@
 """Cyclic designs by their spacings (Bailey and Haines, Section 4.1)."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import accumulate
 from math import comb, gcd
+from operator import sub
 from typing import TypeAlias
 
 import numpy as np
@@ -16,14 +19,18 @@ def spacings_of(t: int, block: Iterable[int]) -> Spacings:
     >>> spacings_of(12, [0, 5, 8])
     (3, 4, 5)
     """
-    points = sorted(x % t for x in block)
-    gaps = [(after - before) % t for before, after in zip(points, points[1:] + points[:1], strict=True)]
-    return min(tuple(gaps[i:] + gaps[:i]) for i in range(len(gaps)))
+    points = sorted([x % t for x in block])
+    return _least_rotation((*map(sub, points[1:], points), t + points[0] - points[-1]))
+
+
+def _least_rotation(gaps: Spacings) -> Spacings:
+    least = min(gaps)
+    return min([gaps[i:] + gaps[:i] for i, gap in enumerate(gaps) if gap == least])
 
 
 def block_of(spacings: Sequence[int]) -> list[int]:
     """The initial block that starts at 0."""
-    return [sum(spacings[:i]) for i in range(len(spacings))]
+    return [0, *accumulate(spacings[:-1])]
 
 
 def label(spacings: Sequence[int]) -> str:
@@ -35,14 +42,17 @@ def is_connected(spacings: Sequence[int]) -> bool:
     return gcd(*spacings) == 1
 
 
-def multipliers(t: int) -> list[int]:
-    return [m for m in range(1, t) if gcd(m, t) == 1]
+@cache
+def multipliers(t: int) -> tuple[int, ...]:
+    return tuple(m for m in range(1, t) if gcd(m, t) == 1)
 
 
 def multiplier_orbit(spacings: Sequence[int]) -> list[Spacings]:
     """The images under every R(t, m), sorted. All are isomorphic, but their class may hold more."""
     t, block = sum(spacings), block_of(spacings)
-    return sorted({spacings_of(t, (m * x for x in block)) for m in multipliers(t)})
+    images = {spacings_of(t, [m * x for x in block]) for m in multipliers(t) if 2 * m < t}
+    # R(t, t - m) gives the reverse of what R(t, m) gives.
+    return sorted(images | {_least_rotation(image[::-1]) for image in images})
 
 
 def count_spacings(t: int, k: int) -> int:

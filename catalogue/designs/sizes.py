@@ -1,7 +1,7 @@
 """Sizes (t, k), their limits, and windows on the percentage of control plots."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Integral
@@ -54,9 +54,9 @@ def line_count(t: int, k: int) -> int:
     return t * (t - k)
 
 
-def describe(sizes: Iterable[Size]) -> str:
+def describe(sizes: Iterable[Size], capacity: Callable[[int, int], int] = line_count) -> str:
     """Sizes as advice for a message."""
-    return "; ".join(f"t={t}, k={k} ({100 * k / t:.3g}% controls, {line_count(t, k)} lines)" for t, k in sizes)
+    return "; ".join(f"t={t}, k={k} ({100 * k / t:.3g}% controls, {capacity(t, k)} lines)" for t, k in sizes)
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,7 @@ def _difference_sets(t: int, k: int) -> Iterator[Construction]:
 
 def _other_difference_sets(t: int, k: int) -> Iterator[Construction]:
     for residues in (k, k - 1) if prime_power(t) else ():
-        if (t - 1) % residues == 0:
+        if (t - 1) % residues == 0 and residues < t - 1:
             build = partial(_power_residues, t, (t - 1) // residues, residues < k)
             if _is_balanced(build()):
                 yield Construction(f"the difference set of residues of index {(t - 1) // residues} in GF({t})", build)

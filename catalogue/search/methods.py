@@ -13,6 +13,10 @@ from catalogue.search.kernels.interchange import interchange
 
 Blocks = NDArray[np.int64]
 
+# No one setting suits every size, so each trial draws its own.
+_MOBILITIES = (0.002, 0.005, 0.012, 0.03)
+_TENURES = (4, 8, 12, 20)
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -66,10 +70,10 @@ def symmetric_trial(problem: Problem, action: Action, effort: int, draws: Draws)
     order, orbits = len(images), len(starts) - 1
     cells, points = np.zeros((orbits * t, 5), dtype=np.int64), np.zeros(orbits * t, dtype=np.int64)
     cells = cells[: symmetric.list_cells(images, starts, cells, points)]
-    block, orbit, size, load, _ = cells.T
-    # Bulky cells and short orbits leave the least choice, so they are placed first.
+    block, orbit = cells[:, symmetric.BLOCK], cells[:, symmetric.ORBIT]
+    # Short orbits leave the least choice, so their cells are placed first.
     short = np.diff(starts) < order
-    stage = np.where(short[block] | short[orbit], np.where(short[block] & short[orbit], 0, 1), 3)
+    stage = 2 - short[block] - short[orbit]
     chosen = np.empty(orbits * k, dtype=np.int64)
     chosen = chosen[: symmetric.first_design(cells, stage, orbits, k, chosen, _seed(draws))]
     if not chosen.size:
@@ -77,7 +81,7 @@ def symmetric_trial(problem: Problem, action: Action, effort: int, draws: Draws)
     pair, weight = np.zeros((t, t), dtype=np.uint32), np.zeros(t * t, dtype=np.int64)
     weight = weight[: symmetric.pair_orbits(images, pair, weight)]
     spans = np.searchsorted(block * orbits + orbit, np.arange(orbits * orbits + 1))
-    mobility = TUNE["mob"] * 2.0 ** (draws.below(4) - 2)
+    mobility = draws.choice(_MOBILITIES)
     score = symmetric.anneal(
         order, starts, pair, weight, cells, points, spans, chosen, k, problem.top, effort // 2, mobility, _seed(draws)
     )
@@ -93,7 +97,7 @@ def interchange_trial(problem: Problem, start: Outcome, effort: int, draws: Draw
     reach = max(1, min(t, 400_000 // (t * k * k)))
     steps = effort // (t * k * k * min(2 * reach, t) + 2 * t * t * k)
     blocks = start.blocks.copy()
-    score = interchange(blocks, problem.top, steps, reach, TUNE["ten"] * (1 + draws.below(4)), _seed(draws))
+    score = interchange(blocks, problem.top, steps, reach, draws.choice(_TENURES), _seed(draws))
     if np.array_equal(blocks, start.blocks):
         return Outcome(score, blocks, start.method)
     return Outcome(score, blocks, f"interchange search from {start.method.removeprefix('interchange search from ')}")
@@ -132,6 +136,3 @@ def resized(blocks: Blocks, t: int, draws: Draws) -> Blocks | None:
                 block[block.index(gone)] = fitting[0]
         listed = [[x - (x > gone) for x in block] for block in listed]
     return np.array(listed)
-
-
-TUNE = {"mob": 0.01, "ten": 3}

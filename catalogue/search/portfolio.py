@@ -4,14 +4,13 @@ Trial n is planned from the outcomes of trials up to n - LAG alone. So the desig
 the number of trials, the work, and not on the number of cores or their speed.
 """
 
-import os
 import time
 from bisect import insort
 from collections import deque
 from collections.abc import Callable, Collection
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -20,13 +19,15 @@ from catalogue.designs.bounds import moment_bound
 from catalogue.designs.draws import Draws
 from catalogue.search import methods
 from catalogue.search.constructions import Construction, constructions
+from catalogue.search.cores import available_cores
 from catalogue.search.groups import Action, random_action
-from catalogue.search.methods import TUNE, Outcome, Problem
+from catalogue.search.methods import Outcome, Problem
 
 LAG = 32
 METHODS = ("construction", "cyclic", "symmetry", "interchange")
 _LONGEST_TRIAL = 100_000_000  # rough nanoseconds; a search overruns its time by at most one trial
 _ELITE = 24
+_REPEATS = 2
 
 Trial = Callable[[], Outcome | None]
 
@@ -47,7 +48,6 @@ class _Record:
     """How one symmetry has fared."""
 
     score: float
-    trials: int = 1
     repeats: int = 0
 
 
@@ -69,12 +69,12 @@ class _Planner:
                     blocks = Problem(t, problem.side).blocks_of(near.build())
                     self.neighbours.append(Outcome(np.inf, blocks, f"{near.name}, resized"))
         shares = {
-            self._cyclic: TUNE.get("cy", 1) * ("cyclic" in use),
-            self._explore: TUNE.get("ex", 10) * ("symmetry" in use),
-            self._exploit: TUNE.get("xp", 8) * ("symmetry" in use),
-            self._free: TUNE.get("fr", 2) * ("interchange" in use),
-            self._polish: TUNE.get("po", 2) * ("interchange" in use),
-            self._resize: TUNE.get("rs", 1) * ("interchange" in use and bool(self.neighbours)),
+            self._cyclic: 1 * ("cyclic" in use),
+            self._explore: 10 * ("symmetry" in use),
+            self._exploit: 6 * ("symmetry" in use),
+            self._free: 2 * ("interchange" in use),
+            self._polish: 3 * ("interchange" in use),
+            self._resize: 1 * ("interchange" in use and bool(self.neighbours)),
         }
         self.cycle = [kind for turn in range(max(shares.values())) for kind, n in shares.items() if turn < n]
 
@@ -82,7 +82,7 @@ class _Planner:
         if number < len(self.openings):
             return self.openings[number], None
         draws = Draws(self.seed, self.problem.t, self.problem.k, number)
-        effort = TUNE.get("base", 100) * self.problem.t**2 * self.problem.side * (400 + number) // 400
+        effort = 100 * self.problem.t**2 * self.problem.side * (400 + number) // 400
         kind = self.cycle[(number - len(self.openings)) % len(self.cycle)]
         return kind(min(effort, _LONGEST_TRIAL // 4), draws)
 
@@ -99,7 +99,6 @@ class _Planner:
         if record is None:
             record = self.records[action] = _Record(score)
         else:
-            record.trials += 1
             if score < record.score * (1 - 1e-10):
                 record.score, record.repeats = score, 0
             elif score <= record.score * (1 + 1e-10):
@@ -107,7 +106,7 @@ class _Planner:
             if action in self.ranking:
                 self.ranking.remove(action)
         # A symmetry that keeps giving the same best has probably nothing better.
-        if record.repeats < TUNE.get("rep", 3) and record.score < np.inf:
+        if record.repeats < _REPEATS and record.score < np.inf:
             insort(self.ranking, action, key=lambda ranked: self.records[ranked].score)
             del self.ranking[64:]
 
@@ -122,7 +121,7 @@ class _Planner:
         for _ in range(4):
             action = random_action(self.problem.t, self.problem.side, draws)
             record = self.records.get(action)
-            if record is None or record.repeats < TUNE.get("rep", 3):
+            if record is None or record.repeats < _REPEATS:
                 break
         return partial(methods.symmetric_trial, self.problem, action, effort, draws), action
 
@@ -150,8 +149,12 @@ class _Planner:
         return partial(methods.interchange_trial, self.problem, start, 2 * effort, draws), None
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+@cache
+def compile_kernels() -> None:
+    """Load the kernels, compiling them on first use, so that a search's time goes on searching."""
+    problem = Problem(7, 3)
+    methods.interchange_trial(problem, methods.cyclic_trial(problem, 0, Draws()), 0, Draws())
+    methods.free_trial(problem, 0, Draws())
 
 
 def search(
@@ -167,6 +170,7 @@ def search(
     use: Collection[str] = METHODS,
 ) -> Found:
     """Search until the time or the work is used up, or A_abd reaches `good_enough` or the moment bound."""
+    compile_kernels()
     began = time.monotonic()
     problem = Problem(t, k)
     planner = _Planner(problem, seed, use, start)

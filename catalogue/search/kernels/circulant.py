@@ -65,9 +65,7 @@ def exchange(
 
 # The caller settles near-ties exactly, so the sum may be reordered for speed.
 @njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "arcp", "nsz"})
-def scan(
-    k: int, widest: int, top: float, cosines: NDArray, sines: NDArray, weights: NDArray, best: float
-) -> list[NDArray]:
+def scan(k: int, top: float, cosines: NDArray, sines: NDArray, weights: NDArray, widest: int) -> list[NDArray]:
     """Every block from 0 whose last gap, `widest`, is its widest, and whose score is near the least.
 
     The tables are point by frequency. Of a block and its mirror image, one may be left out.
@@ -80,7 +78,7 @@ def scan(
     for j in range(half):
         real[0, j], imaginary[0, j] = cosines[0, j] + cosines[end, j], sines[0, j] + sines[end, j]
     kept = [block.copy() for _ in range(0)]
-    depth = 1
+    best, depth = 1e300, 1
     block[1] = max(0, end - (k - 2) * widest - 1)
     while depth > 0:
         block[depth] += 1

@@ -75,8 +75,8 @@ def first_design(cells: NDArray, stage: NDArray, orbits: int, k: int, chosen: ND
         for i in range(orbits):
             room[0, i] = room[1, i] = k
         count = 0
-        for current in range(4):
-            keep = 1.0 if current % 2 else np.random.random()
+        for current in range(3):
+            keep = 1.0 if current else np.random.random()
             for i in range(len(cells)):
                 j = i + int(np.random.random() * (len(cells) - i))
                 order[i], order[j] = order[j], order[i]

@@ -1,0 +1,102 @@
+"""Where units run: local processes or a Dask cluster, both as a `concurrent.futures.Executor`."""
+
+import logging
+import os
+import signal
+import threading
+import time
+from concurrent.futures import BrokenExecutor, Executor, Future
+from typing import Any, Protocol
+
+from catalogue.errors import CannotBeMet
+from catalogue.ingest.units import Result, Unit
+
+# A unit is one core's work. Threaded BLAS would only have the workers fight.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Workers(Protocol):
+    description: str
+
+    def slots(self) -> int:
+        """How many units can run at once, now."""
+
+    def submit(self, unit: Unit) -> Future[Result]: ...
+
+    def close(self) -> None:
+        """Abandon whatever is still running."""
+
+
+class LocalWorkers:
+    """loky's pool, which needs no `if __name__ == "__main__"` guard in the caller's script."""
+
+    def __init__(self, count: int) -> None:
+        self.description = f"{count} local worker{'s' * (count > 1)}"
+        self._count = count
+        self._pool = self._new_pool()
+
+    def slots(self) -> int:
+        return self._count
+
+    def submit(self, unit: Unit) -> Future[Result]:
+        try:
+            return self._pool.submit(unit.run)
+        except BrokenExecutor:  # a worker died, and took the pool's running units with it
+            self.close()
+            self._pool = self._new_pool()
+            return self._pool.submit(unit.run)
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=True, kill_workers=True)
+
+    def _new_pool(self) -> Any:
+        from loky import ProcessPoolExecutor
+
+        return ProcessPoolExecutor(self._count, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD)
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave signals to the parent, and exit when it does, even if it is killed outright."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class ClusterWorkers:
+    """The workers of a Dask scheduler. Dask itself reruns the units of a worker that is lost."""
+
+    def __init__(self, address: str, most: int | None) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise CannotBeMet('A scheduler needs Dask. In the checkout, run: pip install ".[cluster]"') from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        try:
+            self._client = Client(address, timeout=5, set_as_default=False)
+        except (OSError, ValueError, TimeoutError) as error:
+            raise CannotBeMet(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+        self.description = f"Dask at {address}"
+        self._executor: Executor = self._client.get_executor(pure=False)
+        self._most = most
+
+    def slots(self) -> int:
+        try:
+            threads = sum(self._client.nthreads(callback_timeout=2).values())
+        except Exception as error:  # Dask has no one error for a lost scheduler
+            raise CannotBeMet(f"Lost the scheduler ({self.description}): {error!r}") from None
+        return min(threads, self._most or threads)
+
+    def submit(self, unit: Unit) -> Future[Result]:
+        return self._executor.submit(unit.run)
+
+    def close(self) -> None:
+        try:
+            self._client.close(timeout=2)
+        except (OSError, TimeoutError):
+            logging.getLogger(__name__).debug("the scheduler did not answer the goodbye")

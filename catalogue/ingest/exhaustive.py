@@ -1,0 +1,40 @@
+"""Proving a small size's optimum with nauty's genbg, an optional outside program."""
+
+import shutil
+import subprocess
+
+from catalogue.designs.bounds import Bound
+from catalogue.errors import CannotBeMet, LimitExceeded
+from catalogue.ingest.measure import candidate
+from catalogue.ingest.size_facts import SizeFacts
+from catalogue.ingest.units import Result
+from catalogue.search.exhaustive import genbg_arguments, optimum_of
+from catalogue.store.rows import Source
+
+#: For each min(k, t-k), the largest t that ends within minutes.
+_LARGEST_T = {1: 16, 2: 16, 3: 13, 4: 10, 5: 10}
+
+
+def find_genbg() -> str | None:
+    return shutil.which("genbg") or shutil.which("nauty-genbg")
+
+
+def enumerate_all(t: int, k: int) -> Result:
+    if t > _LARGEST_T.get(min(k, t - k), 0):
+        reach = ", ".join(f"t up to {most} when it is {side}" for side, most in _LARGEST_T.items() if side > 2)
+        raise LimitExceeded(f"t={t}, k={k} has too many designs to enumerate. By the smaller of k and t-k: {reach}.")
+    program = find_genbg()
+    if program is None:
+        raise CannotBeMet("This needs genbg from nauty on the PATH. Debian's package is `nauty`.")
+    arguments = genbg_arguments(t, k)
+    with subprocess.Popen([program, *arguments], stdout=subprocess.PIPE) as process:
+        assert process.stdout is not None
+        try:
+            optimum = optimum_of(t, k, process.stdout)
+        except ValueError:  # no output, or a line cut short
+            optimum = None
+    if optimum is None or process.returncode:
+        raise CannotBeMet(f"genbg stopped early (status {process.returncode}), so nothing is proven.")
+    source = Source("enumeration", f"Complete enumeration of all {optimum.count:,} connected designs", f"genbg {' '.join(arguments)}")
+    bound = Bound(optimum.a_abd, "exhaustive", f"{optimum.count} {optimum.a_abd}")
+    return Result(SizeFacts(t, k, bound), challengers=[candidate(optimum.design, source)])

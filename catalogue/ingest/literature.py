@@ -1,0 +1,59 @@
+"""Designs and values from print, and designs from constructions."""
+
+import csv
+import tomllib
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from catalogue.designs.auxiliary import AuxiliaryDesign
+from catalogue.designs.sizes import ANY_PERCENTAGE, MAX_T, Size, sizes_within
+from catalogue.ingest.measure import Candidate, candidate
+from catalogue.search.constructions import Construction, constructions, lattices, triangular
+from catalogue.store.resources import shipped_folder
+from catalogue.store.rows import Source, design_of
+
+
+def printed_designs() -> Iterator[tuple[AuxiliaryDesign, Source]]:
+    for entry in _toml("literature.toml")["design"]:
+        if "spacings" in entry:
+            design = AuxiliaryDesign.from_spacings(entry["spacings"])
+        elif "initial_block" in entry:
+            design = AuxiliaryDesign.from_initial_block(entry["t"], entry["initial_block"])
+        elif "lattice" in entry:
+            design = next(lattices(*entry["lattice"])).design()
+        else:
+            design = design_of(0, None, entry["rectangle"])
+        yield design, Source("literature", entry["citation"], entry.get("note"), published=entry.get("published", {}))
+
+
+def literature_candidates(largest_t: int = MAX_T) -> list[Candidate]:
+    """The printed designs, and every lattice and triangular design up to this t."""
+    sizes = sizes_within(range(largest_t + 1), None, ANY_PERCENTAGE)
+    families = [built for size in sizes for built in (*lattices(*size), *triangular(*size))]
+    return [candidate(*printed) for printed in printed_designs()] + _built(families)
+
+
+def construction_candidates(size: Size) -> list[Candidate]:
+    return _built(constructions(*size))
+
+
+def construction_source(name: str) -> Source:
+    return Source("construction", f"Built as {name}")
+
+
+def published_values() -> Iterator[dict[str, Any]]:
+    """Values given for a size without a design, as rows for the store."""
+    for name, series in _toml("published.toml").items():
+        with (shipped_folder("seed_data") / series["file"]).open(encoding="utf-8", newline="") as file:
+            for row in csv.DictReader(file):
+                size = {"t": int(row.pop("t")), "k": int(row.pop("k"))}
+                for metric, value in row.items():
+                    yield size | {"series": name, "metric": metric, "value": value, "citation": series["citation"]}
+
+
+def _built(found: Iterable[Construction]) -> list[Candidate]:
+    return [candidate(construction.design(), construction_source(construction.name)) for construction in found]
+
+
+def _toml(name: str) -> dict[str, Any]:
+    return tomllib.loads((shipped_folder("seed_data") / name).read_text(encoding="utf-8"))

@@ -1,0 +1,191 @@
+"""The nightly job: load what has shipped, complete the enumerations, and search with the time left."""
+
+import time
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from threading import Event
+from typing import TypeVar
+
+from sqlalchemy import Connection, update
+
+from catalogue.designs.draws import Draws
+from catalogue.designs.sizes import Size, enumerated_sizes
+from catalogue.errors import CatalogueError
+from catalogue.ingest import intake, units
+from catalogue.ingest.cyclic import Enumeration, lacking
+from catalogue.ingest.executors import ClusterWorkers, LocalWorkers, Workers
+from catalogue.ingest.priorities import Priorities
+from catalogue.ingest.progress import Progress
+from catalogue.ingest.shipped import load_shipped
+from catalogue.ingest.size_facts import ensure_size
+from catalogue.ingest.units import Result, Unit
+from catalogue.search.cores import available_cores
+from catalogue.store import rows
+from catalogue.store.database import Database, Unreachable
+from catalogue.store.locks import RefreshLock
+from catalogue.store.models import FailureRow, RunRow, now
+from catalogue.store.resources import is_loaded
+
+T = TypeVar("T")
+
+_GRACE_SECONDS = 3  # past the budget, for units that are nearly done
+_SHORTEST_SEARCH = 0.25
+_LONGEST_SEARCH = 30
+_MOST_FAILURES = 50  # in a row, after which the fault is taken to be everywhere
+
+
+@dataclass(frozen=True)
+class RefreshOptions:
+    seconds: float
+    seed: int
+    workers: int | None = None
+    scheduler: str | None = None
+    sizes: Collection[Size] | None = None
+
+
+def refresh(database: Database, options: RefreshOptions, progress: Progress, stop: Event) -> int:
+    """Run a refresh and return its id. Setting `stop` ends it early, as interrupted."""
+    deadline = time.monotonic() + options.seconds
+    with ExitStack() as stack:
+        lock = RefreshLock(database)
+        stack.callback(lock.release)
+        lock.hold()
+        run = _Run(database, options, lock, deadline, stop)
+        try:
+            workers: Workers = (
+                ClusterWorkers(options.scheduler, options.workers)
+                if options.scheduler
+                else LocalWorkers(options.workers or available_cores())
+            )
+            stack.callback(workers.close)
+            with database.read() as connection:
+                loaded = is_loaded(connection)
+            if not loaded:
+                load_shipped(database, progress, run.id)
+            run.work(workers, progress)
+        except BaseException as error:
+            # The store may be what failed, and then the next run closes this one.
+            with suppress(CatalogueError):
+                if isinstance(error, Exception):
+                    run.fail("the refresh", error)
+                run.finish("failed" if isinstance(error, Exception) else "interrupted")
+            raise
+        run.finish("interrupted" if stop.is_set() else "failed" if run.failures else "finished")
+    return run.id
+
+
+@dataclass(frozen=True)
+class _Task:
+    unit: Unit
+    size: Size
+    enumeration: Enumeration | None = None
+
+
+class _Run:
+    def __init__(self, database: Database, options: RefreshOptions, lock: RefreshLock, deadline: float, stop: Event) -> None:
+        self.database, self.options, self.lock, self.deadline, self.stop = database, options, lock, deadline, stop
+        self.failures = self.failures_in_a_row = 0
+        self.priorities: Priorities | None = None
+        with database.write() as connection:
+            # This run has the lock, so any other that claims to be running is dead.
+            connection.execute(update(RunRow).where(RunRow.status == "running").values(status="interrupted"))
+            self.id = rows.next_id(connection, RunRow)
+            executor = f"dask {options.scheduler}" if options.scheduler else f"local × {options.workers or available_cores()}"
+            row = {"id": self.id, "status": "running", "started_at": now(), "budget_seconds": options.seconds}
+            rows.insert_rows(connection, RunRow, [row | {"seed": options.seed, "executor": executor, "units": 0, "search_work": 0}])
+
+    def time_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def work(self, workers: Workers, progress: Progress) -> None:
+        tasks = self._tasks()
+        running: dict[Future[Result], _Task] = {}
+        more, started = True, False
+        while not self.stop.is_set() and self.time_left() > -_GRACE_SECONDS and self.failures_in_a_row < _MOST_FAILURES:
+            more = more and self.time_left() > _SHORTEST_SEARCH
+            slots = workers.slots()
+            while more and len(running) < slots:
+                task = next(tasks, None)
+                more = task is not None
+                if task:
+                    running[workers.submit(task.unit)] = task
+                    started = True
+            if not running and not more:
+                break
+            if not running:
+                self.stop.wait(0.2)  # for a cluster's first worker
+            for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                self._collect(running.pop(future), future)
+            progress("Refreshing", int(self.options.seconds - max(self.time_left(), 0)), int(self.options.seconds))
+        if not self.stop.is_set() and (running or not started) and workers.slots() == 0:
+            self.fail("the refresh", RuntimeError("the scheduler has no workers"))
+
+    def _tasks(self) -> Iterator[_Task]:
+        only = self.options.sizes
+        wanted = {size: "all" for size in enumerated_sizes() if only is None or size in only}
+        for size in self._patiently(lambda: lacking(self.database, wanted)):
+            job = self._patiently(lambda size=size: Enumeration(self.database, *size, "all"))
+            yield from (_Task(unit, size, job) for unit in job.units)
+        self.priorities = priorities = self._patiently(self._read_priorities)
+        draws = Draws(self.options.seed, "refresh")
+        # Short enough that a kill loses little and that many sizes get a turn.
+        length = min(max(self.options.seconds / 50, 1), _LONGEST_SEARCH)
+        while priorities:
+            seconds = max(min(length, self.time_left()), _SHORTEST_SEARCH)
+            size = priorities.take(seconds)
+            yield _Task(units.search_unit(*size, draws.below(10**9), seconds), size)
+
+    def _read_priorities(self) -> Priorities:
+        with self.database.read() as connection:
+            return Priorities(connection, self.options.sizes)
+
+    def _collect(self, task: _Task, future: Future[Result]) -> None:
+        try:
+            result = future.result()
+        except Exception as error:
+            self.fail(task.unit.name, error)
+            if self.priorities:
+                self.priorities.drop(task.size)
+            return
+        self.failures_in_a_row = 0
+
+        def commit(connection: Connection) -> None:
+            units.commit(connection, result, self.id)
+            if task.enumeration:
+                task.enumeration.settle(connection, task.unit)
+            work = RunRow.search_work + result.facts.search_work
+            connection.execute(update(RunRow).where(RunRow.id == self.id).values(units=RunRow.units + 1, search_work=work))
+            record = intake.held_records(connection, task.size).get("any")
+            if self.priorities and record and record[0] == ensure_size(connection, *task.size).value:
+                self.priorities.drop(task.size)
+
+        self._write(commit)
+
+    def fail(self, unit: str, error: BaseException) -> None:
+        self.failures += 1
+        self.failures_in_a_row += 1
+        cause = " ".join(str(error).split())[:500]
+        row = {"run_id": self.id, "unit": unit, "error": cause if isinstance(error, CatalogueError) else f"{type(error).__name__}: {cause}"}
+        self._write(lambda connection: rows.insert_rows(connection, FailureRow, [row | {"id": rows.next_id(connection, FailureRow)}]))
+
+    def finish(self, status: str) -> None:
+        self._write(lambda connection: connection.execute(update(RunRow).where(RunRow.id == self.id).values(status=status, finished_at=now())))
+
+    def _write(self, change: Callable[[Connection], object]) -> None:
+        def attempt() -> None:
+            self.lock.hold()
+            with self.database.write() as connection:
+                change(connection)
+
+        self._patiently(attempt)
+
+    def _patiently(self, action: Callable[..., T]) -> T:
+        """Wait out a restart of the server, for as long as the budget lasts."""
+        while True:
+            try:
+                return action()
+            except Unreachable:
+                if self.time_left() < -_GRACE_SECONDS or self.stop.wait(0.5):
+                    raise

@@ -1,0 +1,99 @@
+"""Units of work: pure functions from small arguments to a result that commits on its own."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from sqlalchemy import Connection
+
+from catalogue.designs.auxiliary import AuxiliaryDesign
+from catalogue.designs.cyclic import Spacings, count_spacings
+from catalogue.designs.walk_bound import best_bound
+from catalogue.ingest import intake
+from catalogue.ingest.literature import construction_candidates, construction_source
+from catalogue.ingest.measure import Candidate, candidate
+from catalogue.ingest.size_facts import SizeFacts, record_facts
+from catalogue.search import enumeration
+from catalogue.search.constructions import constructions
+from catalogue.store.rows import Source
+
+_QUICK_SCAN = 1_000_000_000  # about half a second
+
+
+@dataclass(frozen=True)
+class Result:
+    facts: SizeFacts
+    #: Stored whatever their worth.
+    designs: list[Candidate] = field(default_factory=list)
+    #: Stored only if they beat the record, so that years of refreshes leave no litter.
+    challengers: list[Candidate] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    run: Callable[[], Result]
+
+
+def commit(connection: Connection, result: Result, run_id: int | None = None) -> intake.Ingested:
+    record_facts(connection, result.facts)
+    record = intake.held_records(connection, (result.facts.t, result.facts.k)).get("any")
+    winners = [c for c in result.challengers if c.measured.a_abd and (not record or c.measured.a_abd < record[0])]
+    return intake.store(connection, result.designs + winners, run_id=run_id)
+
+
+def _enumerated(t: int, k: int) -> Source:
+    return Source("enumeration", f"Complete enumeration of the {count_spacings(t, k):,} cyclic spacing sequences")
+
+
+def measure_orbits(t: int, k: int, leaders: list[Spacings]) -> Result:
+    source = _enumerated(t, k)
+    return Result(SizeFacts(t, k), [candidate(AuxiliaryDesign.from_spacings(spacings), source) for spacings in leaders])
+
+
+def scan_cyclic(t: int, k: int, workers: int | None = 1) -> Result:
+    best = candidate(enumeration.best_cyclic(t, k, workers), _enumerated(t, k))
+    return Result(SizeFacts(t, k, cyclic_coverage="best"), [best])
+
+
+def search_size(
+    t: int,
+    k: int,
+    seed: int,
+    seconds: float | None,
+    *,
+    work: int | None = None,
+    workers: int | None = 1,
+    start: AuxiliaryDesign | None = None,
+    cyclic_only: bool = False,
+) -> Result:
+    from catalogue.search import portfolio
+
+    bound = best_bound(t, k)
+    use = ("cyclic",) if cyclic_only else portfolio.METHODS
+    found = portfolio.search(t, k, seed=seed, seconds=seconds, work=work, workers=workers, start=start, use=use)
+    if any(found.method == construction.name for construction in constructions(t, k)):
+        source = construction_source(found.method)
+    else:
+        citation = "Cyclic search by this catalogue" if cyclic_only else "Search by this catalogue"
+        source = Source("search", citation + (f", given {start.id}" if start else ""), found.method, seed, found.found_at)
+    facts = SizeFacts(t, k, bound, "heuristic") if cyclic_only else SizeFacts(t, k, bound, "none", found.work, found.seconds)
+    return Result(facts, challengers=[candidate(found.design, source)])
+
+
+def first_answers(t: int, k: int, *, cyclic: bool, general: bool, workers: int | None = None) -> list[Result]:
+    """A few seconds' work on a size that nobody has searched."""
+    results = []
+    if cyclic and enumeration.scan_cost(t, k) <= _QUICK_SCAN:
+        results.append(scan_cyclic(t, k, workers))
+    elif cyclic:
+        found = search_size(t, k, 1, 0.7 if general else 2, workers=workers, cyclic_only=True)
+        built = [c for c in construction_candidates((t, k)) if c.measured.spacings]
+        results.append(Result(found.facts, found.challengers + built))
+    if general:
+        results.append(search_size(t, k, 1, 1.5, workers=workers))
+    return results
+
+
+def search_unit(t: int, k: int, seed: int, seconds: float) -> Unit:
+    return Unit(f"search t={t} k={k} seed={seed}", partial(search_size, t, k, seed, seconds))

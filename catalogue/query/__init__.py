@@ -1,0 +1,1 @@
+"""Reading the store: choosing designs, and describing what is held."""

@@ -1,0 +1,127 @@
+"""From a request to the sizes that can answer it, by arithmetic alone (docs/commands.md has the rules)."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from catalogue.designs.sizes import (
+    ANY_PERCENTAGE,
+    KEMPTON,
+    MAX_T,
+    MIN_K,
+    MIN_T,
+    Size,
+    SpanLike,
+    Window,
+    WindowLike,
+    check_size,
+    describe,
+    line_count,
+    parse_span,
+    sizes_within,
+    whole_number,
+)
+from catalogue.errors import CannotBeMet, InvalidRequest
+from catalogue.store.rows import FAMILIES
+
+
+def check_family(family: str | None) -> str:
+    if family is not None and family not in FAMILIES:
+        raise InvalidRequest(f"The family must be {' or '.join(FAMILIES)}, not {family!r}.")
+    return family or "any"
+
+
+def window_for(t: object, k: object, window: WindowLike | None) -> Window:
+    """Kempton's 20-25% applies unless a window, or both t and k, are given."""
+    if window is not None:
+        return Window.parse(window)
+    return KEMPTON if t is None or k is None else ANY_PERCENTAGE
+
+
+@dataclass(frozen=True)
+class Request:
+    """A request for one design. `rows` is set for a rectangular field, which holds fewer lines."""
+
+    t: int | None
+    k: int | None
+    lines: int | None
+    window: Window
+    rows: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.t is None and self.k is None and self.lines is None:
+            raise InvalidRequest("Give t, k or a number of lines. `catalogue list` shows every size in a window.")
+        check_size(self.t, self.k)
+        if self.lines is not None:
+            whole_number("lines", self.lines, 1, line_count(MAX_T, MIN_K))
+
+    def capacity(self, t: int, k: int) -> int:
+        return (self.rows or t) * (t - k) if (self.rows or t) <= t else 0
+
+    def holds_lines(self, t: int, k: int) -> bool:
+        return self.capacity(t, k) >= (self.lines or 1)
+
+    def sizes(self) -> list[Size]:
+        """The sizes to compare by A_tt. With lines, they all have the smallest t that will do."""
+        found: list[Size] = []
+        for t in [self.t] if self.t else range(MIN_T, MAX_T + 1):
+            inside = self.window.control_counts(t)
+            ks = inside if self.k is None else [self.k] * (self.k in inside)
+            found += [(t, k) for k in ks if self.holds_lines(t, k)]
+            if found and self.lines:
+                break
+        if not found:
+            raise CannotBeMet(self._why_none())
+        return found
+
+    def nearest(self) -> list[Size]:
+        """The choices that give up least: the window, or else t, or else k."""
+        fitting = [size for size in sizes_within(None, None, ANY_PERCENTAGE) if self.holds_lines(*size)]
+
+        def miss(size: Size) -> Fraction:
+            percent = Fraction(100 * size[1], size[0])
+            return max(self.window.low - percent, percent - self.window.high, Fraction(0))
+
+        def distance(size: Size) -> tuple[int, int]:
+            return abs(size[0] - (self.t or size[0])) + abs(size[1] - (self.k or size[1])), size[0]
+
+        inside = [size for size in fitting if self.window.holds(*size)]
+        groups = [[s for s in inside if s[0] == self.t], [s for s in inside if s[1] == self.k], inside]
+        choices = [min(group, key=distance) for group in groups if group]
+        if outside := [s for s in fitting if self.t in (None, s[0]) and self.k in (None, s[1]) and s != (self.t, self.k)]:
+            choices.append(min(outside, key=miss))
+        return list(dict.fromkeys(choices))
+
+    def _why_none(self) -> str:
+        t, k = self.t, self.k
+        if t and k and not self.window.holds(t, k):
+            problem = f"t={t}, k={k} has {100 * k / t:.4g}% controls, outside the window {self.window}."
+        elif t and k:
+            problem = f"t={t}, k={k} holds {self.capacity(t, k)} lines, not {self.lines}."
+        else:
+            given = [f"t={t}"] * bool(t) + [f"k={k} controls"] * bool(k) + [f"{self.rows} rows"] * bool(self.rows)
+            given += [f"room for {self.lines} lines"] * bool(self.lines)
+            problem = f"No size up to t={MAX_T} with {' and '.join(given)} lies in the window {self.window}."
+        nearest = self.nearest()
+        inside = [size for size in nearest if self.window.holds(*size)]
+        outside = [size for size in nearest if size not in inside]
+        return (
+            problem
+            + (f" Nearest inside it: {describe(inside, self.capacity)}." if inside else "")
+            + (f" With a wider window: {describe(outside, self.capacity)}." if outside else "")
+            + ("" if nearest else " Use more rows, or split the lines over several fields.")
+        )
+
+
+def filtered_sizes(t: SpanLike, k: SpanLike, window: WindowLike | None, lines: int | None = None) -> list[Size]:
+    """Every size that matches the filters of `list`, where t and k may be ranges."""
+    ts, ks, inside = parse_span("t", t), parse_span("k", k), window_for(t, k, window)
+    # The ranges hold a valid size exactly when their largest t and smallest k make one.
+    largest_t, smallest_k = ts[-1] if ts else None, min(max(ks[0], MIN_K), ks[-1]) if ks else None
+    check_size(largest_t, smallest_k)
+    least = whole_number("lines", lines, 1) if lines is not None else 1
+    found = [size for size in sizes_within(ts, ks, inside) if line_count(*size) >= least]
+    if found:
+        return found
+    if ts or ks or lines:
+        Request(largest_t, smallest_k, lines, inside).sizes()  # raises, naming the nearest sizes
+    raise CannotBeMet(f"No size matches in the window {inside}. Widen it, for example to 15-30.")

@@ -1,0 +1,120 @@
+"""Fetching designs. Statements are built once, because building one costs more than running it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from sqlalchemy import Connection, Row, bindparam, select
+
+from catalogue.designs.bounds import moment_bound
+from catalogue.designs.sizes import Size
+from catalogue.errors import NotFound
+from catalogue.query.results import Design, PublishedValue, SizeStanding
+from catalogue.store import rows
+from catalogue.store.models import ClassRow, DesignRow, PublishedRow, RecordRow, SizeRow, SourceRow
+
+_IDS = bindparam("ids", expanding=True)
+_TS, _KS = bindparam("ts", expanding=True), bindparam("ks", expanding=True)
+
+_DESIGNS = (
+    select(DesignRow, ClassRow.a_abd_exact, ClassRow.automorphisms, ClassRow.member_spacings)
+    .join(ClassRow, DesignRow.class_id == ClassRow.id)
+    .where(DesignRow.id.in_(_IDS))
+)
+_SOURCES = select(SourceRow).where(SourceRow.design_id.in_(_IDS))
+_PUBLISHED = select(PublishedRow).where(PublishedRow.t.in_(_TS), PublishedRow.k.in_(_KS))
+_SIZES = (
+    select(SizeRow, RecordRow.family, RecordRow.design_id, ClassRow.a_abd_exact)
+    .outerjoin(RecordRow, (RecordRow.t == SizeRow.t) & (RecordRow.k == SizeRow.k))
+    .outerjoin(DesignRow, RecordRow.design_id == DesignRow.id)
+    .outerjoin(ClassRow, DesignRow.class_id == ClassRow.id)
+    .where(SizeRow.t.in_(_TS), SizeRow.k.in_(_KS))
+)
+
+
+def _ranges(sizes: Collection[Size]) -> dict[str, list[int]]:
+    return {"ts": list({t for t, _ in sizes}), "ks": list({k for _, k in sizes})}
+
+
+def standings(connection: Connection, sizes: Collection[Size]) -> dict[Size, SizeStanding]:
+    """The standing of each of these sizes that the catalogue has."""
+    wanted = set(sizes)
+    found: dict[Size, SizeStanding] = {}
+    for row in connection.execute(_SIZES, _ranges(wanted)):
+        size = row.t, row.k
+        if size not in wanted:
+            continue
+        standing = found.get(size) or SizeStanding(
+            *size, rows.bound_of(row), row.cyclic_coverage, row.search_work, row.search_seconds
+        )
+        if row.family:
+            standing.records[row.family] = row.design_id, Fraction(row.a_abd_exact)
+        found[size] = standing
+    return found
+
+
+def standing_of(connection: Connection, size: Size) -> SizeStanding:
+    return standings(connection, [size]).get(size) or SizeStanding(*size, moment_bound(*size))
+
+
+def fetch(connection: Connection, ids: Iterable[str], known: dict[Size, SizeStanding] | None = None) -> Iterator[Design]:
+    """These designs, in this order, a batch in memory at a time."""
+    for batch in rows.batches(ids):
+        found = {row.id: row for row in connection.execute(_DESIGNS, {"ids": batch})}
+        sizes = {(row.t, row.k) for row in found.values()}
+        standing = known or standings(connection, sizes)
+        sources = defaultdict(list)
+        for row in sorted(connection.execute(_SOURCES, {"ids": batch}), key=_source_order):
+            sources[row.design_id].append(rows.source_of(row))
+        published = defaultdict(list)
+        for row in sorted(connection.execute(_PUBLISHED, _ranges(sizes)), key=lambda row: (row.series, row.metric)):
+            published[row.t, row.k].append(PublishedValue(row.series, row.metric, row.value, row.citation))
+        for row in map(found.__getitem__, batch):
+            yield standing[row.t, row.k].describe(
+                rows.design_of(row.t, row.initial_block, row.rectangle),
+                Fraction(row.a_abd_exact) if row.a_abd_exact else None,
+                int(row.automorphisms),
+                row.member_spacings,
+                sources=tuple(sources[row.id]),
+                published=tuple(published[row.t, row.k]),
+            )
+
+
+def _source_order(row: Row) -> tuple[int, str, str]:
+    return rows.SOURCE_KINDS.index(row.kind), row.citation, row.fingerprint
+
+
+def show(connection: Connection, design_id: str) -> Design:
+    wanted = design_id.strip().lower()
+    class_id = None
+    if re.fullmatch(r"t\d+k\d+-\w{12}", wanted, re.ASCII):
+        class_id = connection.scalar(select(DesignRow.class_id).where(DesignRow.id == wanted))
+    if class_id is None:
+        raise NotFound(f"No design has the id {design_id[:60]!r}. `catalogue list` gives the ids of the best ones.")
+    return replace(next(fetch(connection, [wanted])), class_members=class_members(connection, class_id))
+
+
+def class_members(connection: Connection, class_id: int) -> tuple[str, ...]:
+    """The ids in a class, its representative first."""
+    members = connection.execute(select(DesignRow.precedence, DesignRow.id).where(DesignRow.class_id == class_id))
+    return tuple(row.id for row in sorted(members))
+
+
+def ranked_ids(connection: Connection, size: Size, *, cyclic: bool, one_a_class: bool, disconnected: bool) -> list[str]:
+    """The designs of a size, best first. Python sorts, as databases differ in how they order text."""
+    query = (
+        select(ClassRow.a_abd, ClassRow.a_abd_exact, DesignRow.precedence, DesignRow.id, DesignRow.class_id)
+        .join(ClassRow, DesignRow.class_id == ClassRow.id)
+        .where(DesignRow.t == size[0], DesignRow.k == size[1])
+    )
+    if cyclic:
+        query = query.where(DesignRow.initial_block.is_not(None))
+    if not disconnected:
+        query = query.where(ClassRow.connected)
+    ranked = sorted(connection.execute(query), key=lambda row: (row[0] or float("inf"), Fraction(row[1] or 0), *row[2:]))
+    firsts: dict[object, str] = {}
+    for row in ranked:
+        firsts.setdefault(row.class_id if one_a_class else row.id, row.id)
+    return list(firsts.values())

@@ -1,0 +1,57 @@
+"""The lock that lets one refresh run at a time. It dies with its process, so it never needs clearing."""
+
+from contextlib import suppress
+
+from filelock import FileLock, Timeout
+from sqlalchemy import Connection, exc
+
+from catalogue.errors import CannotBeMet, StoreError
+from catalogue.store.database import Database
+
+_REFRESH_KEY = 0x5A17_0002
+
+
+class RefreshLock:
+    """A lock on a file beside a SQLite catalogue, or an advisory lock on PostgreSQL."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        path = database.location.path
+        self._file = FileLock(f"{path}.lock", timeout=0) if path else None
+        self._connection: Connection | None = None
+
+    def hold(self) -> None:
+        """Take the lock, or take it again if a restart of the server dropped it."""
+        if not (self._hold_file(self._file) if self._file else self._hold_on_server()):
+            raise CannotBeMet(f"A refresh is already running on {self._database.location}.")
+
+    def release(self) -> None:
+        if self._file:
+            self._file.release(force=True)
+        elif self._connection:
+            with suppress(exc.DBAPIError):
+                self._connection.exec_driver_sql("SELECT pg_advisory_unlock_all()")
+            self._connection.invalidate()
+            self._connection.close()
+            self._connection = None
+
+    @staticmethod
+    def _hold_file(file: FileLock) -> bool:
+        try:
+            if not file.is_locked:
+                file.acquire()
+        except Timeout:
+            return False
+        except OSError as error:
+            raise StoreError(f"Cannot create the lock file {file.lock_file}: {error.strerror}.") from None
+        return True
+
+    def _hold_on_server(self) -> bool:
+        if self._connection:
+            with suppress(exc.DBAPIError):
+                self._connection.exec_driver_sql("SELECT 1")
+                return True
+            self.release()
+        with self._database.translating_errors():
+            self._connection = self._database.engine.connect().execution_options(isolation_level="AUTOCOMMIT")
+            return bool(self._connection.exec_driver_sql(f"SELECT pg_try_advisory_lock({_REFRESH_KEY})").scalar())
