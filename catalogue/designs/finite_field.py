@@ -32,9 +32,6 @@ class FiniteField:
     def negative(self, x: int) -> int:
         return int(np.argmax(self.add[x] == 0))
 
-    def inverse(self, x: int) -> int:
-        return int(np.argmax(self.multiply[x] == 1))
-
     def dot(self, left: NDArray[np.int64], right: NDArray[np.int64]) -> NDArray[np.int64]:
         """The scalar product of every row of `left` with every row of `right`."""
         total = np.zeros((len(left), len(right)), dtype=np.int64)

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, select
 
 from catalogue.designs.sizes import KEMPTON, Size, Window
 from catalogue.store.models import ClassRow, DesignRow, RecordRow, SizeRow
+from catalogue.store.rows import size_of
 
 _PRACTICAL = Window(Fraction(10), Fraction(30))
 
@@ -49,4 +50,4 @@ def _open_sizes(connection: Connection) -> Iterator[tuple[Size, float, float]]:
     for row in connection.execute(query):
         gap = float(Fraction(row.a_abd_exact) / Fraction(row.lower_bound) - 1)
         # A wide gap is mostly slack in the bound, and a narrow one can still close.
-        yield (row.t, row.k), row.search_seconds, min(max(gap, 2e-5), 1e-3)
+        yield size_of(row), row.search_seconds, min(max(gap, 2e-5), 1e-3)

@@ -7,7 +7,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import Row, select
 
 from catalogue.designs.sizes import shipped_sizes
 from catalogue.ingest import intake, literature
@@ -72,7 +72,7 @@ def write_records(database: Database, folder: Path) -> int:
         ordered = sorted(connection.execute(holders), key=lambda row: (-rows.SOURCE_KINDS.index(row.kind), row.fingerprint))
     records = {row[:3]: row for row in ordered}
     folder.mkdir(parents=True, exist_ok=True)
-    for t, of_t in groupby(sizes, key=lambda row: row.t):
+    for t, of_t in groupby(sizes, key=lambda row: row[0]):
         text = _HEADER
         for size in of_t:
             text += _table("[[size]]", _size_fields(size))
@@ -86,9 +86,9 @@ def write_records(database: Database, folder: Path) -> int:
     return len(sizes)
 
 
-def _size_fields(size: Any) -> dict[str, Any]:
+def _size_fields(size: Row) -> dict[str, Any]:
     return {
-        "t": size.t,
+        "t": rows.size_of(size)[0],
         "k": size.k,
         # Only the best cyclic design ships, however many classes this database holds.
         "cyclic_coverage": min(size.cyclic_coverage, "best", key=rows.COVERAGES.index),

@@ -42,7 +42,7 @@ def verify(connection: Connection, progress: Progress, wanted: set[tuple[int, in
     problems = list(_check_structure(connection))
     for size in sizes:
         progress("Verifying", done, total)
-        problems += (f"t={size.t}, k={size.k}: {problem}" for problem in _check_size(connection, size, deep))
+        problems += (f"t={size[0]}, k={size.k}: {problem}" for problem in _check_size(connection, size, deep))
         done += counts.get(size[:2], 0)
     progress("Verifying", total, total)
     return Verification(total, len(sizes), tuple(problems))
@@ -60,10 +60,11 @@ def _check_structure(connection: Connection) -> Iterator[str]:
 
 
 def _check_size(connection: Connection, size: Row, deep: bool) -> Iterator[str]:
+    t, k = rows.size_of(size)
     query = (
         select(ClassRow, DesignRow.id.label("design_id"), DesignRow.initial_block, DesignRow.rectangle, DesignRow.precedence)
         .join(DesignRow, DesignRow.class_id == ClassRow.id)
-        .where(ClassRow.t == size.t, ClassRow.k == size.k)
+        .where(ClassRow.t == t, ClassRow.k == k)
         .order_by(ClassRow.id)
     )
     best: dict[str, tuple[Fraction, int, str]] = {}
@@ -73,7 +74,7 @@ def _check_size(connection: Connection, size: Row, deep: bool) -> Iterator[str]:
         members: set[str] = set()
         for row in group:
             try:
-                measured = measure(rows.design_of(row.t, row.initial_block, row.rectangle))
+                measured = measure(rows.stored_design(row))
             except (CatalogueError, ValueError) as error:
                 yield f"{row.design_id} is not a valid design: {error}"
                 continue
@@ -89,11 +90,11 @@ def _check_size(connection: Connection, size: Row, deep: bool) -> Iterator[str]:
         spacings, cyclic_classes = spacings + len(members), cyclic_classes + bool(members)
     yield from (f"the classes {sorted(ids)} are isomorphic" for ids in classes_of.values() if len(ids) > 1)
 
-    held = dict(connection.execute(select(RecordRow.family, RecordRow.design_id).filter_by(t=size.t, k=size.k)).all())
+    held = dict(connection.execute(select(RecordRow.family, RecordRow.design_id).filter_by(t=t, k=k)).all())
     if held != (expected := {family: rank[2] for family, rank in best.items()}):
         yield f"the records are {held}, but the best designs are {expected}"
-    if size.cyclic_coverage == "all" and spacings != count_spacings(size.t, size.k):
-        yield f"only {spacings} of {count_spacings(size.t, size.k)} spacing sequences are held"
+    if size.cyclic_coverage == "all" and spacings != count_spacings(t, k):
+        yield f"only {spacings} of {count_spacings(t, k)} spacing sequences are held"
     yield from _check_bound(size, best["any"][0] if "any" in best else None, deep)
     if deep:
         yield from _repeat_cyclic(size, best["cyclic"][0] if "cyclic" in best else None, cyclic_classes)
@@ -109,11 +110,12 @@ def _check_design(row: Row, measured: Measured) -> Iterator[str]:
 
 
 def _check_bound(size: Row, best: Fraction | None, deep: bool) -> Iterator[str]:
+    t, k = rows.size_of(size)
     try:
         held = rows.bound_of(size)
-        rebuilt: Bound | None = checked_bound(size.t, size.k, held.method, held.evidence)
+        rebuilt: Bound | None = checked_bound(t, k, held.method, held.evidence)
         if deep and held.method == "exhaustive":
-            rebuilt = enumerate_all(size.t, size.k).facts.bound
+            rebuilt = enumerate_all(t, k).facts.bound
     except (CatalogueError, ValueError, IndexError) as error:
         yield f"the lower bound cannot be checked: {error}"
         return
@@ -126,10 +128,11 @@ def _check_bound(size: Row, best: Fraction | None, deep: bool) -> Iterator[str]:
 
 
 def _repeat_cyclic(size: Row, best: Fraction | None, classes: int) -> Iterator[str]:
+    t, k = rows.size_of(size)
     try:
-        if size.cyclic_coverage == "all" and classes != len(enumeration.cyclic_classes(size.t, size.k)):
+        if size.cyclic_coverage == "all" and classes != len(enumeration.cyclic_classes(t, k)):
             yield "a fresh enumeration finds another number of cyclic classes"
-        if size.cyclic_coverage == "best" and best != exact_a_abd(enumeration.best_cyclic(size.t, size.k)):
+        if size.cyclic_coverage == "best" and best != exact_a_abd(enumeration.best_cyclic(t, k)):
             yield "a fresh scan finds another best cyclic design"
     except LimitExceeded as error:
         yield f"the cyclic enumeration cannot be repeated: {error}"

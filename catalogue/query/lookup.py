@@ -43,7 +43,7 @@ def standings(connection: Connection, sizes: Collection[Size]) -> dict[Size, Siz
     wanted = set(sizes)
     found: dict[Size, SizeStanding] = {}
     for row in connection.execute(_SIZES, _ranges(wanted)):
-        size = row.t, row.k
+        size = rows.size_of(row)
         if size not in wanted:
             continue
         standing = found.get(size) or SizeStanding(
@@ -63,22 +63,22 @@ def fetch(connection: Connection, ids: Iterable[str], known: dict[Size, SizeStan
     """These designs, in this order, a batch in memory at a time."""
     for batch in rows.batches(ids):
         found = {row.id: row for row in connection.execute(_DESIGNS, {"ids": batch})}
-        sizes = {(row.t, row.k) for row in found.values()}
+        sizes = {rows.size_of(row) for row in found.values()}
         standing = known or standings(connection, sizes)
         sources = defaultdict(list)
         for row in sorted(connection.execute(_SOURCES, {"ids": batch}), key=_source_order):
             sources[row.design_id].append(rows.source_of(row))
         published = defaultdict(list)
         for row in sorted(connection.execute(_PUBLISHED, _ranges(sizes)), key=lambda row: (row.series, row.metric)):
-            published[row.t, row.k].append(PublishedValue(row.series, row.metric, row.value, row.citation))
+            published[rows.size_of(row)].append(PublishedValue(row.series, row.metric, row.value, row.citation))
         for row in map(found.__getitem__, batch):
-            yield standing[row.t, row.k].describe(
-                rows.design_of(row.t, row.initial_block, row.rectangle),
+            yield standing[rows.size_of(row)].describe(
+                rows.stored_design(row),
                 Fraction(row.a_abd_exact) if row.a_abd_exact else None,
                 int(row.automorphisms),
                 row.member_spacings,
                 sources=tuple(sources[row.id]),
-                published=tuple(published[row.t, row.k]),
+                published=tuple(published[rows.size_of(row)]),
             )
 
 

@@ -14,6 +14,7 @@ from sqlalchemy import Connection, Row, func, insert, select
 from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.bounds import Bound
 from catalogue.designs.cyclic import Spacings
+from catalogue.designs.sizes import Size
 from catalogue.store.models import Base
 
 T = TypeVar("T")
@@ -80,6 +81,15 @@ def design_of(t: int, initial_block: str | None, rectangle: str | None) -> Auxil
     if initial_block:
         return AuxiliaryDesign.from_initial_block(t, list(map(int, initial_block.split())))
     return AuxiliaryDesign([list(map(int, line.split())) for line in (rectangle or "").strip().splitlines()])
+
+
+def size_of(row: Row) -> Size:
+    """`row.t` will not do: SQLAlchemy's rows have an attribute of that name."""
+    return row._mapping["t"], row.k
+
+
+def stored_design(row: Row) -> AuxiliaryDesign:
+    return design_of(size_of(row)[0], row.initial_block, row.rectangle)
 
 
 def bound_of(row: Row) -> Bound:

@@ -1,0 +1,131 @@
+"""Writing files whole or not at all, and tables as CSV, JSON or worksheets."""
+
+import csv
+import io
+import json
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO, TextIO
+
+from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
+from catalogue.formats.safe_text import printable, with_guard
+
+LONGEST_CELL = 32_767  # Excel's limits
+_MOST_ROWS = 1_048_576
+
+
+def format_of(path: Path, allowed: Sequence[str]) -> str:
+    extension = path.suffix.lower().lstrip(".")
+    if extension not in allowed:
+        raise InvalidRequest(f"The name {path.name!r} must end in one of {', '.join('.' + name for name in allowed)}.")
+    return extension
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write beside `path`, and take its place only on success."""
+    target = path.resolve()
+    scratch = target.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        if target.exists() and not target.is_file():
+            raise CannotBeMet(f"Cannot write {path}: it is not an ordinary file.")
+        try:
+            with scratch.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise CannotBeMet(f"Cannot write {path}: {error.strerror or error}.") from None
+
+
+@contextmanager
+def as_text(file: BinaryIO) -> Iterator[TextIO]:
+    text = io.TextIOWrapper(file, encoding="utf-8", newline="", write_through=True)
+    try:
+        yield text
+    finally:
+        text.detach()
+
+
+def write_csv(file: TextIO, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(with_guard, header))
+    writer.writerows([with_guard(value) if isinstance(value, str) else value for value in row] for row in rows)
+
+
+def write_json_array(file: TextIO, items: Iterable[Any]) -> None:
+    """One item a line, without holding them all."""
+    opening = "["
+    for item in items:
+        file.write(f"{opening}\n{json.dumps(item, ensure_ascii=False)}")
+        opening = ","
+    file.write("[]\n" if opening == "[" else "\n]\n")
+
+
+class Workbook:
+    """A workbook in which a string is always text: never a formula, a link or a number."""
+
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._formats: dict[str, Any] = {}
+
+    def add_sheet(self, name: str) -> Any:
+        return self._book.add_worksheet(name)
+
+    def style(self, **properties: Any) -> Any:
+        key = repr(sorted(properties.items()))
+        if key not in self._formats:
+            self._formats[key] = self._book.add_format(properties)
+        return self._formats[key]
+
+    def put(self, sheet: Any, row: int, column: int, value: Any, **style: Any) -> None:
+        if row >= _MOST_ROWS:
+            raise LimitExceeded(f"A worksheet holds {_MOST_ROWS:,} rows. Use CSV, or narrow the filters.")
+        if isinstance(value, str):
+            text = "\n".join(map(printable, value.split("\n")))
+            text = text if len(text) <= LONGEST_CELL else text[: LONGEST_CELL - 1] + "…"
+            # XlsxWriter takes a string wrapped in these tags for its own rich text, and writes it unescaped.
+            text += " " * (text.startswith("<r>") and text.endswith("</r>"))
+            sheet.write_string(row, column, text, self.style(num_format="@", **style) if len(text) < 255 else self.style(**style))
+        else:
+            sheet.write(row, column, value, self.style(**style))
+
+    def add_table(self, name: str, header: Sequence[str], rows: Iterable[Iterable[Any]], widths: dict[str, int]) -> None:
+        sheet = self.add_sheet(name)
+        for column, heading in enumerate(header):
+            sheet.set_column(column, column, widths.get(heading, min(max(len(heading) + 4, 9), 40)))
+            self.put(sheet, 0, column, heading, bold=True, bottom=1)
+        last = 0
+        for last, row in enumerate(rows, 1):
+            for column, value in enumerate(row):
+                self.put(sheet, last, column, value)
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, last, len(header) - 1)
+        sheet.repeat_rows(0)
+        sheet.fit_to_pages(1, 0)
+
+
+@contextmanager
+def workbook(file: BinaryIO) -> Iterator[Workbook]:
+    """Rows go to disk as they are written, so each sheet must be filled from the top down."""
+    import xlsxwriter
+
+    with tempfile.TemporaryDirectory() as scratch:
+        book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": scratch})
+        try:
+            yield Workbook(book)
+        finally:
+            try:
+                book.close()
+            except xlsxwriter.exceptions.FileCreateError as error:
+                raise error.args[0] from None
