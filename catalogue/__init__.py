@@ -1,0 +1,52 @@
+"""The best known square array designs, with certificates and field plans.
+
+The names in `__all__` are the public interface, which later releases keep. Submodules are private.
+"""
+
+from catalogue.api.assessment import Assessed, Layout, Skipped
+from catalogue.api.catalogue import Catalogue
+from catalogue.api.searching import Searched
+from catalogue.designs.auxiliary import AuxiliaryDesign
+from catalogue.designs.sizes import Window
+from catalogue.errors import (
+    CannotBeMet,
+    CatalogueError,
+    InvalidDesign,
+    InvalidFile,
+    InvalidRequest,
+    LimitExceeded,
+    NotFound,
+    StoreError,
+)
+from catalogue.field.plan import Plan, Plot, Site
+from catalogue.query.history import Improvement, Run
+from catalogue.query.listing import Listing
+from catalogue.query.results import Design, Optimality
+from catalogue.store.rows import Source
+
+__all__ = [
+    "Assessed",
+    "AuxiliaryDesign",
+    "CannotBeMet",
+    "Catalogue",
+    "CatalogueError",
+    "Design",
+    "Improvement",
+    "InvalidDesign",
+    "InvalidFile",
+    "InvalidRequest",
+    "Layout",
+    "LimitExceeded",
+    "Listing",
+    "NotFound",
+    "Optimality",
+    "Plan",
+    "Plot",
+    "Run",
+    "Searched",
+    "Site",
+    "Skipped",
+    "Source",
+    "StoreError",
+    "Window",
+]

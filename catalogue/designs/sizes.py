@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from numbers import Integral
+from numbers import Integral, Real
 from typing import TypeAlias
 
 from catalogue.errors import InvalidRequest, LimitExceeded
@@ -12,6 +12,7 @@ from catalogue.errors import InvalidRequest, LimitExceeded
 MIN_K = 3
 MIN_T = MIN_K + 1
 MAX_T = 200
+MAX_SECONDS = 7 * 24 * 3600
 
 Size: TypeAlias = tuple[int, int]
 SpanLike: TypeAlias = int | str | range | None
@@ -32,13 +33,19 @@ def whole_number(name: str, value: object, least: int, most: int | None = None) 
     return number
 
 
+def check_seconds(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
+        raise InvalidRequest(f"seconds must be a number above 0, not {value!r}.")
+    if float(value) > MAX_SECONDS:
+        raise LimitExceeded(f"seconds = {value} is past the limit. Use {MAX_SECONDS:,} (a week) or less.")
+    return float(value)
+
+
 def check_size(t: int | None, k: int | None) -> None:
     """Refuse a size, or half of one, that has no usable square array design."""
     if k is not None:
         if isinstance(k, Integral) and k < MIN_K:
-            raise InvalidRequest(
-                f"k = {k} controls leave no degrees of freedom for error. Use k of {MIN_K} or more."
-            )
+            raise InvalidRequest(f"k = {k} controls leave no degrees of freedom for error. Use k of {MIN_K} or more.")
         whole_number("k", k, MIN_K, MAX_T - 1 if t is None else None)
     if t is not None:
         whole_number("t", t, MIN_K if k is not None else MIN_T, MAX_T)
@@ -47,6 +54,14 @@ def check_size(t: int | None, k: int | None) -> None:
         raise InvalidRequest(
             f"k = {k} controls leave no plots for test lines when t = {t}. Use {smaller}t of {k + 1} or more."
         )
+
+
+def whole_size(t: int, k: int) -> Size:
+    """A size of which both halves are needed."""
+    if t is None or k is None:
+        raise InvalidRequest("Give both t and k.")
+    check_size(t, k)
+    return int(t), int(k)
 
 
 def line_count(t: int, k: int) -> int:
@@ -105,6 +120,9 @@ WindowLike: TypeAlias = Window | str | tuple[float, float]
 
 KEMPTON = Window(Fraction(20), Fraction(25))
 ANY_PERCENTAGE = Window(Fraction(0), Fraction(100))
+# The ranges of the paper's Table 4.
+PAPER_TS, PAPER_KS, PAPER_WINDOW = range(10, 31), range(3, 10), Window(Fraction(15), Fraction(30))
+TABLE_5_SIZES = ((9, 3), (10, 3), (16, 4), (16, 6), (25, 5), (30, 6))
 
 
 def parse_span(name: str, value: SpanLike) -> range | None:
@@ -141,12 +159,12 @@ def sizes_within(ts: range | None, ks: range | None, window: Window) -> list[Siz
 
 def paper_sizes() -> list[Size]:
     """The 61 sizes of Bailey and Haines's Table 4."""
-    return sizes_within(range(10, 31), range(3, 10), Window(Fraction(15), Fraction(30)))
+    return sizes_within(PAPER_TS, PAPER_KS, PAPER_WINDOW)
 
 
 def enumerated_sizes() -> list[Size]:
     """The sizes of their Tables 4 and 5, whose cyclic classes the catalogue keeps in full."""
-    return sorted({*paper_sizes(), (9, 3), (16, 6)})
+    return sorted({*paper_sizes(), *TABLE_5_SIZES})
 
 
 def shipped_sizes() -> list[Size]:

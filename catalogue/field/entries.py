@@ -73,7 +73,9 @@ def separate(listed: EntryList, control_names: Sequence[str]) -> tuple[list[Entr
     controls = [Entry(name, 0, by_name.pop(identity(name), [blank])[0].details) for name in control_names]
     repeated = [same for same in by_name.values() if len(same) > 1]
     if repeated:
-        shown = "; ".join(f"{same[0].name!r} in rows {', '.join(str(e.row) for e in same[:10])}" for same in repeated[:10])
+        shown = "; ".join(
+            f"{same[0].name!r} in rows {', '.join(str(e.row) for e in same[:10])}" for same in repeated[:10]
+        )
         more = f"; and {len(repeated) - 10} more" if len(repeated) > 10 else ""
         raise InvalidRequest(f"The entry list has duplicate names: {shown}{more}.")
     if not by_name:

@@ -16,7 +16,9 @@ def check_group(name: str, n: int, what: str) -> None:
         raise InvalidRequest(f"The group must be one of {', '.join(GROUPS)}, not {name!r}.")
     if name not in groups_on(n):
         need = "a prime power" if name == "affine" else "one more than a prime power"
-        raise CannotBeMet(f"The {name} group needs the number of {what}, {n}, to be {need}. Use {' or '.join(groups_on(n))}.")
+        raise CannotBeMet(
+            f"The {name} group needs the number of {what}, {n}, to be {need}. Use {' or '.join(groups_on(n))}."
+        )
 
 
 def draw_permutation(name: str, n: int, draws: Draws) -> list[int]:
@@ -40,4 +42,6 @@ def _fractional_linear(q: int, a: int, b: int, c: int, d: int) -> list[int] | No
     inverses = (field.multiply == 1).argmax(axis=1)
     tops = [*field.add[field.multiply[a], b], a]
     bottoms = [*field.add[field.multiply[c], d], c]
-    return [int(field.multiply[top, inverses[bottom]]) if bottom else q for top, bottom in zip(tops, bottoms, strict=True)]
+    return [
+        int(field.multiply[top, inverses[bottom]]) if bottom else q for top, bottom in zip(tops, bottoms, strict=True)
+    ]

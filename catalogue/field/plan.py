@@ -107,7 +107,12 @@ class Plan:
             "design_rows": list(self.design_rows),
             "phi_2_distribution": dict(zip(("min", "q1", "median", "q3", "max"), self.phi_2_distribution, strict=True)),
             "sites": [
-                {"name": site.name, **asdict(site.metrics), "phi_2": site.phi_2, "phi_2_percentile": site.phi_2_percentile}
+                {
+                    "name": site.name,
+                    **asdict(site.metrics),
+                    "phi_2": site.phi_2,
+                    "phi_2_percentile": site.phi_2_percentile,
+                }
                 for site in self.sites
             ],
             "notes": list(self.notes),
@@ -128,7 +133,12 @@ class Plan:
         ]
         for site in self.sites:
             metrics = site.metrics
-            precision = "".join(f"{name} {value:.4f}, " for name, value in (("A_tt", metrics.a_tt), ("A_ct", metrics.a_ct)) if value)
-            spread = f"phi_2 {site.phi_2:.3f}, controls more evenly spread than in {100 - site.phi_2_percentile:.0f}% of draws"
+            precision = "".join(
+                f"{name} {value:.4f}, " for name, value in (("A_tt", metrics.a_tt), ("A_ct", metrics.a_ct)) if value
+            )
+            spread = (
+                f"phi_2 {site.phi_2:.3f}, controls more evenly spread than in "
+                f"{100 - site.phi_2_percentile:.0f}% of draws"
+            )
             lines.append((f"Site {site.name}", f"{precision}{metrics.error_df} error df; {spread}"))
         return lines

@@ -5,61 +5,24 @@ The order of the random draws here is part of the interface: a seed must give th
 
 import base64
 import hashlib
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.draws import MAX_SEED, Draws
+from catalogue.designs.draws import Draws
 from catalogue.designs.full_model import LayoutMetrics, layout_metrics
-from catalogue.designs.sizes import whole_number
 from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
-from catalogue.field.entries import Entry, check_name, distinct_names, identity
+from catalogue.field.entries import Entry, identity
 from catalogue.field.permutations import check_group, draw_permutation
 from catalogue.field.plan import Plan, Plot, Site
 from catalogue.field.rectangular import choose_rows
+from catalogue.field.settings import PlanOptions
 from catalogue.field.spread import phi_2, scatter
 
-SPARE_USES = ("fillers", "controls")
-ORDERS = ("serpentine", "rows")
-CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
-MAX_SITES = 100
 MAX_PLOTS = 250_000
-MAX_BEST_OF = 10_000
 _REFERENCE_DRAWS = 999
-
-
-@dataclass(frozen=True)
-class PlanOptions:
-    seed: int
-    sites: tuple[str, ...] = ("1",)
-    rows: int | None = None
-    group: str = "symmetric"
-    best_of: int = 1
-    spare: str = "fillers"
-    filler: str = "Filler"
-    order: str = "serpentine"
-    corner: str = "top-left"
-    first_plot: int = 1
-    trial: str | None = None
-
-    def __post_init__(self) -> None:
-        whole_number("seed", self.seed, 0, MAX_SEED)
-        whole_number("sites", len(self.sites), 1, MAX_SITES)
-        whole_number("best_of", self.best_of, 1, MAX_BEST_OF)
-        whole_number("first_plot", self.first_plot, 1, 10**9)
-        if self.rows is not None:
-            whole_number("rows", self.rows, 2)
-        distinct_names(self.sites, "site")
-        check_name(self.filler, "The filler")
-        for name, allowed in (("spare", SPARE_USES), ("order", ORDERS), ("corner", CORNERS)):
-            if getattr(self, name) not in allowed:
-                raise InvalidRequest(f"{name} must be one of {', '.join(allowed)}, not {getattr(self, name)!r}.")
-        if self.trial is not None and not re.fullmatch(r"\w[\w.-]{0,59}", self.trial):
-            raise InvalidRequest("The trial name starts each plot id, so use up to 60 letters, digits, _ . or -.")
 
 
 def make_plan(
@@ -82,12 +45,16 @@ def make_plan(
     sites = []
     for number, name in enumerate(options.sites, 1):
         draws = Draws(options.seed, "site", number)
-        layout = min((_permuted(array, options.group, draws) for _ in range(options.best_of)), key=lambda a: phi_2(a > 0))
+        layout = min(
+            (_permuted(array, options.group, draws) for _ in range(options.best_of)), key=lambda a: phi_2(a > 0)
+        )
         planted = _plant(layout, lines, controls, filler if options.spare == "fillers" else None, draws)
         plots = []
         for plot, (row, column) in enumerate(_numbering(rows, t, options), options.first_plot):
             entry, role = planted[row, column]
-            plots.append(Plot(f"{trial}-{number}-{plot}", plot, name, row + 1, column + 1, entry.name, role, entry.details))
+            plots.append(
+                Plot(f"{trial}-{number}-{plot}", plot, name, row + 1, column + 1, entry.name, role, entry.details)
+            )
         spread = phi_2(layout > 0)
         percentile = 100 * float(np.searchsorted(reference, spread, side="right")) / len(reference)
         sites.append(Site(name, tuple(plots), measure_plots(plots), spread, percentile))
@@ -127,9 +94,13 @@ def _check_fit(
     if len(controls) != k:
         raise CannotBeMet(f"{design.id} has {k} controls, but {len(controls)} are named.")
     if spare < 0:
-        raise CannotBeMet(f"{rows} rows of {design.id} hold {len(lines) + spare} lines, not {len(lines)}. Use a larger field.")
+        raise CannotBeMet(
+            f"{rows} rows of {design.id} hold {len(lines) + spare} lines, not {len(lines)}. Use a larger field."
+        )
     if (plots := rows * t * len(options.sites)) > MAX_PLOTS:
-        raise LimitExceeded(f"That is {plots:,} plots over all sites. The limit is {MAX_PLOTS:,}: plan fewer sites at once.")
+        raise LimitExceeded(
+            f"That is {plots:,} plots over all sites. The limit is {MAX_PLOTS:,}: plan fewer sites at once."
+        )
     check_group(options.group, t, "columns")
     check_group(options.group, rows, "rows")
     names = {identity(entry.name) for entry in (*lines, *controls)}
@@ -146,7 +117,9 @@ def _plant(
     layout: NDArray[np.int64], lines: Sequence[Entry], controls: Sequence[Entry], filler: Entry | None, draws: Draws
 ) -> dict[tuple[int, int], tuple[Entry, str]]:
     assigned = draws.shuffled(controls)
-    planted = {(row, column): (assigned[layout[row, column] - 1], "control") for row, column in np.argwhere(layout).tolist()}
+    planted = {
+        (row, column): (assigned[layout[row, column] - 1], "control") for row, column in np.argwhere(layout).tolist()
+    }
     free = layout == 0
     for n, place in enumerate(scatter(free, int(free.sum()) - len(lines), draws)):
         planted[place] = (filler, "filler") if filler else (assigned[n % len(assigned)], "control")
@@ -165,6 +138,14 @@ def _numbering(rows: int, columns: int, options: PlanOptions) -> list[tuple[int,
 
 def _trial_code(design: AuxiliaryDesign, entries: Sequence[Entry], options: PlanOptions) -> str:
     """Field Book needs plot ids that differ between trials, so they start with a digest of the plan."""
-    settings = (options.seed, options.rows, options.group, options.best_of, options.spare, options.order, options.corner)
+    settings = (
+        options.seed,
+        options.rows,
+        options.group,
+        options.best_of,
+        options.spare,
+        options.order,
+        options.corner,
+    )
     words = [design.id, *map(str, settings), options.sites[0], *(identity(entry.name) for entry in entries)]
     return "SA" + base64.b32encode(hashlib.sha256("\n".join(words).encode()).digest()).decode()[:6]

@@ -11,8 +11,17 @@ from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.errors import CatalogueError, InvalidDesign, InvalidFile, LimitExceeded
 from catalogue.formats import design_xml
 from catalogue.formats.design_grids import BLOCK_HEADINGS, interpret
-from catalogue.formats.tables import Cell, Row, Sheet, check_cell_count, heading_key, is_workbook, read_sheets, split_text
-from catalogue.formats.text import decode
+from catalogue.formats.tables import (
+    Cell,
+    Row,
+    Sheet,
+    check_cell_count,
+    heading_key,
+    is_workbook,
+    read_sheets,
+    split_text,
+)
+from catalogue.formats.text import decode, is_structured
 
 MAX_DESIGNS = 20_000
 _MOST_CELLS_IN_A_DESIGN = 250_000  # a long table for t = 200 has up to 160,000
@@ -45,10 +54,6 @@ def read_designs(data: bytes, encoding: str | None = None) -> list[Reading]:
         except CatalogueError as error:
             readings.append(Reading(name, None, error=str(error)))
     return readings
-
-
-def is_structured(text: str) -> bool:
-    return bool(re.match(r'\s*(?:<|\[\s*[\[{]|\{\s*"|\[\s*\]\s*$)', text))
 
 
 def _readers(data: bytes, encoding: str | None) -> Iterator[tuple[str | None, Reader]]:

@@ -80,7 +80,9 @@ def _long_table(rows: list[Row]) -> list[Row] | None:
 def _strangers(rows: list[Row]) -> set[str]:
     """Texts that cannot be treatments: those seen once, and words among numbers."""
     counts = Counter(cell.text for row in rows for cell in row)
-    numeric = 2 * sum(n for text, n in counts.items() if text.isdecimal() and n > 1) > sum(n for n in counts.values() if n > 1)
+    numeric = 2 * sum(n for text, n in counts.items() if text.isdecimal() and n > 1) > sum(
+        n for n in counts.values() if n > 1
+    )
     return {text for text, n in counts.items() if (not text.isdecimal() if numeric else n < 2)}
 
 
@@ -117,7 +119,9 @@ class _View:
             if len(row) != len(usual):
                 gaps = sorted({cell.column for cell in usual} - {cell.column for cell in row})
                 blank = f" Column {gaps[0]} is empty." if gaps and gaps[0] < row[-1].column else ""
-                raise InvalidDesign(f"Row {row[0].row} has {len(row)} treatments, but row {usual[0].row} has {len(usual)}.{blank}")
+                raise InvalidDesign(
+                    f"Row {row[0].row} has {len(row)} treatments, but row {usual[0].row} has {len(usual)}.{blank}"
+                )
         return [list(column) for column in zip(*self.rows, strict=True)]
 
     def faults(self) -> int:
@@ -191,7 +195,9 @@ def _assemble(blocks: list[Row], arrange: bool = False) -> tuple[AuxiliaryDesign
             if counts[cell.text] == 1 and median_low(counts.values()) > 2:
                 raise InvalidDesign(f"The cell at {cell.place} holds {cell.text[:40]!r}, which is in no other block.")
             if (first := seen.setdefault(cell.text, cell)) is not cell:
-                raise InvalidDesign(f"Block {number} holds treatment {cell.text[:40]} twice: at {first.place} and at {cell.place}.")
+                raise InvalidDesign(
+                    f"Block {number} holds treatment {cell.text[:40]} twice: at {first.place} and at {cell.place}."
+                )
     check_blocks([[cell.text[:40] for cell in block] for block in blocks])
     numbers = {text: number for number, text in enumerate(sorted(counts, key=_natural), 1)}
     numbered = [[numbers[cell.text] for cell in block] for block in blocks]
@@ -212,7 +218,12 @@ def _looks_square(rows: list[Row]) -> bool:
     names = set(_control_names(rows))
     full = sum(names <= {cell.text for cell in row} for row in rows)
     span = len({cell.column for row in rows for cell in row})
-    return len(names) > 1 and full >= max(len(names) - 1, len(rows) // 2) and abs(span - len(rows)) < 9 and len(names) < span + 1
+    return (
+        len(names) > 1
+        and full >= max(len(names) - 1, len(rows) // 2)
+        and abs(span - len(rows)) < 9
+        and len(names) < span + 1
+    )
 
 
 def _square_array(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:

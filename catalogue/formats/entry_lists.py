@@ -62,7 +62,9 @@ def _with_header(sheet: Sheet, index: int, name_column: int) -> EntryList:
     others = sorted({cell.column for row in body for cell in row}.union(header) - {name_column})
     if others and others[-1] > max(header) and sheet.name is None:
         stray = next(row[-1] for row in body if row[-1].column > max(header))
-        raise InvalidFile(f"Row {stray.row} has more cells than the header. Put a name that holds a separator in quotes.")
+        raise InvalidFile(
+            f"Row {stray.row} has more cells than the header. Put a name that holds a separator in quotes."
+        )
     others = [column for column in others if column in header or column > min(header)]  # not R's row numbers
     names = unique_headings([header.get(column, f"column_{column}") for column in others], BOOK_COLUMNS)
     skipped = (f"Skipped the rows above the header, from {_shown(sheet.rows[0])}.",) if index else ()

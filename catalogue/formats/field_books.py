@@ -15,7 +15,12 @@ from catalogue.formats.palette import plot_colours
 
 _TABLES = ("csv", "xlsx")
 #: The file types that each target takes.
-TARGETS = {"book": (*_TABLES, "json", "svg", "png", "pdf"), "fieldbook": _TABLES, "breedbase": _TABLES, "brapi": ("json",)}
+TARGETS = {
+    "book": (*_TABLES, "json", "svg", "png", "pdf"),
+    "fieldbook": _TABLES,
+    "breedbase": _TABLES,
+    "brapi": ("json",),
+}
 
 # Field Book refuses `id`, and its export appends the rest.
 _FIELD_BOOK_RESERVED = ("id", "trait", "value", "timestamp", "person", "location", "number")
@@ -58,7 +63,9 @@ def write_plan(plan: Plan, file: BinaryIO, target: str, extension: str) -> None:
         write_map(plan, file, extension)
     elif extension == "json":
         with output.as_text(file) as text:
-            json.dump(_observation_units(plan) if target == "brapi" else plan.to_dict(), text, ensure_ascii=False, indent=1)
+            json.dump(
+                _observation_units(plan) if target == "brapi" else plan.to_dict(), text, ensure_ascii=False, indent=1
+            )
     elif extension == "csv":
         header, rows = _LAYOUTS[target](plan)
         # Without the mark, Excel reads UTF-8 as a legacy code page. The other tools do not expect one.
@@ -138,7 +145,12 @@ def _add_maps(book: output.Workbook, plan: Plan) -> None:
             book.put(sheet, row, 0, row - 1, bold=True, align="center", valign="vcenter")
             for plot in plots:
                 fill, ink = plot_colours(plot, plan.controls)
-                look = {"bg_color": fill, "font_color": ink, "bold": plot.role == "control", "italic": plot.role == "filler"}
+                look = {
+                    "bg_color": fill,
+                    "font_color": ink,
+                    "bold": plot.role == "control",
+                    "italic": plot.role == "filler",
+                }
                 frame = {"border": 1, "text_wrap": True, "align": "center", "valign": "vcenter", "font_size": 9}
                 book.put(sheet, row, plot.column, f"{plot.plot}\n{plot.entry}", **look, **frame)
         sheet.freeze_panes(2, 1)

@@ -1,11 +1,8 @@
 """Printable field maps. Plots keep their size, so a larger field gets a larger page."""
 
 import textwrap
-import threading
-import warnings
 from typing import BinaryIO
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.collections import PolyCollection
@@ -14,30 +11,32 @@ from matplotlib.patches import Patch
 
 from catalogue.errors import LimitExceeded
 from catalogue.field.plan import Plan, Site
+from catalogue.formats.drawing import drawing
 from catalogue.formats.palette import FILLER_COLOURS, TEST_COLOURS, control_colours, plot_colours
 
 MAX_MAP_PLOTS = 10_000
 
-_STYLE = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "map", "pdf.fonttype": 42}
 _POINTS = 7.0  # of a name
 _CHARACTER = 0.068  # inches, at that size in bold
 _MARGIN, _HEAD, _LEGEND_LINE = 0.55, 1.05, 0.22
-_DRAWING = threading.Lock()  # matplotlib's settings are global
 
 
 def write_map(plan: Plan, file: BinaryIO, extension: str) -> None:
     """A PDF has a page for each site. The other types show the first."""
     if plan.rows * plan.columns > MAX_MAP_PLOTS:
-        raise LimitExceeded(f"A drawn map holds up to {MAX_MAP_PLOTS:,} plots. The .xlsx workbook has a map of any size.")
-    with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+        raise LimitExceeded(
+            f"A drawn map holds up to {MAX_MAP_PLOTS:,} plots. The .xlsx workbook has a map of any size."
+        )
+    with drawing("map"):
         if extension == "pdf":
             with PdfPages(file, metadata={"CreationDate": None}) as pages:
                 for site in plan.sites:
                     pages.savefig(_draw(plan, site))
         else:
             undated = {"Date": None} if extension == "svg" else None
-            _draw(plan, plan.sites[0]).savefig(file, format=extension, dpi=150 if plan.columns <= 60 else 100, metadata=undated)
+            _draw(plan, plan.sites[0]).savefig(
+                file, format=extension, dpi=150 if plan.columns <= 60 else 100, metadata=undated
+            )
 
 
 def _draw(plan: Plan, site: Site) -> Figure:
@@ -47,7 +46,10 @@ def _draw(plan: Plan, site: Site) -> Figure:
     plot_width, plot_height = letters * _CHARACTER + 0.06, max(0.42, 0.2 + 0.11 * lines)
     field_width, field_height = plan.columns * plot_width, plan.rows * plot_height
     width = max(field_width + 2 * _MARGIN, 7.0)
-    keys = [Patch(facecolor=control_colours(n)[0], edgecolor="#444", label=f" {name[:40]}") for n, name in enumerate(plan.controls)]
+    keys = [
+        Patch(facecolor=control_colours(n)[0], edgecolor="#444", label=f" {name[:40]}")
+        for n, name in enumerate(plan.controls)
+    ]
     keys.append(Patch(facecolor=TEST_COLOURS[0], edgecolor="#444", label=" test line"))
     if any(plot.role == "filler" for plot in site.plots):
         keys.append(Patch(facecolor=FILLER_COLOURS[0], edgecolor="#444", label=" filler"))
@@ -58,11 +60,24 @@ def _draw(plan: Plan, site: Site) -> Figure:
     figure = Figure(figsize=(width, height), facecolor="white")
     axes = figure.add_axes((_MARGIN / width, foot / height, field_width / width, field_height / height))
     _draw_plots(axes, plan, site, labels)
-    about = f"Design {plan.design_id}, seed {plan.seed}. {plan.rows} rows by {plan.columns} columns, numbered {plan.numbering}."
+    about = (
+        f"Design {plan.design_id}, seed {plan.seed}. {plan.rows} rows by {plan.columns} columns, "
+        f"numbered {plan.numbering}."
+    )
     figure.text(_MARGIN / width, 1 - 0.35 / height, f"Trial {plan.trial}, site {site.name}", size=13, weight="bold")
     figure.text(_MARGIN / width, 1 - 0.58 / height, about, size=7.5)
     corner = (_MARGIN / width, (foot - 0.33) / height)
-    figure.legend(handles=keys, loc="upper left", bbox_to_anchor=corner, ncols=across, frameon=False, fontsize=9, borderpad=0, borderaxespad=0, handletextpad=0.3)
+    figure.legend(
+        handles=keys,
+        loc="upper left",
+        bbox_to_anchor=corner,
+        ncols=across,
+        frameon=False,
+        fontsize=9,
+        borderpad=0,
+        borderaxespad=0,
+        handletextpad=0.3,
+    )
     return figure
 
 
@@ -70,11 +85,27 @@ def _draw_plots(axes: Axes, plan: Plan, site: Site, labels: dict[str, str]) -> N
     corners = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
     boxes = [[(plot.column + x, plot.row + y) for x, y in corners] for plot in site.plots]
     colours = [plot_colours(plot, plan.controls) for plot in site.plots]
-    axes.add_collection(PolyCollection(boxes, facecolors=[fill for fill, _ in colours], edgecolors="#777", linewidths=0.4))
+    axes.add_collection(
+        PolyCollection(boxes, facecolors=[fill for fill, _ in colours], edgecolors="#777", linewidths=0.4)
+    )
     for plot, (_, ink) in zip(site.plots, colours, strict=True):
         axes.text(plot.column - 0.45, plot.row - 0.44, str(plot.plot), size=5.5, color=ink, va="top")
-        weight, style = "bold" if plot.role == "control" else "normal", "italic" if plot.role == "filler" else "normal"
-        axes.text(plot.column, plot.row + 0.1, labels[plot.entry], size=_POINTS, color=ink, weight=weight, style=style, ha="center", va="center", linespacing=1.0)
+        weight, style = (
+            "bold" if plot.role == "control" else "normal",
+            "italic" if plot.role == "filler" else "normal",
+        )
+        axes.text(
+            plot.column,
+            plot.row + 0.1,
+            labels[plot.entry],
+            size=_POINTS,
+            color=ink,
+            weight=weight,
+            style=style,
+            ha="center",
+            va="center",
+            linespacing=1.0,
+        )
     axes.set(xlim=(0.5, plan.columns + 0.5), ylim=(plan.rows + 0.5, 0.5))
     axes.set(xticks=range(1, plan.columns + 1), yticks=range(1, plan.rows + 1))
     axes.tick_params(length=0, labelsize=8, labeltop=True, labelright=True)

@@ -96,11 +96,15 @@ class Workbook:
             text = text if len(text) <= LONGEST_CELL else text[: LONGEST_CELL - 1] + "…"
             # XlsxWriter takes a string wrapped in these tags for its own rich text, and writes it unescaped.
             text += " " * (text.startswith("<r>") and text.endswith("</r>"))
-            sheet.write_string(row, column, text, self.style(num_format="@", **style) if len(text) < 255 else self.style(**style))
+            sheet.write_string(
+                row, column, text, self.style(num_format="@", **style) if len(text) < 255 else self.style(**style)
+            )
         else:
             sheet.write(row, column, value, self.style(**style))
 
-    def add_table(self, name: str, header: Sequence[str], rows: Iterable[Iterable[Any]], widths: dict[str, int]) -> None:
+    def add_table(
+        self, name: str, header: Sequence[str], rows: Iterable[Iterable[Any]], widths: dict[str, int]
+    ) -> None:
         sheet = self.add_sheet(name)
         for column, heading in enumerate(header):
             sheet.set_column(column, column, widths.get(heading, min(max(len(heading) + 4, 9), 40)))

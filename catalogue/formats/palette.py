@@ -6,7 +6,7 @@ from catalogue.field.plan import Plot
 
 _DARK, _LIGHT = "#111111", "#ffffff"
 # Okabe and Ito's set for colour-blind readers, then five of Paul Tol's, each with the ink that reads on it.
-_CONTROLS = (
+CONTROL_COLOURS = (
     *(("#E69F00", _DARK), ("#56B4E9", _DARK), ("#F0E442", _DARK), ("#0072B2", _LIGHT), ("#009E73", _DARK)),
     *(("#CC79A7", _DARK), ("#D55E00", _DARK), ("#333333", _LIGHT), ("#332288", _LIGHT), ("#DDCC77", _DARK)),
     *(("#882255", _LIGHT), ("#44AA99", _DARK), ("#117733", _LIGHT)),
@@ -17,7 +17,7 @@ FILLER_COLOURS = ("#e4e4e4", "#555555")
 
 def control_colours(index: int) -> tuple[str, str]:
     """The fill and the ink."""
-    return _CONTROLS[index % len(_CONTROLS)]
+    return CONTROL_COLOURS[index % len(CONTROL_COLOURS)]
 
 
 def control_letter(index: int) -> str:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -78,12 +78,11 @@ def split_text(text: str, headings: Collection[str] = ()) -> list[Row]:
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _find_delimiter(text, headings)
-    records: Iterable[list[str]]
-    if delimiter:
-        records = _records(text, delimiter)
-    else:
-        records = ([_unquoted(trim(line))] for line in text.split("\n"))
-    rows = ([Cell(value, r, c) for c, raw in enumerate(record, 1) if (value := trim(raw))] for r, record in enumerate(records, 1))
+    records = _records(text, delimiter) if delimiter else [[_unquoted(trim(line))] for line in text.split("\n")]
+    rows = (
+        [Cell(value, r, c) for c, raw in enumerate(record, 1) if (value := trim(raw))]
+        for r, record in enumerate(records, 1)
+    )
     return [row for row in rows if row]
 
 

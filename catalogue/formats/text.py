@@ -1,8 +1,11 @@
 """From a file's bytes to text, however it was saved."""
 
 import codecs
+import csv
 import re
 import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from catalogue.errors import InvalidFile, InvalidRequest, LimitExceeded
@@ -30,6 +33,23 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Start a reader's messages with the name of the file."""
+    try:
+        yield
+    except (InvalidRequest, LimitExceeded) as error:
+        raise type(error)(f"{path.name}: {error}") from None
+
+
+def split_names(names: str | Sequence[str]) -> list[str]:
+    """Names typed with commas between them. One that holds a comma goes in double quotes."""
+    if isinstance(names, str):
+        lines = re.split("[\r\n]+", names[:100_000].strip().rstrip(","))
+        names = [name for row in csv.reader(lines, skipinitialspace=True) for name in row]
+    return [str(name).strip() for name in names]
+
+
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     """The text with plain newlines, and a note if its code page had to be guessed."""
     note = None
@@ -37,7 +57,10 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     if chosen is None:
         chosen = _code_page(data)
         sample = re.search(r"[^\s,;\"]*[^\x00-\x7f][^\s,;\"]*", data.decode(chosen, "replace"))
-        note = f"The file is not Unicode, and was read as {chosen}. If {sample and sample[0]!r} looks wrong, give its encoding."
+        note = (
+            f"The file is not Unicode, and was read as {chosen}. If {sample and sample[0]!r} looks wrong, "
+            f"give its encoding."
+        )
     try:
         text = data.decode(chosen)
     except LookupError:
@@ -48,6 +71,11 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     if re.search("[\x00-\x08]", text):
         raise InvalidFile("The file is neither text nor an .xlsx workbook.")
     return re.sub("\r+\n|\r", "\n", text), note
+
+
+def is_structured(text: str) -> bool:
+    """Whether it is XML or JSON, rather than a table."""
+    return bool(re.match(r'\s*(?:<|\[\s*[\[{]|\{\s*"|\[\s*\]\s*$)', text))
 
 
 def _unicode_form(data: bytes) -> str | None:

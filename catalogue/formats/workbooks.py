@@ -28,7 +28,9 @@ def read_workbook(data: bytes) -> list[Sheet]:
     except CatalogueError:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged file causes
-        raise InvalidFile(f"The file is not a readable .xlsx workbook ({error}). Save it again as .xlsx or CSV.") from None
+        raise InvalidFile(
+            f"The file is not a readable .xlsx workbook ({error}). Save it again as .xlsx or CSV."
+        ) from None
     return [sheet for sheet in sheets if sheet.rows]
 
 

@@ -60,19 +60,32 @@ class Enumeration:
     def settle(self, connection: Connection, unit: Unit) -> None:
         """After the last unit, claim the size as complete if every spacing sequence is really there."""
         self._waiting.discard(unit.name)
-        if self._lists_all and not self._waiting and stored_spacings(connection, *self.size) == count_spacings(*self.size):
+        if (
+            self._lists_all
+            and not self._waiting
+            and stored_spacings(connection, *self.size) == count_spacings(*self.size)
+        ):
             record_facts(connection, SizeFacts(*self.size, cyclic_coverage="all"))
 
 
 def stored_spacings(connection: Connection, t: int, k: int) -> int:
-    return sum(len(members.split()) for members in connection.scalars(select(ClassRow.member_spacings).filter_by(t=t, k=k)))
+    return sum(
+        len(members.split()) for members in connection.scalars(select(ClassRow.member_spacings).filter_by(t=t, k=k))
+    )
 
 
 def ingest_cyclic(
-    database: Database, sizes: Sequence[Size], progress: Progress, *, best_only: bool = False, workers: int | None = None
+    database: Database,
+    sizes: Sequence[Size],
+    progress: Progress,
+    *,
+    best_only: bool = False,
+    workers: int | None = None,
 ) -> Ingested:
     """Store every class of each size, or the best alone where there are too many."""
-    wanted = lacking(database, {size: "all" if enumeration.can_list(*size) and not best_only else "best" for size in sizes})
+    wanted = lacking(
+        database, {size: "all" if enumeration.can_list(*size) and not best_only else "best" for size in sizes}
+    )
     for size, coverage in wanted.items():
         if coverage == "best":
             enumeration.check_can_scan(*size)
@@ -92,7 +105,9 @@ def ingest_cyclic(
     return added
 
 
-def _in_pool(work: Iterator[tuple[Enumeration, Unit]], count: int) -> Generator[tuple[Enumeration, Unit, Result], None, None]:
+def _in_pool(
+    work: Iterator[tuple[Enumeration, Unit]], count: int
+) -> Generator[tuple[Enumeration, Unit, Result], None, None]:
     running: dict[Future[Result], tuple[Enumeration, Unit]] = {}
     with closing(LocalWorkers(count)) as pool:
         while True:

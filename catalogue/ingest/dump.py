@@ -47,11 +47,18 @@ def _all_rows(connection: Connection) -> Iterator[tuple[str, dict[str, Any]]]:
 
     for model in _BEFORE_DESIGNS:
         yield from stream(model)
-    query = select(DesignRow, SourceRow).join(SourceRow).order_by(DesignRow.t, DesignRow.k, DesignRow.id, SourceRow.fingerprint)
+    query = (
+        select(DesignRow, SourceRow)
+        .join(SourceRow)
+        .order_by(DesignRow.t, DesignRow.k, DesignRow.id, SourceRow.fingerprint)
+    )
     for _, group in groupby(connection.execute(query.execution_options(yield_per=1000)), key=lambda row: row.id):
         found = list(group)
         design = {name: getattr(found[0], name) for name in ("id", "t", "initial_block", "rectangle", "precedence")}
-        yield "designs", design | {"sources": [rows.source_of(row).to_dict() | {"added_at": row.added_at} for row in found]}
+        yield (
+            "designs",
+            design | {"sources": [rows.source_of(row).to_dict() | {"added_at": row.added_at} for row in found]},
+        )
     yield from stream(models.ImprovementRow)
 
 
@@ -111,7 +118,9 @@ def _restore_designs(connection: Connection, batch: list[dict[str, Any]]) -> Non
             added_at = datetime.fromisoformat(fields.pop("added_at"))
             source = rows.Source(**fields)
             candidates.append(Candidate(measured, source, row["precedence"]))
-            dates.append({"design": row["id"], "source": rows.source_columns(source)["fingerprint"], "added_at": added_at})
+            dates.append(
+                {"design": row["id"], "source": rows.source_columns(source)["fingerprint"], "added_at": added_at}
+            )
     intake.store(connection, candidates, history=False)
     chosen = (SourceRow.design_id == bindparam("design")) & (SourceRow.fingerprint == bindparam("source"))
     connection.execute(update(SourceRow).where(chosen), dates)

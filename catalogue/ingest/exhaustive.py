@@ -35,6 +35,10 @@ def enumerate_all(t: int, k: int) -> Result:
             optimum = None
     if optimum is None or process.returncode:
         raise CannotBeMet(f"genbg stopped early (status {process.returncode}), so nothing is proven.")
-    source = Source("enumeration", f"Complete enumeration of all {optimum.count:,} connected designs", f"genbg {' '.join(arguments)}")
+    source = Source(
+        "enumeration",
+        f"Complete enumeration of all {optimum.count:,} connected designs",
+        f"genbg {' '.join(arguments)}",
+    )
     bound = Bound(optimum.a_abd, "exhaustive", f"{optimum.count} {optimum.a_abd}")
     return Result(SizeFacts(t, k, bound), challengers=[candidate(optimum.design, source)])

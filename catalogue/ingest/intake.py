@@ -48,7 +48,9 @@ def store(
             moves = _move_records(connection, size, [c.measured for c in batch], precedences)
             if history and moves:
                 first = rows.next_id(connection, ImprovementRow)
-                stamped = [{**move, "id": first + n, "run_id": run_id, "recorded_at": now()} for n, move in enumerate(moves)]
+                stamped = [
+                    {**move, "id": first + n, "run_id": run_id, "recorded_at": now()} for n, move in enumerate(moves)
+                ]
                 rows.insert_rows(connection, ImprovementRow, stamped)
             added += Ingested(new_designs, new_classes, sum(move["family"] == "any" for move in moves))
     return added
@@ -79,7 +81,9 @@ def _current(measured: Measured) -> Measured:
     """A worker on another machine may have another version of igraph."""
     if measured.certificate_method == isomorphism.METHOD:
         return measured
-    return replace(measured, certificate=isomorphism.certificate(measured.design), certificate_method=isomorphism.METHOD)
+    return replace(
+        measured, certificate=isomorphism.certificate(measured.design), certificate_method=isomorphism.METHOD
+    )
 
 
 def class_columns(measured: Measured) -> dict[str, Any]:
@@ -172,7 +176,11 @@ def _move_records(
     held = held_records(connection, size)
     moves = []
     for family in rows.FAMILIES:
-        ranks = [(m.a_abd, precedences[m.design.id], m.design.id) for m in batch if m.a_abd and (family == "any" or m.spacings)]
+        ranks = [
+            (m.a_abd, precedences[m.design.id], m.design.id)
+            for m in batch
+            if m.a_abd and (family == "any" or m.spacings)
+        ]
         old = held.get(family)
         if not ranks or (old and old <= min(ranks)):
             continue

@@ -2,13 +2,17 @@
 
 import csv
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.sizes import ANY_PERCENTAGE, MAX_T, Size, sizes_within
+from catalogue.ingest import intake
 from catalogue.ingest.measure import Candidate, candidate
+from catalogue.ingest.progress import Progress
+from catalogue.ingest.size_facts import record_published
 from catalogue.search.constructions import Construction, constructions, lattices, triangular
+from catalogue.store.database import Database
 from catalogue.store.resources import shipped_folder
 from catalogue.store.rows import Source, design_of
 
@@ -23,7 +27,7 @@ def printed_designs() -> Iterator[tuple[AuxiliaryDesign, Source]]:
             design = next(lattices(*entry["lattice"])).design()
         else:
             design = design_of(0, None, entry["rectangle"])
-        yield design, Source("literature", entry["citation"], entry.get("note"), published=entry.get("published", {}))
+        yield (design, Source("literature", entry["citation"], entry.get("note"), published=entry.get("published", {})))
 
 
 def literature_candidates(largest_t: int = MAX_T) -> list[Candidate]:
@@ -31,6 +35,24 @@ def literature_candidates(largest_t: int = MAX_T) -> list[Candidate]:
     sizes = sizes_within(range(largest_t + 1), None, ANY_PERCENTAGE)
     families = [built for size in sizes for built in (*lattices(*size), *triangular(*size))]
     return [candidate(*printed) for printed in printed_designs()] + _built(families)
+
+
+def ingest_literature(database: Database, progress: Progress) -> intake.Ingested:
+    progress("Measuring the designs in the literature", 0, 0)
+    candidates = literature_candidates()
+    with database.write() as connection:
+        record_published(connection, published_values())
+        return intake.store(connection, candidates)
+
+
+def ingest_constructions(database: Database, sizes: Sequence[Size], progress: Progress) -> intake.Ingested:
+    added = intake.Ingested()
+    for done, size in enumerate(sizes):
+        progress("Building designs", done, len(sizes))
+        if candidates := construction_candidates(size):
+            with database.write() as connection:
+                added += intake.store(connection, candidates)
+    return added
 
 
 def construction_candidates(size: Size) -> list[Candidate]:

@@ -40,7 +40,9 @@ def measure(design: AuxiliaryDesign) -> Measured:
     block = design.initial_block
     orbit = cyclic.multiplier_orbit(cyclic.spacings_of(design.t, block)) if block else []
     metrics = Metrics.from_a_abd(design.t, design.k, a_abd)
-    return Measured(design, a_abd, metrics, found.certificate, isomorphism.METHOD, found.automorphisms, spacings_text(orbit))
+    return Measured(
+        design, a_abd, metrics, found.certificate, isomorphism.METHOD, found.automorphisms, spacings_text(orbit)
+    )
 
 
 def candidate(design: AuxiliaryDesign, source: Source, *, shipped: bool = False) -> Candidate:

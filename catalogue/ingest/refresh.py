@@ -84,17 +84,23 @@ class _Task:
 
 
 class _Run:
-    def __init__(self, database: Database, options: RefreshOptions, lock: RefreshLock, deadline: float, stop: Event) -> None:
-        self.database, self.options, self.lock, self.deadline, self.stop = database, options, lock, deadline, stop
+    def __init__(
+        self, database: Database, options: RefreshOptions, lock: RefreshLock, deadline: float, stop: Event
+    ) -> None:
+        self.database, self.options, self.lock, self.deadline, self.stop = (database, options, lock, deadline, stop)
         self.failures = self.failures_in_a_row = 0
         self.priorities: Priorities | None = None
         with database.write() as connection:
             # This run has the lock, so any other that claims to be running is dead.
             connection.execute(update(RunRow).where(RunRow.status == "running").values(status="interrupted"))
             self.id = rows.next_id(connection, RunRow)
-            executor = f"dask {options.scheduler}" if options.scheduler else f"local × {options.workers or available_cores()}"
+            executor = (
+                f"dask {options.scheduler}" if options.scheduler else f"local × {options.workers or available_cores()}"
+            )
             row = {"id": self.id, "status": "running", "started_at": now(), "budget_seconds": options.seconds}
-            rows.insert_rows(connection, RunRow, [row | {"seed": options.seed, "executor": executor, "units": 0, "search_work": 0}])
+            rows.insert_rows(
+                connection, RunRow, [row | {"seed": options.seed, "executor": executor, "units": 0, "search_work": 0}]
+            )
 
     def time_left(self) -> float:
         return self.deadline - time.monotonic()
@@ -156,7 +162,9 @@ class _Run:
             if task.enumeration:
                 task.enumeration.settle(connection, task.unit)
             work = RunRow.search_work + result.facts.search_work
-            connection.execute(update(RunRow).where(RunRow.id == self.id).values(units=RunRow.units + 1, search_work=work))
+            connection.execute(
+                update(RunRow).where(RunRow.id == self.id).values(units=RunRow.units + 1, search_work=work)
+            )
             record = intake.held_records(connection, task.size).get("any")
             if self.priorities and record and record[0] == ensure_size(connection, *task.size).value:
                 self.priorities.drop(task.size)
@@ -167,11 +175,23 @@ class _Run:
         self.failures += 1
         self.failures_in_a_row += 1
         cause = " ".join(str(error).split())[:500]
-        row = {"run_id": self.id, "unit": unit, "error": cause if isinstance(error, CatalogueError) else f"{type(error).__name__}: {cause}"}
-        self._write(lambda connection: rows.insert_rows(connection, FailureRow, [row | {"id": rows.next_id(connection, FailureRow)}]))
+        row = {
+            "run_id": self.id,
+            "unit": unit,
+            "error": cause if isinstance(error, CatalogueError) else f"{type(error).__name__}: {cause}",
+        }
+        self._write(
+            lambda connection: rows.insert_rows(
+                connection, FailureRow, [row | {"id": rows.next_id(connection, FailureRow)}]
+            )
+        )
 
     def finish(self, status: str) -> None:
-        self._write(lambda connection: connection.execute(update(RunRow).where(RunRow.id == self.id).values(status=status, finished_at=now())))
+        self._write(
+            lambda connection: connection.execute(
+                update(RunRow).where(RunRow.id == self.id).values(status=status, finished_at=now())
+            )
+        )
 
     def _write(self, change: Callable[[Connection], object]) -> None:
         def attempt() -> None:

@@ -55,7 +55,7 @@ def read_records(path: Path) -> Iterator[tuple[SizeFacts, list[Candidate]]]:
         for fields in (entry[table] for table in _TABLES.values() if table in entry):
             design = rows.design_of(t, fields.pop("initial_block", None), fields.pop("rectangle", None))
             designs.append(candidate(design, rows.Source(**fields), shipped=True))
-        yield SizeFacts(t, k, bound, entry["cyclic_coverage"], entry["search_work"], entry["search_seconds"]), designs
+        yield (SizeFacts(t, k, bound, entry["cyclic_coverage"], entry["search_work"], entry["search_seconds"]), designs)
 
 
 def write_records(database: Database, folder: Path) -> int:
@@ -69,7 +69,9 @@ def write_records(database: Database, folder: Path) -> int:
             .join(SourceRow)
         )
         # A design with several sources ships with the one that ranks it, which is read last.
-        ordered = sorted(connection.execute(holders), key=lambda row: (-rows.SOURCE_KINDS.index(row.kind), row.fingerprint))
+        ordered = sorted(
+            connection.execute(holders), key=lambda row: (-rows.SOURCE_KINDS.index(row.kind), row.fingerprint)
+        )
     records = {row[:3]: row for row in ordered}
     folder.mkdir(parents=True, exist_ok=True)
     for t, of_t in groupby(sizes, key=lambda row: row[0]):

@@ -76,22 +76,28 @@ def search_size(
         source = construction_source(found.method)
     else:
         citation = "Cyclic search by this catalogue" if cyclic_only else "Search by this catalogue"
-        source = Source("search", citation + (f", given {start.id}" if start else ""), found.method, seed, found.found_at)
-    facts = SizeFacts(t, k, bound, "heuristic") if cyclic_only else SizeFacts(t, k, bound, "none", found.work, found.seconds)
+        source = Source(
+            "search", citation + (f", given {start.id}" if start else ""), found.method, seed, found.found_at
+        )
+    facts = (
+        SizeFacts(t, k, bound, "heuristic")
+        if cyclic_only
+        else SizeFacts(t, k, bound, "none", found.work, found.seconds)
+    )
     return Result(facts, challengers=[candidate(found.design, source)])
 
 
-def first_answers(t: int, k: int, *, cyclic: bool, general: bool, workers: int | None = None) -> list[Result]:
-    """A few seconds' work on a size that nobody has searched."""
+def first_answers(t: int, k: int, seconds: float, *, cyclic: bool, general: bool) -> list[Result]:
+    """A short look, on every core, at a size that nobody has searched."""
     results = []
     if cyclic and enumeration.scan_cost(t, k) <= _QUICK_SCAN:
-        results.append(scan_cyclic(t, k, workers))
+        results.append(scan_cyclic(t, k, None))
     elif cyclic:
-        found = search_size(t, k, 1, 0.7 if general else 2, workers=workers, cyclic_only=True)
+        found = search_size(t, k, 1, seconds / 2 if general else seconds, workers=None, cyclic_only=True)
         built = [c for c in construction_candidates((t, k)) if c.measured.spacings]
         results.append(Result(found.facts, found.challengers + built))
     if general:
-        results.append(search_size(t, k, 1, 1.5, workers=workers))
+        results.append(search_size(t, k, 1, seconds, workers=None))
     return results
 
 

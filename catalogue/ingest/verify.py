@@ -36,8 +36,15 @@ class Verification:
 
 def verify(connection: Connection, progress: Progress, wanted: set[tuple[int, int]] | None, deep: bool) -> Verification:
     """`deep` also repeats the enumerations that claims of optimality rest on."""
-    sizes = [row for row in connection.execute(select(SizeRow).order_by(SizeRow.t, SizeRow.k)) if wanted is None or row[:2] in wanted]
-    counts = {row[:2]: row[2] for row in connection.execute(select(DesignRow.t, DesignRow.k, func.count()).group_by(DesignRow.t, DesignRow.k))}
+    sizes = [
+        row
+        for row in connection.execute(select(SizeRow).order_by(SizeRow.t, SizeRow.k))
+        if wanted is None or row[:2] in wanted
+    ]
+    counts = {
+        row[:2]: row[2]
+        for row in connection.execute(select(DesignRow.t, DesignRow.k, func.count()).group_by(DesignRow.t, DesignRow.k))
+    }
     total, done = sum(counts.get(size[:2], 0) for size in sizes), 0
     problems = list(_check_structure(connection))
     for size in sizes:
@@ -50,7 +57,9 @@ def verify(connection: Connection, progress: Progress, wanted: set[tuple[int, in
 
 def _check_structure(connection: Connection) -> Iterator[str]:
     if connection.dialect.name == "sqlite":
-        yield from (f"SQLite: {line}" for line in connection.exec_driver_sql("PRAGMA quick_check").scalars() if line != "ok")
+        yield from (
+            f"SQLite: {line}" for line in connection.exec_driver_sql("PRAGMA quick_check").scalars() if line != "ok"
+        )
         for row in connection.exec_driver_sql("PRAGMA foreign_key_check"):
             yield f"a row of {row[0]} refers to a missing row of {row[2]}"
     for design_id in connection.scalars(select(DesignRow.id).outerjoin(SourceRow).where(SourceRow.design_id.is_(None))):
@@ -62,7 +71,13 @@ def _check_structure(connection: Connection) -> Iterator[str]:
 def _check_size(connection: Connection, size: Row, deep: bool) -> Iterator[str]:
     t, k = rows.size_of(size)
     query = (
-        select(ClassRow, DesignRow.id.label("design_id"), DesignRow.initial_block, DesignRow.rectangle, DesignRow.precedence)
+        select(
+            ClassRow,
+            DesignRow.id.label("design_id"),
+            DesignRow.initial_block,
+            DesignRow.rectangle,
+            DesignRow.precedence,
+        )
         .join(DesignRow, DesignRow.class_id == ClassRow.id)
         .where(ClassRow.t == t, ClassRow.k == k)
         .order_by(ClassRow.id)

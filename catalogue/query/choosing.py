@@ -30,11 +30,11 @@ def check_family(family: str | None) -> str:
     return family or "any"
 
 
-def window_for(t: object, k: object, window: WindowLike | None) -> Window:
-    """Kempton's 20-25% applies unless a window, or both t and k, are given."""
+def window_for(t: object, k: object, window: WindowLike | None, default: Window = KEMPTON) -> Window:
+    """The default, Kempton's 20-25% for most commands, applies unless a window, or both t and k, are given."""
     if window is not None:
         return Window.parse(window)
-    return KEMPTON if t is None or k is None else ANY_PERCENTAGE
+    return default if t is None or k is None else ANY_PERCENTAGE
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,9 @@ class Request:
         check_size(self.t, self.k)
         if self.lines is not None:
             whole_number("lines", self.lines, 1, line_count(MAX_T, MIN_K))
+        for name in ("t", "k", "lines"):  # NumPy's integers, as a DataFrame gives them, do not bind in SQL
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, int(getattr(self, name)))
 
     def capacity(self, t: int, k: int) -> int:
         return (self.rows or t) * (t - k) if (self.rows or t) <= t else 0
@@ -87,7 +90,9 @@ class Request:
         inside = [size for size in fitting if self.window.holds(*size)]
         groups = [[s for s in inside if s[0] == self.t], [s for s in inside if s[1] == self.k], inside]
         choices = [min(group, key=distance) for group in groups if group]
-        if outside := [s for s in fitting if self.t in (None, s[0]) and self.k in (None, s[1]) and s != (self.t, self.k)]:
+        if outside := [
+            s for s in fitting if self.t in (None, s[0]) and self.k in (None, s[1]) and s != (self.t, self.k)
+        ]:
             choices.append(min(outside, key=miss))
         return list(dict.fromkeys(choices))
 

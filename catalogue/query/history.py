@@ -1,13 +1,15 @@
 """Refresh runs, and the records that have improved."""
 
+import re
 from collections import defaultdict
 from dataclasses import asdict, dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, select
+from sqlalchemy import ColumnElement, Connection, select, true
 from sqlalchemy.orm import aliased
 
+from catalogue.errors import InvalidRequest, NotFound
 from catalogue.store.models import ClassRow, DesignRow, FailureRow, ImprovementRow, RunRow, now
 
 _SURELY_OVER = timedelta(minutes=2)  # past its budget, a run that never reported back was killed
@@ -72,7 +74,7 @@ def _iso(moment: datetime) -> str:
 
 
 def improvements(connection: Connection, condition: ColumnElement[bool]) -> list[Improvement]:
-    old, new, old_class, new_class = aliased(DesignRow), aliased(DesignRow), aliased(ClassRow), aliased(ClassRow)
+    old, new, old_class, new_class = (aliased(DesignRow), aliased(DesignRow), aliased(ClassRow), aliased(ClassRow))
     row = ImprovementRow
     query = (
         select(row.t, row.k, row.family, row.old_design_id, row.new_design_id)
@@ -85,6 +87,29 @@ def improvements(connection: Connection, condition: ColumnElement[bool]) -> list
         .order_by(row.id)
     )
     return [Improvement(*(*found[:-1], found[-1].replace(tzinfo=UTC))) for found in connection.execute(query)]
+
+
+def improvements_since(connection: Connection, since: date | int | str | None) -> tuple[list[Improvement], str]:
+    """Those from a date on, or after a run ended, and the period in words. A time with no zone is UTC."""
+    if since is None:
+        return improvements(connection, true()), "since this catalogue was created"
+    text = str(since).strip()
+    if re.fullmatch(r"\d{1,7}", text, re.ASCII):
+        found = runs(connection, only=int(text))
+        if not found:
+            raise NotFound(f"There is no run {text}. `catalogue runs` lists them.")
+        later = ImprovementRow.recorded_at >= found[0].started_at.replace(tzinfo=None)
+        return improvements(
+            connection, later & ImprovementRow.run_id.is_distinct_from(found[0].id)
+        ), f"since run {text}"
+    try:
+        moment = datetime.fromisoformat(text)
+        moment = moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+    except (ValueError, OverflowError):
+        raise InvalidRequest(
+            f"Cannot read since = {text!r}. Give a date such as 2026-01-31, or the id of a run."
+        ) from None
+    return improvements(connection, ImprovementRow.recorded_at >= moment), f"since {text}"
 
 
 def runs(connection: Connection, limit: int | None = None, offset: int = 0, *, only: int | None = None) -> list[Run]:

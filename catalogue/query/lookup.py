@@ -59,7 +59,9 @@ def standing_of(connection: Connection, size: Size) -> SizeStanding:
     return standings(connection, [size]).get(size) or SizeStanding(*size, moment_bound(*size))
 
 
-def fetch(connection: Connection, ids: Iterable[str], known: dict[Size, SizeStanding] | None = None) -> Iterator[Design]:
+def fetch(
+    connection: Connection, ids: Iterable[str], known: dict[Size, SizeStanding] | None = None
+) -> Iterator[Design]:
     """These designs, in this order, a batch in memory at a time."""
     for batch in rows.batches(ids):
         found = {row.id: row for row in connection.execute(_DESIGNS, {"ids": batch})}
@@ -113,7 +115,9 @@ def ranked_ids(connection: Connection, size: Size, *, cyclic: bool, one_a_class:
         query = query.where(DesignRow.initial_block.is_not(None))
     if not disconnected:
         query = query.where(ClassRow.connected)
-    ranked = sorted(connection.execute(query), key=lambda row: (row[0] or float("inf"), Fraction(row[1] or 0), *row[2:]))
+    ranked = sorted(
+        connection.execute(query), key=lambda row: (row[0] or float("inf"), Fraction(row[1] or 0), *row[2:])
+    )
     firsts: dict[object, str] = {}
     for row in ranked:
         firsts.setdefault(row.class_id if one_a_class else row.id, row.id)

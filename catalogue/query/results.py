@@ -11,6 +11,9 @@ from catalogue.designs.metrics import Metrics
 from catalogue.designs.sizes import line_count
 from catalogue.store.rows import Source
 
+#: Seconds of search before a size's record is given as its answer.
+LEAST_SEARCH = 0.2
+
 
 @dataclass(frozen=True)
 class Optimality:
@@ -104,6 +107,13 @@ class Design:
         block = self.auxiliary.initial_block
         return cyclic.label(cyclic.spacings_of(self.t, block)) if block else None
 
+    def published_a_tt(self, series: str) -> float | None:
+        """The A_tt that a series prints for this size, or that follows from the A_abd that it prints."""
+        printed = {value.metric: Fraction(value.value) for value in self.published if value.series == series}
+        if "a_tt" in printed:
+            return float(printed["a_tt"])
+        return float(metrics.a_tt(self.t, self.k, printed["a_abd"])) if "a_abd" in printed else None
+
     def _summary(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _SUMMARY}
 
@@ -168,7 +178,7 @@ class SizeStanding:
 
     def is_settled(self, family: str) -> bool:
         """Whether the record is worth giving out. One imported design may be all that a size has."""
-        looked = self.search_work > 0 if family == "any" else self.cyclic_coverage != "none"
+        looked = self.search_seconds >= LEAST_SEARCH if family == "any" else self.cyclic_coverage != "none"
         return family in self.records and (looked or self.best(family) == self.bound.value)
 
     def describe(
@@ -208,4 +218,6 @@ class SizeStanding:
             cyclic_status = "dominated"
         elif is_cyclic:
             cyclic_status = "proven" if status == "proven" or self.cyclic_coverage in ("best", "all") else "best_known"
-        return Optimality(status, reason, float(floor), gap, float(a_tt_floor), a_tt_gap, self.bound.method, cyclic_status)
+        return Optimality(
+            status, reason, float(floor), gap, float(a_tt_floor), a_tt_gap, self.bound.method, cyclic_status
+        )

@@ -2,6 +2,8 @@
 
 import os
 
+MAX_WORKERS = 256
+
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -23,6 +23,10 @@ class NotWritable(StoreError):
     """The database can only be read."""
 
 
+class NoCatalogue(StoreError):
+    """There is nothing to read yet: no file, or an empty database."""
+
+
 class Database:
     """Writers take turns, on both engines, so a record can be compared and replaced without a race."""
 
@@ -98,7 +102,7 @@ class Database:
             if not self.read_only:
                 path.parent.mkdir(parents=True, exist_ok=True)
             elif not path.exists():
-                raise StoreError(f"There is no catalogue at {path}. Create it with `catalogue db upgrade`.")
+                raise NoCatalogue(f"There is no catalogue at {path}. Create it with `catalogue db upgrade`.")
         except OSError as error:
             raise StoreError(f"Cannot create a catalogue at {path}: {error.strerror}.") from None
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from sqlalchemy import Connection, inspect
 
 from catalogue.errors import StoreError
-from catalogue.store.database import Database
+from catalogue.store.database import Database, NoCatalogue
 from catalogue.store.models import now
 from catalogue.store.resources import shipped_folder
 
@@ -33,8 +33,8 @@ def ensure_current(database: Database) -> Upgrade:
     if found == head:
         return Upgrade(head, head)
     if database.read_only:
-        state = "is empty" if found is None else f"has the older schema {found}"
-        raise StoreError(f"The database at {database.location} {state}. Run `catalogue db upgrade` on it first.")
+        kind, state = (StoreError, f"has the older schema {found}") if found else (NoCatalogue, "is empty")
+        raise kind(f"The database at {database.location} {state}. Run `catalogue db upgrade` on it first.")
     database.use_write_ahead_log()
     with database.write(foreign_keys=False) as connection:
         found = _revision(database, connection)  # another process may have been first

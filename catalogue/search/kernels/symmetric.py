@@ -121,9 +121,7 @@ def _score(pair: NDArray, weight: NDArray, count: NDArray, starts: NDArray, shif
 
 
 @inline
-def _replace(
-    block: NDArray, at: int, new: int, copies: int, pair: NDArray, weight: NDArray, count: NDArray
-) -> int:
+def _replace(block: NDArray, at: int, new: int, copies: int, pair: NDArray, weight: NDArray, count: NDArray) -> int:
     """Put `new` at one place of a block. Returns the change in the weighted sum of squared counts."""
     old, change = np.uint64(block[at]), 0
     for r in range(len(block)):
@@ -239,9 +237,7 @@ def anneal(
                     rise, scoring = trial - score - 1e-13 * score, scoring + scoring_cost
                     if abs(rise) > 1e-12 * score:
                         idle = 0
-                accept = rise <= 0 or (
-                    rise < 12 * temperature and np.random.random() < np.exp(-rise / temperature)
-                )
+                accept = rise <= 0 or (rise < 12 * temperature and np.random.random() < np.exp(-rise / temperature))
                 if rise > 0:
                     temperature *= 0.98 if accept else 1 + 0.02 * mobility
                 if accept:

@@ -1,0 +1,112 @@
+"""From a breeder's lines and controls to a design that fits, and a plan."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from catalogue.api.holdings import Holdings
+from catalogue.designs.sizes import ANY_PERCENTAGE, WindowLike, check_size, describe, whole_number
+from catalogue.errors import CannotBeMet, InvalidRequest
+from catalogue.field.entries import Entry, EntryList, separate
+from catalogue.field.plan import Plan
+from catalogue.field.planting import make_plan
+from catalogue.field.settings import MAX_SITES, PlanOptions
+from catalogue.formats.entry_lists import read_entry_list
+from catalogue.formats.palette import control_letter
+from catalogue.formats.safe_text import looks_like_formula
+from catalogue.formats.text import naming, read_bytes, split_names
+from catalogue.query import lookup
+from catalogue.query.choosing import Request, check_family, window_for
+from catalogue.query.results import Design
+
+EntriesLike = str | os.PathLike[str] | Iterable[str] | EntryList
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What steers the choice of design."""
+
+    t: int | None
+    k: int | None
+    window: WindowLike | None
+    family: str | None
+    design_id: str | None
+
+
+def entry_list(
+    entries: EntriesLike | None, lines: int | None, name_column: str | None, encoding: str | None
+) -> EntryList | None:
+    if entries is not None and lines is not None:
+        raise InvalidRequest("Give the entries or a number of lines, not both.")
+    if isinstance(entries, str | os.PathLike):
+        data = read_bytes(Path(entries))
+        with naming(Path(entries)):
+            return read_entry_list(data, name_column=name_column, encoding=encoding)
+    if entries is None:
+        return None if lines is None else EntryList.numbered(lines)
+    return entries if isinstance(entries, EntryList) else EntryList.of_names(entries)
+
+
+def site_names(sites: int | str | Sequence[str]) -> tuple[str, ...]:
+    if isinstance(sites, str) and sites.strip().isdecimal() and len(sites) < 10:
+        sites = int(sites)
+    if isinstance(sites, str | Sequence):
+        return tuple(split_names(sites))
+    return tuple(str(n + 1) for n in range(whole_number("sites", sites, 1, MAX_SITES)))
+
+
+def plan(
+    holdings: Holdings,
+    listed: EntryList | None,
+    controls: str | Sequence[str] | None,
+    wishes: Wishes,
+    options: PlanOptions,
+) -> Plan:
+    names = [] if controls is None else split_names(controls)
+    if controls is not None and wishes.k not in (None, len(names)):
+        raise InvalidRequest(f"k is {wishes.k}, but {len(names)} controls are named.")
+    if listed is None and wishes.t is None and wishes.design_id is None:
+        raise InvalidRequest(
+            "Give an entry list or a number of lines. With t or a design id alone, the field is filled."
+        )
+    k = wishes.k if controls is None else len(names)
+    check_size(wishes.t, k)
+    design = _choose(holdings, wishes, k, listed and len(separate(listed, names)[0]), options.rows)
+    listed = listed or EntryList.numbered(min(options.rows or design.t, design.t) * (design.t - design.k))
+    lines, checks = separate(listed, names)
+    if not names:
+        taken = {line.name for line in lines}
+        letters = (f"Control {control_letter(n)}" for n in range(design.k + len(lines)))
+        checks = separate(listed, [name for name in letters if name not in taken][: design.k])[1]
+    notes = (*listed.notes, *_advice(design, lines, checks, options))
+    return make_plan(design.auxiliary, lines, checks, options, listed.detail_columns, notes)
+
+
+def _choose(holdings: Holdings, wishes: Wishes, k: int | None, lines: int | None, rows: int | None) -> Design:
+    if wishes.design_id is None:
+        request = Request(wishes.t, k, lines, window_for(wishes.t, k, wishes.window), rows)
+        return holdings.best(request, check_family(wishes.family))
+    with holdings.read() as connection:
+        design = lookup.show(connection, wishes.design_id)
+    if wishes.t not in (None, design.t) or k not in (None, design.k):
+        raise CannotBeMet(f"{design.id} has t={design.t} and {design.k} controls, which is not what was asked for.")
+    if not design.connected:
+        raise CannotBeMet(f"{design.id} is disconnected. Use the best design of its size, {design.best_id}.")
+    Request(design.t, design.k, lines, window_for(design.t, design.k, wishes.window), rows).sizes()
+    return design
+
+
+def _advice(design: Design, lines: list[Entry], controls: list[Entry], options: PlanOptions) -> Iterable[str]:
+    request = Request(None, design.k, len(lines), ANY_PERCENTAGE, options.rows)
+    smallest = request.sizes()[0]
+    if 5 * len(lines) < 4 * request.capacity(design.t, design.k) and smallest[0] < design.t:
+        yield f"Many plots are spare. These lines also fit {describe([smallest], request.capacity)}."
+    if design.optimality.status == "dominated":
+        yield f"{design.best_id} is a better design of this size."
+    texts = [text for entry in (*lines, *controls) for text in (entry.name, *entry.details)]
+    if risky := [text for text in (*texts, *options.sites, options.filler) if looks_like_formula(text)]:
+        yield (
+            f"A spreadsheet would run {risky[0][:40]!r} as a formula, "
+            f"so in CSV such text gets a leading apostrophe. Use .xlsx or JSON to keep it exact."
+        )

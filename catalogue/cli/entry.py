@@ -1,0 +1,83 @@
+"""The `catalogue` command, and the one place where errors become messages and exit statuses."""
+
+import io
+import os
+import re
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from catalogue.cli import files, filling, operating, planting, queries
+from catalogue.cli.printing import note
+from catalogue.errors import CatalogueError, InvalidRequest
+
+
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    "catalogue", cls=_InOrder, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.option(
+    "--db",
+    metavar="PATH_OR_URL",
+    help="A SQLite file or a postgresql:// URL. Default: CATALOGUE_DB, else a file in your data folder.",
+)
+@click.version_option(package_name="square-array-catalogue")
+@click.pass_context
+def catalogue(context: click.Context, db: str | None) -> None:
+    """The best known square array designs: t by t fields of unreplicated test lines, with k controls.
+
+    \b
+    catalogue best -t 12 -k 3
+    catalogue plan --lines 200 --controls Apex,Bolt,Crest,Dune -o book.xlsx
+
+    The exit status is 0 for success, 1 for a request that cannot be met and 2 for a malformed one.
+    """
+    context.obj = db
+
+
+for _module in (queries, planting, files, filling, operating):
+    for _command in _module.COMMANDS:
+        catalogue.add_command(_command)
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    try:
+        status = catalogue.main(arguments, "catalogue", standalone_mode=False)
+        sys.stdout.flush()
+        return status or 0
+    except click.ClickException as error:
+        shown = io.StringIO()
+        error.show(shown)
+        # A URL in the wrong place is quoted back.
+        click.echo(re.sub(r"(://[^:/@\s]*:)\S*@|(password=)[^\s&']*", _masked, shown.getvalue()), err=True, nl=False)
+        return error.exit_code
+    except CatalogueError as error:
+        note(f"Error: {error}")
+        return 2 if isinstance(error, InvalidRequest) else 1
+    except (click.Abort, KeyboardInterrupt):
+        note("Interrupted. What was committed is kept.")
+    except MemoryError:
+        note("Error: This machine ran out of memory.")
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            note(f"Error: {error}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush fails again
+    return 1
+
+
+def _masked(match: re.Match[str]) -> str:
+    return f"{match[1]}***@" if match[1] else f"{match[2]}***"
+
+
+def main() -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a half-written file is removed
+    sys.exit(run())

@@ -1,0 +1,59 @@
+"""Options that several commands share, and the catalogue that they open."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from catalogue.api.catalogue import Catalogue
+from catalogue.cli.progress import Reporter
+from catalogue.store.rows import FAMILIES
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+FILE = click.Path(path_type=Path, readable=False)
+_T, _K = "The side of the field", "The number of controls"
+
+
+def open_catalogue(*, read_only: bool = False) -> Catalogue:
+    context = click.get_current_context()
+    progress = context.with_resource(Reporter())
+    return context.with_resource(Catalogue(context.obj, read_only=read_only, progress=progress))
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def size(*, required: bool = False) -> Callable[[F], F]:
+    return together(
+        click.option("-t", type=int, metavar="T", required=required, help=f"{_T}."),
+        click.option("-k", type=int, metavar="K", required=required, help=f"{_K}."),
+    )
+
+
+def window(default: str = "20-25, unless both -t and -k are given") -> Callable[[F], F]:
+    return click.option(
+        "--window", metavar="LOW-HIGH", help=f"The percentage of plots for controls. Default: {default}."
+    )
+
+
+spans = together(
+    click.option("-t", metavar="T", help=f"{_T}, or a range such as 10-30."),
+    click.option("-k", metavar="K", help=f"{_K}, or a range such as 3-9."),
+)
+lines = click.option("--lines", type=int, metavar="N", help="The number of test lines that must fit.")
+family = click.option("--family", type=click.Choice(FAMILIES), help="Keep to cyclic designs.")
+seed = click.option("--seed", type=int, metavar="N", help="Default: a new one, which is reported.")
+workers = click.option("--workers", type=int, metavar="N", help="Default: one for each core.")
+encoding = click.option("--encoding", metavar="NAME", help="Of a text file, such as cp1251. Default: detected.")
+output = click.option("-o", "--output", "path", type=FILE, required=True, help="The file to write.")
+style = click.option(
+    "--format", "style", type=click.Choice(["table", "json", "csv"]), default="table", show_default=True
+)

@@ -1,0 +1,85 @@
+"""plan."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from catalogue.cli import options, views
+from catalogue.cli.options import FILE, open_catalogue
+from catalogue.cli.printing import note
+from catalogue.cli.progress import Reporter
+from catalogue.errors import InvalidRequest
+from catalogue.field.permutations import GROUPS
+from catalogue.field.settings import CORNERS, ORDERS, SPARE_USES
+from catalogue.formats.output import write_csv
+
+
+@click.command(context_settings={"show_default": True})
+@click.option("--entries", type=FILE, help="The test lines: text, CSV or .xlsx.")
+@click.option("--controls", metavar="A,B,C", help="Their names. Put one that holds a comma in double quotes.")
+@options.together(options.lines, options.size(), options.window("20-25, unless the size is fixed"), options.family)
+@click.option("--design", "design_id", metavar="ID", help="Use this design.")
+@click.option("--rows", type=int, metavar="R", help="Make a rectangular field of R rows and t columns.")
+@options.seed
+@click.option(
+    "--sites", default="1", metavar="N|A,B", help="A number of sites, or their names. Each is randomized afresh."
+)
+@click.option("--group", type=click.Choice(GROUPS), default=GROUPS[0], help="The group that permutes rows and columns.")
+@click.option(
+    "--best-of", type=int, default=1, metavar="N", help="Keep the best spread of N draws: a restricted randomization."
+)
+@click.option("--spare", type=click.Choice(SPARE_USES), default=SPARE_USES[0], help="What goes in the spare plots.")
+@click.option("--filler", default="Filler", metavar="NAME", help="The entry in a filler plot.")
+@click.option("--order", type=click.Choice(ORDERS), default=ORDERS[0], help="How plot numbers run.")
+@click.option("--corner", type=click.Choice(CORNERS), default=CORNERS[0], help="Where they start.")
+@click.option("--first-plot", type=int, default=1, metavar="N", help="The first plot number.")
+@click.option("--trial", metavar="NAME", help="The start of each plot id. Default: a code made from the plan.")
+@click.option("--name-column", metavar="HEADING", help="The column of the entry list that holds the names.")
+@options.encoding
+@click.option(
+    "-o",
+    "--output",
+    "book",
+    type=FILE,
+    multiple=True,
+    help="Write .csv, .json or .xlsx, or a map as .svg, .png or .pdf. Repeatable.",
+)
+@click.option("--fieldbook", type=FILE, multiple=True, help="Write a .csv or .xlsx for the Field Book app.")
+@click.option("--breedbase", type=FILE, multiple=True, help="Write a .csv or .xlsx trial upload for Breedbase.")
+@click.option("--brapi", type=FILE, multiple=True, help="Write BrAPI 2.1 observation units as .json.")
+@options.style
+def plan(style: str, **request: Any) -> None:
+    """Write a randomized field book for your lines and controls.
+
+    It takes the best design that fits. The same design, seed, entries and options give the same plan. Without a
+    file to write, the field book is printed.
+    """
+    from catalogue.formats.field_books import TARGETS, check_destination
+
+    destinations: list[tuple[Path, str]] = [(path, target) for target in TARGETS for path in request.pop(target)]
+    paths = [path.resolve() for path in (request["entries"], *(path for path, _ in destinations)) if path]
+    for path, target in destinations:
+        check_destination(path, target)
+        if paths.count(path.resolve()) > 1:
+            raise InvalidRequest(f"{path} is named twice, and would be overwritten. Give each file its own name.")
+    catalogue = open_catalogue()
+    made = catalogue.plan(**request)
+    written = [file for path, target in destinations for file in catalogue.save_plan(made, path, target)]
+    Reporter.clear()
+    if style == "table":
+        views.plan(made, with_book=not written)
+    else:
+        if style == "json":
+            print(json.dumps(made.to_dict(), ensure_ascii=False))
+        else:
+            write_csv(sys.stdout, made.header, (plot.values() for plot in made.plots))
+        for label, text in made.summary():
+            note(f"{label}: {text}")
+    for message in (*made.notes, *(f"Wrote {file}." for file in written)):
+        note(message)
+
+
+COMMANDS = (plan,)

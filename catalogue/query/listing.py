@@ -1,0 +1,91 @@
+"""Which designs match the filters of `list`, and a page of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from sqlalchemy import Connection
+
+from catalogue.designs.sizes import Size, SpanLike, Window, WindowLike, whole_number
+from catalogue.errors import NotFound
+from catalogue.query import lookup
+from catalogue.query.choosing import check_family, filtered_sizes, window_for
+from catalogue.query.results import ROW_COLUMNS, Design
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Some or all of the designs that match. It can be iterated and indexed."""
+
+    designs: tuple[Design, ...]
+    #: How many match, on all pages.
+    total: int
+    #: The sizes that match, but for which no design is held.
+    missing: tuple[Size, ...] = ()
+
+    def __iter__(self) -> Iterator[Design]:
+        return iter(self.designs)
+
+    def __len__(self) -> int:
+        return len(self.designs)
+
+    def __getitem__(self, index: int) -> Design:
+        return self.designs[index]
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame([design.to_row() for design in self], columns=ROW_COLUMNS)
+
+
+@dataclass(frozen=True)
+class Filters:
+    sizes: list[Size]
+    window: Window
+    family: str
+    lines: int | None
+
+    @classmethod
+    def parse(
+        cls, t: SpanLike, k: SpanLike, lines: int | None, window: WindowLike | None, family: str | None
+    ) -> "Filters":
+        return cls(filtered_sizes(t, k, window, lines), window_for(t, k, window), check_family(family), lines)
+
+    def records(self, connection: Connection) -> dict[Size, str]:
+        """The id of the best design of each matching size that is held."""
+        standings = lookup.standings(connection, self.sizes)
+        held = {size: standings[size].records.get(self.family) for size in self.sizes if size in standings}
+        if not any(held.values()):
+            raise not_held(self.sizes[0], self.family)
+        return {size: record[0] for size, record in held.items() if record}
+
+    def all_ids(self, connection: Connection) -> list[str]:
+        """Every design held, by size and then best first."""
+        cyclic = self.family == "cyclic"
+        held = lookup.standings(connection, self.sizes)
+        return [
+            design_id
+            for size in sorted(held)
+            for design_id in lookup.ranked_ids(connection, size, cyclic=cyclic, one_a_class=False, disconnected=True)
+        ]
+
+    def fetch(self, connection: Connection, ids: Sequence[str]) -> Iterator[Design]:
+        return (with_spare_plots(design, self.lines) for design in lookup.fetch(connection, ids))
+
+
+def with_spare_plots(design: Design, lines: int | None) -> Design:
+    return design if lines is None else replace(design, spare_plots=design.test_lines - lines)
+
+
+def not_held(size: Size, family: str) -> NotFound:
+    t, k = size
+    kind, flag = ("cyclic design", " --family cyclic") if family == "cyclic" else ("design", "")
+    return NotFound(f"No {kind} is held for t={t}, k={k}. `catalogue best -t {t} -k {k}{flag}` adds one.")
+
+
+def page(limit: int | None, offset: int) -> slice:
+    start = whole_number("offset", offset, 0, 10**9)
+    return slice(start, None if limit is None else start + whole_number("limit", limit, 1, 10**9))

@@ -1,0 +1,1 @@
+"""Exports and reports: what the catalogue holds, laid out as tables and charts."""

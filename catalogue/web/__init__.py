@@ -1,0 +1,1 @@
+"""The HTTP API and the pages. They parse a request, call `Catalogue` and show the result."""

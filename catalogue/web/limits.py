@@ -1,0 +1,49 @@
+"""What one request may ask of the server. The command line has higher limits."""
+
+import threading
+
+from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+MAX_BODY_BYTES = 5_000_000
+MAX_UPLOAD_BYTES = 1_000_000
+MAX_PAGE = 500
+MAX_PLAN_PLOTS = 20_000
+MAX_BEST_OF = 1_000
+MAX_DRAWN_PLOTS = 5_000
+
+#: Plans and exports take turns, so that they cannot use up the memory or starve the queries.
+HEAVY_WORK = threading.BoundedSemaphore(2)
+
+_HEADERS = [
+    (
+        b"content-security-policy",
+        b"default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'",
+    ),
+    (b"x-content-type-options", b"nosniff"),
+]
+
+
+class Guard:
+    """Refuses a long body as it arrives, and tells browsers to run nothing and load nothing from elsewhere."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        received = 0
+
+        async def counted() -> Message:
+            nonlocal received
+            message = await receive()
+            received += len(message.get("body", b""))
+            if received > MAX_BODY_BYTES:
+                raise HTTPException(413, f"The request is larger than the limit of {MAX_BODY_BYTES // 10**6} MB.")
+            return message
+
+        async def with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], *_HEADERS]
+            await send(message)
+
+        await self.app(scope, counted, with_headers)

@@ -1,0 +1,30 @@
+"""Plans within the server's limits, for the API and the page alike."""
+
+from fastapi.responses import JSONResponse, Response
+
+from catalogue.api.catalogue import Catalogue
+from catalogue.errors import LimitExceeded
+from catalogue.field.entries import EntryList
+from catalogue.field.plan import Plan
+from catalogue.web.limits import HEAVY_WORK, MAX_DRAWN_PLOTS, MAX_PLAN_PLOTS
+from catalogue.web.rendering import download
+from catalogue.web.schemas import PlanOptions
+
+
+def make_plan(catalogue: Catalogue, options: PlanOptions, entries: EntryList | None = None) -> Plan:
+    settings = options.model_dump(exclude={"target", "format"})
+    with HEAVY_WORK:
+        return catalogue.plan(**{"entries": entries} | settings, most_plots=MAX_PLAN_PLOTS)
+
+
+def send_plan(catalogue: Catalogue, plan: Plan, options: PlanOptions) -> Response:
+    extension = options.format or ("csv" if options.target in ("fieldbook", "breedbase") else "json")
+    if extension in ("svg", "png", "pdf") and len(plan.plots) > MAX_DRAWN_PLOTS:
+        raise LimitExceeded(f"The server draws up to {MAX_DRAWN_PLOTS:,} plots. The workbook has maps of any size.")
+    if (options.target, extension) == ("book", "json"):
+        response: Response = JSONResponse(plan.to_dict())
+    else:
+        name = f"{plan.trial}-seed-{plan.seed}-{options.target}.{extension}"
+        response = download(name, lambda path: catalogue.save_plan(plan, path, options.target))
+    response.headers.update({"X-Design-Id": plan.design_id, "X-Seed": str(plan.seed)})
+    return response
