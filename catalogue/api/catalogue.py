@@ -31,7 +31,7 @@ from catalogue.designs.sizes import (
 )
 from catalogue.errors import CannotBeMet, InvalidRequest
 from catalogue.field.plan import Plan
-from catalogue.field.settings import PlanOptions
+from catalogue.field.settings import MAX_PLOTS, PlanOptions
 from catalogue.ingest.progress import Progress, silent
 from catalogue.query import history, lookup
 from catalogue.query.choosing import Request, check_family, filtered_sizes, window_for
@@ -407,7 +407,8 @@ class Catalogue:
     ) -> Plan:
         """Choose the best design that fits, and randomize it. `entries` is a file, or the names themselves.
 
-        `lines` and `k` serve when there are no names yet. docs/planting.md explains the rest.
+        `lines` and `k` serve when there are no names yet. A plan of more than `most_plots` over all its sites is
+        refused. docs/planting.md explains the rest.
         """
         from catalogue.api import planning
 
@@ -423,6 +424,7 @@ class Catalogue:
             corner,
             first_plot,
             trial,
+            most_plots,
         )
         listed = planning.entry_list(entries, lines, name_column, encoding)
         return planning.plan(

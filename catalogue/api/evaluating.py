@@ -60,7 +60,7 @@ def _layout(holdings: Holdings, site: str, plots: list[Plot]) -> Layout:
         fillers=sum(plot.role == "filler" for plot in plots),
         control_percent=100 * sum(plot.role == "control" for plot in plots) / len(plots),
         **vars(measure_plots(plots)),
-        design=square and evaluate_design(holdings, square, "the control plots of a field book"),
+        design=evaluate_design(holdings, square, "the control plots of a field book") if square else None,
         alternative=_alternative(holdings, len(controls), square.t * (square.t - square.k) if square else lines),
     )
 

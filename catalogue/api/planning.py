@@ -72,7 +72,7 @@ def plan(
         )
     k = wishes.k if controls is None else len(names)
     check_size(wishes.t, k)
-    design = _choose(holdings, wishes, k, listed and len(separate(listed, names)[0]), options.rows)
+    design = _choose(holdings, wishes, k, len(separate(listed, names)[0]) if listed else None, options.rows)
     listed = listed or EntryList.numbered(min(options.rows or design.t, design.t) * (design.t - design.k))
     lines, checks = separate(listed, names)
     if not names:

@@ -46,7 +46,9 @@ def search(
         record = lookup.standing_of(connection, (t, k)).best_id
         start = next(lookup.fetch(connection, [record])) if record and not fresh else None
     holdings.progress(f"Searching t={t}, k={k}", 0, 0)
-    result = units.search_size(t, k, seed, seconds, work=work, workers=workers, start=start and start.auxiliary)
+    result = units.search_size(
+        t, k, seed, seconds, work=work, workers=workers, start=start.auxiliary if start else None
+    )
     found = result.challengers[0].measured
     is_start = start is not None and found.a_abd == start.a_abd_exact
     with holdings.database.write() as connection:
@@ -58,6 +60,6 @@ def search(
         seed=seed,
         work=result.facts.search_work,
         seconds=round(result.facts.search_seconds, 3),
-        start_id=start and start.id,
+        start_id=start.id if start else None,
         new_record=before is None or (found.a_abd is not None and found.a_abd < before[0]),
     )

@@ -189,7 +189,7 @@ def runs(listed: Sequence[Run]) -> None:
     rows = (
         [
             *(str(r.id), f"{r.started_at:%Y-%m-%d %H:%M}", r.status),
-            number(r.finished_at and (r.finished_at - r.started_at).total_seconds(), 0),
+            number((r.finished_at - r.started_at).total_seconds() if r.finished_at else None, 0),
             *map(str, (r.units, len(r.improvements), len(r.failures), r.executor)),
         ]
         for r in listed

@@ -21,7 +21,6 @@ from catalogue.field.rectangular import choose_rows
 from catalogue.field.settings import PlanOptions
 from catalogue.field.spread import phi_2, scatter
 
-MAX_PLOTS = 250_000
 _REFERENCE_DRAWS = 999
 
 
@@ -97,9 +96,9 @@ def _check_fit(
         raise CannotBeMet(
             f"{rows} rows of {design.id} hold {len(lines) + spare} lines, not {len(lines)}. Use a larger field."
         )
-    if (plots := rows * t * len(options.sites)) > MAX_PLOTS:
+    if (plots := rows * t * len(options.sites)) > options.most_plots:
         raise LimitExceeded(
-            f"That is {plots:,} plots over all sites. The limit is {MAX_PLOTS:,}: plan fewer sites at once."
+            f"That is {plots:,} plots over all sites. The limit is {options.most_plots:,}: plan fewer sites at once."
         )
     check_group(options.group, t, "columns")
     check_group(options.group, rows, "rows")

@@ -12,6 +12,7 @@ SPARE_USES = ("fillers", "controls")
 ORDERS = ("serpentine", "rows")
 CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
 MAX_SITES = 100
+MAX_PLOTS = 250_000
 MAX_BEST_OF = 10_000
 
 
@@ -28,6 +29,7 @@ class PlanOptions:
     corner: str = "top-left"
     first_plot: int = 1
     trial: str | None = None
+    most_plots: int = MAX_PLOTS
 
     def __post_init__(self) -> None:
         whole_number("seed", self.seed, 0, MAX_SEED)

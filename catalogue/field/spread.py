@@ -36,7 +36,7 @@ def phi_2(occupied: NDArray[np.bool_]) -> float:
 def scatter(free: NDArray[np.bool_], count: int, draws: Draws) -> list[tuple[int, int]]:
     """Choose free plots evenly: each in the emptiest row and column, as far as can be from those chosen."""
     rows, columns = free.shape
-    places = draws.shuffled(map(tuple, np.argwhere(free).tolist()))
+    places = draws.shuffled((row, column) for row, column in np.argwhere(free).tolist())
     if 2 * count > len(places):
         left_out = set(scatter(free, len(places) - count, draws))
         return [place for place in places if place not in left_out]

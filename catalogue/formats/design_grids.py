@@ -160,7 +160,7 @@ def _starts_with_labels(rows: list[Row], strangers: set[str]) -> bool:
 
 def _rectangle(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
     valid: list[tuple[_View, AuxiliaryDesign, bool]] = []
-    failures = []
+    failures: list[tuple[int, int, InvalidDesign]] = []
     for view in _views(rows):
         try:
             valid.append((view, *_assemble(view.blocks())))

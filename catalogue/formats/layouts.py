@@ -102,7 +102,8 @@ def _plots(
             f"A site may have {MAX_SITE_PLOTS:,} plots and {MAX_SIDE:,} rows or columns. Site {site} has more."
         )
     replication = Counter(entry for _, entry, _ in cells.values())
-    plots, roles = [], {}
+    plots = []
+    roles: dict[str, str] = {}
     for (row, column), (line, entry, marked) in cells.items():
         role = "control" if marked.isdigit() and marked != "0" else _ROLES.get(marked)
         if role is None:

@@ -23,16 +23,16 @@ from catalogue.ingest.size_facts import checked_bound
 from catalogue.store import models, rows
 from catalogue.store.models import DesignRow, SourceRow
 
-_FORMAT = {"format": "square-array-catalogue dump", "version": 1}
+_NAME, _VERSION = "square-array-catalogue dump", 1
 _LONGEST_LINE = 10_000_000
 _BEFORE_DESIGNS = (models.SizeRow, models.PublishedRow, models.SeedLoadRow, models.RunRow, models.FailureRow)
 _PLAIN = {model.__tablename__: model for model in (*_BEFORE_DESIGNS, models.ImprovementRow)}
 
 
-def write_dump(connection: Connection, file: BinaryIO) -> int:
+def write_dump(connection: Connection, file: BinaryIO | gzip.GzipFile) -> int:
     """Returns the number of designs. The last line counts the rows, so that a cut file is noticed."""
     counts: Counter[str] = Counter()
-    file.write(json.dumps(_FORMAT).encode() + b"\n")
+    file.write(json.dumps({"format": _NAME, "version": _VERSION}).encode() + b"\n")
     for table, row in _all_rows(connection):
         counts[table] += 1
         file.write(json.dumps({"table": table, **row}, default=datetime.isoformat, sort_keys=True).encode() + b"\n")
@@ -91,9 +91,9 @@ def _lines(path: Path) -> Iterator[dict[str, Any]]:
         file = gzip.GzipFile(fileobj=raw) if zipped else raw
         lines = (line for line in iter(lambda: file.readline(_LONGEST_LINE), b"") if line.strip())
         first = next(lines, b"")
-        if _FORMAT["format"].encode() not in first[:200]:
+        if _NAME.encode() not in first[:200]:
             raise InvalidFile("it was not written by `catalogue db dump`. For design files, use `catalogue import`.")
-        if json.loads(first)["version"] != _FORMAT["version"]:
+        if json.loads(first)["version"] != _VERSION:
             raise InvalidFile("a newer release wrote it. Upgrade square-array-catalogue.")
         yield from map(json.loads, lines)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from functools import partial
 from threading import Event
 from typing import TypeVar
 
@@ -132,7 +133,7 @@ class _Run:
         only = self.options.sizes
         wanted = {size: "all" for size in enumerated_sizes() if only is None or size in only}
         for size in self._patiently(lambda: lacking(self.database, wanted)):
-            job = self._patiently(lambda size=size: Enumeration(self.database, *size, "all"))
+            job = self._patiently(partial(Enumeration, self.database, *size, "all"))
             yield from (_Task(unit, size, job) for unit in job.units)
         self.priorities = priorities = self._patiently(self._read_priorities)
         draws = Draws(self.options.seed, "refresh")

@@ -45,12 +45,12 @@ def verify(connection: Connection, progress: Progress, wanted: set[tuple[int, in
         row[:2]: row[2]
         for row in connection.execute(select(DesignRow.t, DesignRow.k, func.count()).group_by(DesignRow.t, DesignRow.k))
     }
-    total, done = sum(counts.get(size[:2], 0) for size in sizes), 0
+    total, done = sum(counts.get(rows.size_of(size), 0) for size in sizes), 0
     problems = list(_check_structure(connection))
     for size in sizes:
         progress("Verifying", done, total)
         problems += (f"t={size[0]}, k={size.k}: {problem}" for problem in _check_size(connection, size, deep))
-        done += counts.get(size[:2], 0)
+        done += counts.get(rows.size_of(size), 0)
     progress("Verifying", total, total)
     return Verification(total, len(sizes), tuple(problems))
 

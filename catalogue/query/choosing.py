@@ -96,6 +96,17 @@ class Request:
             choices.append(min(outside, key=miss))
         return list(dict.fromkeys(choices))
 
+    def around(self, centres: list[Size]) -> list[Size]:
+        """These sizes and their neighbours. With lines, each k has its smallest field that holds them."""
+        found = set(centres)
+        for t, k in centres:
+            for other in range(max(k - 2, MIN_K), k + 3):
+                fitting = (side for side in range(other + 1, MAX_T + 1) if self.holds_lines(side, other))
+                found.add((next(fitting, t) if self.lines else t, other))
+            found |= {(t - 1, k), (t + 1, k)}
+        valid = [(t, k) for t, k in found if t <= MAX_T and self.holds_lines(t, k)]
+        return sorted(valid, key=lambda size: size[::-1])
+
     def _why_none(self) -> str:
         t, k = self.t, self.k
         if t and k and not self.window.holds(t, k):

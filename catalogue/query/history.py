@@ -34,6 +34,9 @@ class Improvement:
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"recorded_at": _iso(self.recorded_at)}
 
+    def to_row(self) -> dict[str, Any]:
+        return self.to_dict()
+
 
 @dataclass(frozen=True)
 class Failure:
@@ -120,14 +123,14 @@ def runs(connection: Connection, limit: int | None = None, offset: int = 0, *, o
         return []
     span = found[-1].id, found[0].id
     failed, improved = defaultdict(list), defaultdict(list)
-    for row in connection.execute(select(FailureRow).where(FailureRow.run_id.between(*span)).order_by(FailureRow.id)):
-        failed[row.run_id].append(Failure(row.unit, row.error))
+    for fault in connection.execute(select(FailureRow).where(FailureRow.run_id.between(*span)).order_by(FailureRow.id)):
+        failed[fault.run_id].append(Failure(fault.unit, fault.error))
     for improvement in improvements(connection, ImprovementRow.run_id.between(*span)):
         improved[improvement.run_id].append(improvement)
     listed = []
     for row in found:
         overdue = now() > row.started_at + timedelta(seconds=row.budget_seconds) + _SURELY_OVER
-        fields = row._asdict() | {
+        fields: dict[str, Any] = row._asdict() | {
             "status": "interrupted" if row.status == "running" and overdue else row.status,
             "started_at": row.started_at.replace(tzinfo=UTC),
             "finished_at": row.finished_at and row.finished_at.replace(tzinfo=UTC),

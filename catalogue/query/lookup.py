@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from sqlalchemy import Connection, Row, bindparam, select
+from sqlalchemy import BindParameter, Connection, Row, bindparam, select
 
 from catalogue.designs.bounds import moment_bound
 from catalogue.designs.sizes import Size
@@ -15,8 +15,9 @@ from catalogue.query.results import Design, PublishedValue, SizeStanding
 from catalogue.store import rows
 from catalogue.store.models import ClassRow, DesignRow, PublishedRow, RecordRow, SizeRow, SourceRow
 
-_IDS = bindparam("ids", expanding=True)
-_TS, _KS = bindparam("ts", expanding=True), bindparam("ks", expanding=True)
+_IDS: BindParameter[str] = bindparam("ids", expanding=True)
+_TS: BindParameter[int] = bindparam("ts", expanding=True)
+_KS: BindParameter[int] = bindparam("ks", expanding=True)
 
 _DESIGNS = (
     select(DesignRow, ClassRow.a_abd_exact, ClassRow.automorphisms, ClassRow.member_spacings)
@@ -68,11 +69,13 @@ def fetch(
         sizes = {rows.size_of(row) for row in found.values()}
         standing = known or standings(connection, sizes)
         sources = defaultdict(list)
-        for row in sorted(connection.execute(_SOURCES, {"ids": batch}), key=_source_order):
-            sources[row.design_id].append(rows.source_of(row))
+        for source in sorted(connection.execute(_SOURCES, {"ids": batch}), key=_source_order):
+            sources[source.design_id].append(rows.source_of(source))
         published = defaultdict(list)
-        for row in sorted(connection.execute(_PUBLISHED, _ranges(sizes)), key=lambda row: (row.series, row.metric)):
-            published[rows.size_of(row)].append(PublishedValue(row.series, row.metric, row.value, row.citation))
+        for claim in sorted(connection.execute(_PUBLISHED, _ranges(sizes)), key=lambda c: (c.series, c.metric)):
+            published[rows.size_of(claim)].append(
+                PublishedValue(claim.series, claim.metric, claim.value, claim.citation)
+            )
         for row in map(found.__getitem__, batch):
             yield standing[rows.size_of(row)].describe(
                 rows.stored_design(row),

@@ -2,6 +2,7 @@
 
 import io
 import re
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -20,7 +21,10 @@ def as_svg(chart: Chart) -> str:
         axes = figure.add_subplot()
         shades = matplotlib.colormaps["viridis"]
         for n, (k, points) in enumerate(chart.series.items()):
-            look = {"color": shades(0.85 * n / max(len(chart.series) - 1, 1)), "marker": _MARKERS[n % len(_MARKERS)]}
+            look: dict[str, Any] = {
+                "color": shades(0.85 * n / max(len(chart.series) - 1, 1)),
+                "marker": _MARKERS[n % len(_MARKERS)],
+            }
             axes.plot(
                 *zip(*points, strict=True),
                 linestyle="-" if chart.joined else "",

@@ -4,6 +4,9 @@ import html
 from collections.abc import Iterator
 from typing import BinaryIO
 
+from jinja2 import Environment, PackageLoader
+from markupsafe import Markup
+
 from catalogue.formats import output
 from catalogue.formats.safe_text import for_latex, for_markdown, printable
 from catalogue.reports.document import Cell, Chart, Document, Table, with_symbols
@@ -21,18 +24,17 @@ def write_report(file: BinaryIO, extension: str, document: Document) -> None:
         file.write("\n\n".join(_markdown(document) if extension == "md" else _latex(document)).encode() + b"\n")
 
 
-def _html(document: Document) -> str:
-    from jinja2 import Environment, PackageLoader
-    from markupsafe import Markup
+def html_prose(text: str) -> Markup:
+    return Markup(with_symbols(printable(text), html.escape, "<i>A</i><sub>%s</sub>"))
 
+
+def _html(document: Document) -> str:
     from catalogue.reports.charts import as_svg
 
     environment = Environment(
         loader=PackageLoader("catalogue.reports"), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters["prose"] = lambda text: Markup(
-        with_symbols(printable(text), html.escape, "<i>A</i><sub>%s</sub>")
-    )
+    environment.filters["prose"] = html_prose
     environment.filters["svg"] = lambda chart: Markup(as_svg(chart))
     environment.tests["chart"] = lambda part: isinstance(part, Chart)
     return environment.get_template("report.html").render(document=document, shade=_SHADE)

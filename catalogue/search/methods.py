@@ -114,7 +114,8 @@ def resized(blocks: Blocks, t: int, draws: Draws) -> Blocks | None:
     listed = blocks.tolist()
     k = len(listed[0])
     while len(listed) < t:
-        new, block = len(listed), []
+        new = len(listed)
+        block: list[int] = []
         for donor in draws.shuffled(listed):
             place = draws.below(k)
             if len(block) < k and donor[place] not in block:

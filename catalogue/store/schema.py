@@ -44,6 +44,14 @@ def ensure_current(database: Database) -> Upgrade:
     return Upgrade(found, head, backup)
 
 
+def check_current(database: Database) -> None:
+    """For a long-running reader: another release may have upgraded the database since it was opened."""
+    with database.read() as connection:
+        found = connection.exec_driver_sql(f"SELECT version_num FROM {VERSION_TABLE}").scalar()
+    if found != REVISIONS[-1]:
+        raise StoreError(f"The catalogue at {database.location} now has schema {found}. Upgrade this program.")
+
+
 def migrate(connection: Connection, revision: str) -> None:
     from alembic import command
     from alembic.config import Config

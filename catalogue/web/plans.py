@@ -14,7 +14,7 @@ from catalogue.web.schemas import PlanOptions
 def make_plan(catalogue: Catalogue, options: PlanOptions, entries: EntryList | None = None) -> Plan:
     settings = options.model_dump(exclude={"target", "format"})
     with HEAVY_WORK:
-        return catalogue.plan(**{"entries": entries} | settings, most_plots=MAX_PLAN_PLOTS)
+        return catalogue.plan(settings.pop("entries", entries), **settings, most_plots=MAX_PLAN_PLOTS)
 
 
 def send_plan(catalogue: Catalogue, plan: Plan, options: PlanOptions) -> Response:

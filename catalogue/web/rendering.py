@@ -1,6 +1,5 @@
 """Pages and downloads."""
 
-import html
 import re
 import shutil
 import tempfile
@@ -12,14 +11,12 @@ from typing import Any
 from fastapi import Request
 from fastapi.responses import HTMLResponse, Response, StreamingResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 
 from catalogue.api.catalogue import Catalogue
 from catalogue.errors import InvalidRequest, NotFound
 from catalogue.formats import palette
-from catalogue.formats.safe_text import printable
 from catalogue.query import wording
-from catalogue.reports.document import with_symbols
+from catalogue.reports.writers import html_prose
 from catalogue.web.limits import HEAVY_WORK
 
 MEDIA_TYPES = {
@@ -41,7 +38,7 @@ _templates = Environment(
     lstrip_blocks=True,
 )
 _templates.globals.update(wording=wording, palette=palette)
-_templates.filters["prose"] = lambda text: Markup(with_symbols(printable(text), html.escape, "<i>A</i><sub>%s</sub>"))
+_templates.filters["prose"] = html_prose
 _templates.filters["fixed"] = lambda value, places=4: "–" if value is None else f"{value:.{places}f}"
 _templates.filters["commas"] = "{:,}".format
 

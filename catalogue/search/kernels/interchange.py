@@ -124,8 +124,8 @@ def interchange(blocks: NDArray, top: float, steps: int, reach: int, tenure: int
         if step % _REFRESH_STEPS == 0 and not _invert(now, top, powers):
             break
         score = -1.0 / (top - k * k + t)
-        for i in range(t):
-            score += v[i, i]
+        for point in range(t):
+            score += v[point, point]
         if score < best * (1 - 1e-12):
             best = score
             for b in range(t):

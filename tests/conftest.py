@@ -1,0 +1,114 @@
+import itertools
+import json
+import os
+import shutil
+from dataclasses import dataclass
+
+import pytest
+from filelock import FileLock
+from hypothesis import HealthCheck, settings
+
+from catalogue import Catalogue
+from catalogue.cli.entry import run
+from tests.support import Postgres
+
+settings.register_profile(
+    "seeded", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _keep_out_of_the_users_catalogue(tmp_path_factory):
+    os.environ["CATALOGUE_DB"] = str(tmp_path_factory.mktemp("default") / "catalogue.db")
+
+
+@pytest.fixture(scope="session")
+def seeded_file(tmp_path_factory):
+    """A new catalogue, made once for all the test processes. Copy it before writing."""
+    folder = tmp_path_factory.getbasetemp()
+    path = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "seeded.db"
+    with FileLock(f"{path}.making"), Catalogue(path) as catalogue:
+        catalogue.upgrade()
+    return path
+
+
+@pytest.fixture(scope="session")
+def shipped(seeded_file):
+    with Catalogue(seeded_file, read_only=True) as catalogue:
+        yield catalogue
+
+
+@pytest.fixture(scope="session")
+def postgres(tmp_path_factory):
+    with Postgres() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def seeded_template(postgres):
+    with Catalogue(postgres.create("seeded")) as catalogue:
+        catalogue.upgrade()
+    return "seeded"
+
+
+_numbers = itertools.count()
+
+
+@pytest.fixture
+def sqlite_db(seeded_file, tmp_path):
+    return str(shutil.copy(seeded_file, tmp_path / "catalogue.db"))
+
+
+@pytest.fixture
+def postgres_db(postgres, seeded_template):
+    return postgres.create(f"copy{next(_numbers)}", seeded_template)
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def db(request):
+    """A seeded database on each engine."""
+    return request.getfixturevalue(f"{request.param}_db")
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def empty_db(request, tmp_path):
+    if request.param == "sqlite":
+        return str(tmp_path / "empty.db")
+    return request.getfixturevalue("postgres").create(f"empty{next(_numbers)}")
+
+
+@pytest.fixture
+def catalogue(sqlite_db):
+    with Catalogue(sqlite_db) as opened:
+        yield opened
+
+
+@pytest.fixture
+def either(db):
+    with Catalogue(db) as opened:
+        yield opened
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(sqlite_db, capsys, tmp_path, monkeypatch):
+    """Runs a command in this process, in a scratch folder. The first argument is split at spaces."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(command, *more, db=sqlite_db):
+        status = run(["--db", str(db), *command.split(), *map(str, more)])
+        return Outcome(status, *capsys.readouterr())
+
+    return call

@@ -1,0 +1,145 @@
+"""The nightly job, as real processes that are really killed."""
+
+import json
+import os
+import re
+import resource
+import signal
+import sys
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+import psutil
+import pytest
+
+from catalogue import Catalogue
+from catalogue.ingest import units
+from catalogue.ingest.units import Unit
+from tests.support import ROOT, Postgres, command, group_of, running, wait_for
+
+# Sizes that no search can prove, and that are not enumerated.
+OPEN_SIZES = "-t 33-34 -k 4"
+
+
+def units_done(db):
+    with Catalogue(db, read_only=True) as reader:
+        return sum(run.units for run in reader.runs())
+
+
+def assert_carries_on(db, done):
+    with Catalogue(db) as catalogue:
+        assert units_done(db) >= done
+        assert catalogue.verify("10-34", "3-4").problems == ()
+        assert catalogue.refresh(1, t=10, k=3, workers=1).status == "finished"
+        return catalogue.runs()
+
+
+def test_a_refresh_enumerates_searches_and_reports_what_improved(cli, catalogue):
+    poor = catalogue.search(52, 4, work=1, seed=1)
+    run = cli("refresh --seconds 2 -t 52 -k 4 --workers 1 --seed 1 --format json").json
+    assert (run["status"], run["failures"]) == ("finished", [])
+    assert run["improvements"][0]["old_a_abd"] == poor.a_abd > run["improvements"][0]["new_a_abd"]
+    assert catalogue.best(52, 4).id == run["improvements"][-1]["new_id"]
+    assert cli("runs --format json").json == [run]
+
+    proven = cli("refresh --seconds 600 -t 12 -k 3 --workers 1")
+    assert "finished: 1 units, 0 trials" in proven.out
+    assert "\x1b" not in proven.out + proven.err
+    with Catalogue(catalogue.location, read_only=True) as reader:
+        assert reader.cyclic_classes(12, 3).total == 5
+    assert len({run.seed for run in catalogue.runs()}) == 2
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
+def test_a_signal_loses_nothing_and_leaves_no_worker(sqlite_db, number):
+    with command(sqlite_db, f"refresh --seconds 50 --workers 1 {OPEN_SIZES}") as process:
+        done = wait_for(lambda: units_done(sqlite_db))
+        assert len(group_of(process)) > 1
+        (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)  # a terminal signals them all
+        _, errors = process.communicate(timeout=30)
+        wait_for(lambda: not group_of(process), 20)
+    assert process.returncode == (-number if number == signal.SIGKILL else 1)
+    assert "Traceback" not in errors
+    assert [run.status for run in assert_carries_on(sqlite_db, done)] == ["finished", "interrupted"]
+
+
+def test_others_work_beside_a_refresh_but_a_second_one_exits(db, cli):
+    with command(db, "refresh --seconds 50 --workers 1 -t 24-26 -k 5-6") as process:
+        wait_for(lambda: units_done(db))
+        second = cli("refresh --seconds 5", db=db)
+        assert (second.status, "already running" in second.err) == (1, True)
+        assert cli("import", ROOT / "examples" / "rectangle.csv", db=db).status == 0
+        assert cli("best -t 12 -k 3", db=db).status == 0
+        assert process.poll() is None
+        process.kill()
+    assert len(assert_carries_on(db, 1)) == 2
+
+
+def test_a_full_disk_stops_it_with_a_message(sqlite_db):
+    """A limit on file size fails writes just as a full disk does, and needs no privileges."""
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (Path(sqlite_db).stat().st_size + 300_000,) * 2)
+    with command(sqlite_db, "refresh --seconds 80 --workers 1 -t 28-30 -k 6-7", preexec_fn=limit) as process:
+        _, errors = process.communicate(timeout=90)
+        wait_for(lambda: not group_of(process), 20)
+    assert (process.returncode, "Is the disk full?" in errors, "Traceback" in errors) == (1, True, False)
+    assert_carries_on(sqlite_db, 1)
+    with Catalogue(sqlite_db) as catalogue:
+        assert catalogue.cyclic_classes(30, 6, include_disconnected=True, limit=1).total == 2643
+
+
+def test_it_waits_out_a_restart_of_postgres():
+    with Postgres() as postgres:
+        db = postgres.create("restarted")
+        Catalogue(db).close()
+        with command(db, f"refresh --seconds 50 --workers 1 {OPEN_SIZES}") as process:
+            wait_for(lambda: units_done(db))
+            postgres.server.stop()
+            postgres.server.start()
+            done = units_done(db)
+            wait_for(lambda: units_done(db) > done + 1)
+            process.terminate()
+            assert "Traceback" not in process.communicate(timeout=30)[1]
+        assert assert_carries_on(db, done + 2)[1].failures == ()
+
+
+@pytest.mark.parametrize(("fault", "error"), [(partial(int, "x"), "ValueError"), (partial(os._exit, 3), "Terminated")])
+def test_one_failing_unit_does_not_stop_the_rest(cli, monkeypatch, fault, error):
+    real = units.search_unit
+    made = iter([Unit("the faulty unit", fault)])
+    monkeypatch.setattr(units, "search_unit", lambda *request: next(made, None) or real(*request))
+    monkeypatch.setattr("catalogue.ingest.refresh._GRACE_SECONDS", 60)
+    outcome = cli(f"refresh --seconds 4 --workers 1 {OPEN_SIZES} --format json")
+    run = json.loads(outcome.out)
+    assert (outcome.status, run["status"], len(run["failures"])) == (1, "failed", 1)
+    assert run["units"] > 0
+    assert f"the faulty unit: {error}" in cli("runs").out
+
+
+def test_a_dask_cluster_survives_losing_a_worker(sqlite_db, tmp_path):
+    with ExitStack() as stack:
+        log = stack.enter_context((tmp_path / "dask.log").open("w"))
+        dask = partial(running, Path(sys.executable).with_name("dask"), stdout=log, stderr=log, cwd=tmp_path)
+        local = (
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--scheduler-file",
+            "s.json",
+        )
+        stack.enter_context(dask("scheduler", "--port", "0", *local))
+        workers = [stack.enter_context(dask("worker", "--nthreads", "1", "--no-nanny", *local)) for _ in range(2)]
+        wait_for(lambda: (tmp_path / "dask.log").read_text().count("Registered to") == 2)
+        address = re.search(r"tcp://127\.0\.0\.1:\d+", (tmp_path / "s.json").read_text())[0]
+        process = stack.enter_context(command(sqlite_db, f"refresh --seconds 50 --scheduler {address} {OPEN_SIZES}"))
+        wait_for(lambda: units_done(sqlite_db) >= 2)
+        workers[0].kill()
+        done = units_done(sqlite_db)
+        wait_for(lambda: units_done(sqlite_db) >= done + 3)
+        assert not psutil.Process(process.pid).children()
+        process.terminate()
+        assert "Traceback" not in process.communicate(timeout=30)[1]
+    run = assert_carries_on(sqlite_db, done + 3)[1]
+    assert (run.executor, run.failures) == (f"dask {address}", ())

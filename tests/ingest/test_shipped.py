@@ -1,0 +1,142 @@
+"""What ships, as a new catalogue measures it."""
+
+import csv
+import shutil
+from statistics import median
+
+import pytest
+
+from catalogue import Catalogue, InvalidFile
+from catalogue.designs.sizes import paper_sizes, shipped_sizes
+from catalogue.ingest import literature
+from catalogue.ingest import shipped as shipping
+from catalogue.search import portfolio
+from catalogue.store import resources
+from tests.support import ROOT, program
+
+EXHAUSTIVE = {
+    (8, 3): 0.8928571429,
+    (9, 3): 0.9166666667,
+    (10, 3): 0.9444272446,
+    (11, 3): 0.9659556464,
+    (12, 3): 0.9803030303,
+    (8, 4): 0.5884003086,
+}
+
+
+def table(name):
+    with (ROOT / "benchmarks" / name).open() as file:
+        return {
+            (int(row.pop("t")), int(row.pop("k"))): {n: float(v) for n, v in row.items()}
+            for row in csv.DictReader(file)
+        }
+
+
+@pytest.fixture(scope="module")
+def best(shipped):
+    return {(d.t, d.k): d for d in shipped.designs("4-50", "3-12", window="0-100")}
+
+
+def test_every_size_has_a_record_and_a_proven_best_cyclic_design(shipped, best):
+    cyclic = {(d.t, d.k): d for d in shipped.designs("4-50", "3-12", window="0-100", family="cyclic")}
+    assert list(best) == list(cyclic) == shipped_sizes()
+    assert len(best) == 425
+    for size, design in best.items():
+        assert design.a_abd_exact <= cyclic[size].a_abd_exact
+        assert cyclic[size].optimality.cyclic_status == "proven"
+    for size, row in table("targets.csv").items():
+        assert cyclic[size].a_abd == pytest.approx(row["cyclic_a_abd"], abs=1e-9)
+
+
+def test_the_targets_are_met_and_the_gaps_are_small(best):
+    targets = table("targets.csv")
+    assert sorted(targets) == paper_sizes()
+    assert [size for size, row in targets.items() if best[size].a_abd > row["target_a_abd"] + 1e-9] == []
+    gaps = [best[size].optimality.gap_percent for size in targets]
+    assert max(gaps) < 1
+    assert median(gaps) < 0.1
+
+
+def test_no_record_is_worse_than_blocksdesign(best):
+    sampled = table("blocksdesign_grid.csv")
+    assert len(sampled) > 300
+    assert [size for size, row in sampled.items() if best[size].a_abd > row["a_abd"] + 1e-9] == []
+
+
+def test_the_known_optima_are_proven(best):
+    for size, value in EXHAUSTIVE.items():
+        assert best[size].a_abd == pytest.approx(value, abs=1e-10)
+    for size in [*EXHAUSTIVE, (15, 3), (16, 4), (21, 5), (25, 5), (31, 6), (40, 4), (49, 7)]:
+        assert best[size].optimality.status == "proven"
+        assert best[size].optimality.gap_percent == 0
+
+
+def test_a_size_with_a_difference_set_has_a_balanced_design(best):
+    for t, k in [
+        (7, 3),
+        (7, 4),
+        (11, 5),
+        (11, 6),
+        (13, 4),
+        (13, 9),
+        (15, 7),
+        (15, 8),
+        (16, 6),
+        (16, 10),
+        (19, 9),
+        (19, 10),
+        (21, 5),
+        (23, 11),
+        (23, 12),
+        (31, 6),
+        (37, 9),
+        (45, 12),
+    ]:
+        assert best[t, k].a_abd == pytest.approx(2 * (t - 1) / (t * (k - 1)), abs=1e-14)
+    for size in [(22, 7), (29, 8), (43, 7)]:
+        assert best[size].optimality.status == "best_known"
+
+
+def test_a_shipped_seed_and_work_give_the_design_again(best):
+    searched = [(d, d.sources[0]) for d in best.values() if d.sources[0].kind == "search" and d.sources[0].work < 400]
+    assert len(searched) >= 12
+    for design, source in searched[:: len(searched) // 12]:
+        assert portfolio.search(design.t, design.k, seed=source.seed, work=source.work).design == design.auxiliary
+
+
+def test_genbg_repeats_an_exhaustive_proof(catalogue):
+    program("genbg", "nauty-genbg")
+    assert catalogue.ingest_exhaustive(10, 3).designs == 0
+    assert catalogue.verify("8-10", "3", deep=True).problems == ()
+
+
+def test_writing_the_seed_gives_the_shipped_files(shipped, tmp_path):
+    assert shipped.write_seed(tmp_path) == 425
+    for path in (ROOT / "seed_data" / "records").iterdir():
+        assert (tmp_path / path.name).read_text("utf-8") == path.read_text("utf-8")
+
+
+@pytest.fixture
+def small_release(tmp_path, monkeypatch):
+    """Seed data with no records yet, in place of the real."""
+    folder = shutil.copytree(ROOT / "seed_data", tmp_path / "seed_data", ignore=shutil.ignore_patterns("t??.toml"))
+    for module in (resources, shipping, literature):
+        monkeypatch.setattr(module, "shipped_folder", {"seed_data": folder}.get)
+    return folder / "records"
+
+
+def test_an_existing_database_gains_new_records_and_keeps_its_own(empty_db, small_release):
+    with Catalogue(empty_db) as old:
+        own = old.search(20, 3, work=1, seed=1, fresh=True)
+    shutil.copy(ROOT / "seed_data" / "records" / "t20.toml", small_release)
+    with Catalogue(empty_db) as new:
+        assert new.best(20, 3).a_abd < own.a_abd
+        assert new.show(own.id).sources == own.sources
+        assert new.verify().ok
+
+
+def test_a_shipped_bound_is_checked_on_loading(tmp_path, small_release):
+    text = (ROOT / "seed_data" / "records" / "t45.toml").read_text("utf-8")
+    (small_release / "t45.toml").write_text(text.replace('bound_evidence = "0.', 'bound_evidence = "1.'), "utf-8")
+    with Catalogue(tmp_path / "new.db") as catalogue, pytest.raises(InvalidFile, match="does not pass its check"):
+        catalogue.best(45, 3)

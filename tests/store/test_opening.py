@@ -1,0 +1,80 @@
+import json
+import socket
+from contextlib import ExitStack
+
+import pytest
+
+from catalogue import Catalogue, StoreError
+from tests.support import command
+
+
+def test_two_first_runs_at_once_both_succeed(empty_db):
+    with ExitStack() as stack:
+        both = [stack.enter_context(command(empty_db, "best -t 12 -k 3 --format json")) for _ in range(2)]
+        answers = [json.loads(process.communicate(timeout=120)[0]) for process in both]
+    assert answers[0] == answers[1]
+    assert round(answers[0]["a_tt"], 4) == 4.0075
+
+
+def test_both_engines_give_the_same_answers(shipped, postgres_db):
+    with Catalogue(postgres_db.replace("postgresql://", "postgres://")) as other:
+        for family in ("any", "cyclic"):
+            assert other.designs(window="0-100", family=family) == shipped.designs(window="0-100", family=family)
+
+
+def test_a_file_that_is_no_database_is_left_untouched(cli, tmp_path):
+    path = tmp_path / "notes.txt"
+    path.write_text("Sow on Tuesday.\n" * 50)
+    outcome = cli("best -t 12 -k 3", db=path)
+    assert (outcome.status, "not a catalogue" in outcome.err) == (1, True)
+    assert path.read_text() == "Sow on Tuesday.\n" * 50
+    assert "is a folder" in cli("best -t 12 -k 3", db=tmp_path).err
+
+
+@pytest.fixture
+def closed_port():
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield held.getsockname()[1]
+
+
+@pytest.mark.parametrize(
+    ("url", "message"),
+    [
+        ("postgresql://ann:hunter2@127.0.0.1:{}/trials", "Cannot reach"),
+        ("postgres://ann:hun@ter2/hunter2#@127.0.0.1:{}/trials", "Cannot reach"),
+        ("postgresql://127.0.0.1:{}/trials?user=ann&password=hunter2", "Cannot reach"),
+        ("mysql://ann:hunter2@127.0.0.1:{}/trials", "SQLite or PostgreSQL"),
+        ("host=127.0.0.1 port={} password=hunter2", "Cannot use that"),
+    ],
+)
+def test_an_unusable_server_is_named_without_its_password(cli, closed_port, url, message):
+    outcome = cli("best -t 12 -k 3", db=url.format(closed_port))
+    assert outcome.status in (1, 2)
+    assert message in outcome.err
+    assert "ter2" not in outcome.out + outcome.err
+
+
+def test_a_url_in_the_wrong_place_is_not_quoted_back(cli):
+    outcome = cli("best postgresql://ann:hunter2@127.0.0.1/trials")
+    assert (outcome.status, "hunter2" in outcome.err) == (2, False)
+
+
+def test_the_variable_names_the_database_and_then_the_data_folder(sqlite_db, tmp_path, monkeypatch):
+    monkeypatch.setenv("CATALOGUE_DB", sqlite_db)
+    with Catalogue() as catalogue:
+        assert catalogue.location == sqlite_db
+    monkeypatch.delenv("CATALOGUE_DB")
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    with Catalogue() as catalogue:
+        assert catalogue.location.startswith(str(tmp_path))
+        assert catalogue.location.endswith("square-array-catalogue/catalogue.db")
+
+
+def test_read_only_creates_and_writes_nothing(shipped, tmp_path):
+    with pytest.raises(StoreError, match="no catalogue"):
+        Catalogue(tmp_path / "absent.db", read_only=True)
+    assert not list(tmp_path.iterdir())
+    with pytest.raises(StoreError, match="read-only"):
+        shipped.search(13, 3)

@@ -1,0 +1,129 @@
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import CheckConstraint, MetaData, create_engine, inspect, select, text
+
+from catalogue import Catalogue, StoreError
+from catalogue.store import schema
+from catalogue.store.database import Database
+from catalogue.store.models import Base
+from tests.support import DATA, ROOT
+
+OWN_DESIGN = "t51k3-c22buebpeyfb"
+
+
+def all_rows(db):
+    with closing(Database(db, read_only=True)) as database, database.read() as connection:
+        return {
+            name: sorted(map(repr, connection.execute(text(f"SELECT * FROM {name}"))))
+            for name in inspect(connection).get_table_names()
+        }
+
+
+def stored_with(revision, db, folder):
+    """Fill `db` from the stored SQLite file of that revision."""
+    path = db if "://" not in db else folder / "source.db"
+    with closing(sqlite3.connect(path)) as connection:
+        connection.executescript((DATA / f"schema-{revision}.sql").read_text("utf-8"))
+    if path != db:
+        tables = MetaData()
+        with (
+            create_engine(f"sqlite:///{path}").connect() as source,
+            closing(Database(db)) as database,
+            database.write() as target,
+        ):
+            schema.migrate(target, revision)
+            tables.reflect(source)
+            for table in tables.sorted_tables:
+                if table.name != schema.VERSION_TABLE and (
+                    rows := [row._asdict() for row in source.execute(select(table))]
+                ):
+                    target.execute(table.insert(), rows)
+
+
+def test_models_and_migrations_agree(empty_db):
+    Catalogue(empty_db).close()
+    with closing(Database(empty_db)) as database, database.read() as connection:
+        context = MigrationContext.configure(connection, opts={"version_table": schema.VERSION_TABLE})
+        assert compare_metadata(context, Base.metadata) == []
+        for table in Base.metadata.sorted_tables:
+            found = {check["name"]: check["sqltext"] for check in inspect(connection).get_check_constraints(table.name)}
+            expected = {c.name: str(c.sqltext) for c in table.constraints if isinstance(c, CheckConstraint)}
+            # PostgreSQL rewrites the text of a check.
+            assert found == expected if connection.dialect.name == "sqlite" else found.keys() == expected.keys()
+
+
+def test_the_listed_revisions_are_the_migrations():
+    assert (
+        tuple(script.revision for script in ScriptDirectory(str(ROOT / "migrations")).walk_revisions())[::-1]
+        == schema.REVISIONS
+    )
+
+
+@pytest.mark.parametrize("revision", schema.REVISIONS)
+def test_a_database_of_each_revision_opens_whole(revision, empty_db, tmp_path, monkeypatch):
+    stored_with(revision, empty_db, tmp_path)
+    before = all_rows(empty_db)
+    with Catalogue(empty_db) as catalogue:
+        after = all_rows(empty_db)
+        assert all(after[name] == rows for name, rows in before.items() if name != schema.VERSION_TABLE)
+        monkeypatch.setattr("catalogue.api.holdings.is_loaded", lambda _: True)  # seeding has its own tests
+        upgrade = catalogue.upgrade()
+        assert (upgrade.old, upgrade.new) == (revision, schema.REVISIONS[-1])
+        if revision != upgrade.new and "://" not in empty_db:
+            assert all_rows(upgrade.backup) == before
+        assert catalogue.show(OWN_DESIGN).sources[0].citation == "Our station's 2019 layout"
+        assert catalogue.import_files(ROOT / "examples" / "rectangle.csv")[0].verdict == "new_record"
+        assert catalogue.verify().problems == ()
+
+
+def test_a_failed_upgrade_changes_nothing(empty_db, tmp_path):
+    stored_with("0001", empty_db, tmp_path)
+    with closing(Database(empty_db)) as database, database.write() as connection:
+        connection.execute(text("CREATE TABLE improvements (in_the_way integer)"))
+    before = all_rows(empty_db)
+    with pytest.raises(StoreError, match="improvements"):
+        Catalogue(empty_db)
+    assert all_rows(empty_db) == before
+
+
+@pytest.mark.parametrize(
+    ("statements", "message"),
+    [
+        (
+            ["CREATE TABLE catalogue_version (version_num text)", "INSERT INTO catalogue_version VALUES ('0099')"],
+            "Upgrade square-array",
+        ),
+        (["CREATE TABLE harvest (plot integer)"], "not a catalogue"),
+    ],
+)
+def test_a_newer_or_foreign_database_is_left_untouched(empty_db, statements, message):
+    with closing(Database(empty_db)) as database, database.write() as connection:
+        for statement in statements:
+            connection.execute(text(statement))
+    snapshot = all_rows if "://" in empty_db else lambda path: Path(path).read_bytes()
+    before = snapshot(empty_db)
+    with pytest.raises(StoreError, match=message):
+        Catalogue(empty_db)
+    assert snapshot(empty_db) == before
+
+
+def test_the_database_itself_refuses_nonsense(db):
+    statements = [
+        "UPDATE equivalence_classes SET a_tt = NULL",
+        "UPDATE equivalence_classes SET connected = false",
+        "UPDATE records SET design_id = 't12k3-3z22soshi2nl'",
+        "UPDATE designs SET rectangle = NULL, initial_block = NULL",
+        "UPDATE sources SET kind = 'rumour'",
+        "DELETE FROM designs",
+        "INSERT INTO sizes VALUES (5, 5, '1', 'second_moment', '', 'none', 0, 0)",
+    ]
+    with closing(Database(db)) as database:
+        for statement in statements:
+            with pytest.raises(StoreError, match=r"(?i)constraint"), database.write() as connection:
+                connection.execute(text(statement))
