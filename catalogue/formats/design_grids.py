@@ -36,8 +36,8 @@ def interpret(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
 
 
 def _natural(text: str) -> list[tuple[int, str]]:
-    """Sorts 2 before 10, B2 before B10, and Z before AA."""
-    return [(len(part), part) for part in re.split(r"(\d+)", text)]
+    """Sorts 2 before 10, B2 before B10, Z before AA, and words by the alphabet."""
+    return [(len(part) if part.isdigit() else min(len(part), 3), part) for part in re.split(r"(\d+)", text)]
 
 
 def _is_counting(cells: Iterable[Cell]) -> bool:

@@ -72,14 +72,17 @@ def _with_header(sheet: Sheet, index: int, name_column: int) -> EntryList:
 
 
 def _without_header(sheet: Sheet) -> EntryList:
+    """One column, or names beside their numbers, under a heading that we do not know (R writes `x`) or none."""
     columns = sorted({cell.column for row in sheet.rows for cell in row})
-    numbered = len(columns) == 2 and all(row[0].text == str(n) for n, row in enumerate(sheet.rows, 1))
-    if len(columns) > 1 and not numbered:
-        raise InvalidFile(
-            f"Cannot tell which column holds the names. The first row has: {_shown(sheet.rows[0])}. "
-            "Head that column `name`, or give its heading as the name column."
-        )
-    return EntryList(tuple(_entry(row, columns[-1], []) for row in sheet.rows))
+    if len(columns) == 1:
+        return EntryList(tuple(_entry(row, columns[0], []) for row in sheet.rows))
+    for body in (sheet.rows, sheet.rows[1:]):
+        if len(columns) == 2 and body and all(row[0].text == str(n) for n, row in enumerate(body, 1)):
+            return EntryList(tuple(_entry(row, columns[1], []) for row in body))
+    raise InvalidFile(
+        f"Cannot tell which column holds the names. The first row has: {_shown(sheet.rows[0])}. "
+        "Head that column `name`, or give its heading as the name column."
+    )
 
 
 def _entry(row: Row, name_column: int, others: list[int]) -> Entry:

@@ -54,7 +54,7 @@ def _all_rows(connection: Connection) -> Iterator[tuple[str, dict[str, Any]]]:
     )
     for _, group in groupby(connection.execute(query.execution_options(yield_per=1000)), key=lambda row: row.id):
         found = list(group)
-        design = {name: getattr(found[0], name) for name in ("id", "t", "initial_block", "rectangle", "precedence")}
+        design = {name: found[0]._mapping[name] for name in ("id", "t", "initial_block", "rectangle", "precedence")}
         yield (
             "designs",
             design | {"sources": [rows.source_of(row).to_dict() | {"added_at": row.added_at} for row in found]},

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.sizes import ANY_PERCENTAGE, MAX_T, Size, sizes_within
+from catalogue.designs.sizes import ANY_PERCENTAGE, Size, sizes_within
 from catalogue.ingest import intake
 from catalogue.ingest.measure import Candidate, candidate
 from catalogue.ingest.progress import Progress
@@ -30,16 +30,15 @@ def printed_designs() -> Iterator[tuple[AuxiliaryDesign, Source]]:
         yield (design, Source("literature", entry["citation"], entry.get("note"), published=entry.get("published", {})))
 
 
-def literature_candidates(largest_t: int = MAX_T) -> list[Candidate]:
-    """The printed designs, and every lattice and triangular design up to this t."""
-    sizes = sizes_within(range(largest_t + 1), None, ANY_PERCENTAGE)
+def literature_candidates(sizes: Iterable[Size]) -> list[Candidate]:
+    """The printed designs, and every lattice and triangular design of these sizes."""
     families = [built for size in sizes for built in (*lattices(*size), *triangular(*size))]
     return [candidate(*printed) for printed in printed_designs()] + _built(families)
 
 
 def ingest_literature(database: Database, progress: Progress) -> intake.Ingested:
     progress("Measuring the designs in the literature", 0, 0)
-    candidates = literature_candidates()
+    candidates = literature_candidates(sizes_within(None, None, ANY_PERCENTAGE))
     with database.write() as connection:
         record_published(connection, published_values())
         return intake.store(connection, candidates)

@@ -26,7 +26,7 @@ _HEADER = "# Written by `catalogue db write-seed`. Designs are measured afresh w
 def load_shipped(database: Database, progress: Progress, run_id: int | None = None) -> intake.Ingested:
     """Add all the seed data in one transaction. Nothing that the database has is lost."""
     files = sorted((shipped_folder("seed_data") / "records").glob("*.toml"))
-    candidates = literature.literature_candidates(largest_t=shipped_sizes()[-1][0])
+    candidates = literature.literature_candidates(shipped_sizes())
     facts = []
     for done, path in enumerate(files):
         progress("Loading the shipped designs", done, len(files))

@@ -120,8 +120,8 @@ def _check_design(row: Row, measured: Measured) -> Iterator[str]:
     if row.certificate_method == isomorphism.METHOD:
         expected["certificate"] = measured.certificate
     for name, value in expected.items():
-        if getattr(row, name) != value:
-            yield f"{row.design_id} has {name} {getattr(row, name)}, but it computes to {value}"
+        if row._mapping[name] != value:
+            yield f"{row.design_id} has {name} {row._mapping[name]}, but it computes to {value}"
 
 
 def _check_bound(size: Row, best: Fraction | None, deep: bool) -> Iterator[str]:

@@ -29,7 +29,7 @@ class RefreshLock:
         if self._file:
             self._file.release(force=True)
         elif self._connection:
-            with suppress(exc.DBAPIError):
+            with suppress(exc.SQLAlchemyError):
                 self._connection.exec_driver_sql("SELECT pg_advisory_unlock_all()")
             self._connection.invalidate()
             self._connection.close()
@@ -48,10 +48,13 @@ class RefreshLock:
 
     def _hold_on_server(self) -> bool:
         if self._connection:
-            with suppress(exc.DBAPIError):
+            with suppress(exc.SQLAlchemyError):
                 self._connection.exec_driver_sql("SELECT 1")
                 return True
             self.release()
         with self._database.translating_errors():
             self._connection = self._database.engine.connect().execution_options(isolation_level="AUTOCOMMIT")
-            return bool(self._connection.exec_driver_sql(f"SELECT pg_try_advisory_lock({_REFRESH_KEY})").scalar())
+            if self._connection.exec_driver_sql(f"SELECT pg_try_advisory_lock({_REFRESH_KEY})").scalar():
+                return True
+        self.release()
+        return False

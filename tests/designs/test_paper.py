@@ -82,7 +82,13 @@ def test_table_5(t, k, distinct, orbits, connected, all_classes):
     classes = cyclic_classes(t, k)
     usable = [members for members in classes if cyclic.is_connected(members[0])]
     values = {exact_a_abd(AuxiliaryDesign.from_spacings(members[0])) for members in usable}
-    assert (len(values), sum(map(len, usable)), len(usable), len(classes)) == (distinct, orbits, connected, all_classes)
+    assert len(values) == (2361 if t == 30 else distinct)  # some differ only in the 24th decimal place
+    assert (len({round(value, 10) for value in values}), sum(map(len, usable)), len(usable), len(classes)) == (
+        distinct,
+        orbits,
+        connected,
+        all_classes,
+    )
     table = printed("paper_table_5")
     assert int(table[t, k, "classes"]) == distinct + 1
     assert rounded(AuxiliaryDesign.from_spacings(classes[0][0])) == {name: table[t, k, name] for name in NAMES}

@@ -1,0 +1,196 @@
+import io
+import json
+import zipfile
+from string import ascii_uppercase
+
+import openpyxl
+import pytest
+from hypothesis import given
+
+from catalogue import AuxiliaryDesign, InvalidFile, LimitExceeded
+from catalogue.designs.draws import Draws
+from catalogue.designs.isomorphism import certificate
+from catalogue.formats.design_files import read_designs
+from tests.support import DATA, designs, random_design, relabelled, seeds
+
+CYCLIC = AuxiliaryDesign.from_spacings([3, 4, 5])
+OTHER = random_design(11, 4, 2)
+
+
+def joined(rows, delimiter=","):
+    return "\n".join(delimiter.join(map(str, row)) for row in rows) + "\n"
+
+
+def as_workbook(rows):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    book.save(file)
+    return file.getvalue()
+
+
+def read(data):
+    [reading] = read_designs(data.encode() if isinstance(data, str) else data)
+    assert reading.error is None
+    return reading.design
+
+
+def fault(text):
+    return read_designs(text.encode())[0].error
+
+
+def mapped(design, change):
+    return [[change(x) for x in row] for row in design.rectangle]
+
+
+def with_labels(design):
+    return [
+        ["control", *range(1, design.t + 1)],
+        *([ascii_uppercase[n], *row] for n, row in enumerate(design.rectangle)),
+    ]
+
+
+FORMS = {
+    "csv": lambda d: joined(d.rectangle),
+    "tsv": lambda d: joined(d.rectangle, "\t"),
+    "semicolons": lambda d: joined(d.rectangle, ";"),
+    "spaced": lambda d: joined(mapped(d, lambda x: f"{x:3}"), " "),
+    "transposed": lambda d: joined(zip(*d.rectangle, strict=True)),
+    "from 0": lambda d: joined(mapped(d, lambda x: x - 1)),
+    "letters": lambda d: joined(mapped(d, lambda x: ascii_uppercase[x - 1])),
+    "3.0 for 3": lambda d: joined(mapped(d, float)),
+    "3,0 for 3": lambda d: joined(mapped(d, lambda x: f"{x},0"), ";"),
+    "labels and a header": lambda d: joined(with_labels(d)),
+    "title and blanks": lambda d: joined([["Trial of 2019"], [], *(["", *row, ""] for row in d.rectangle), [], []]),
+    "byte-order mark": lambda d: joined(d.rectangle).encode("utf-8-sig"),
+    "utf-16": lambda d: joined(d.rectangle, "\t").replace("\n", "\r\n").encode("utf-16"),
+    "code page": lambda d: ("Diseño del año\n" + joined(d.rectangle, ";")).encode("cp1252"),
+    "workbook": lambda d: as_workbook([["My design"], [], *([None, *row] for row in mapped(d, float))]),
+    "json": lambda d: json.dumps({"rectangle": d.rectangle}),
+    "square array": lambda d: joined([["", *ascii_uppercase][x] for x in row] for row in d.square_array()),
+    "square array in a workbook": lambda d: as_workbook(
+        [[None, "Apex", "Bolt", "Crest", "Dune"][x] for x in row] for row in d.square_array()
+    ),
+}
+
+
+@pytest.mark.parametrize("design", [CYCLIC, OTHER], ids=["cyclic", "other"])
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_rectangle(form, design):
+    assert read(FORMS[form](design)) == design
+
+
+@given(designs(20), seeds)
+def test_blocks_and_long_tables_give_the_same_blocks(design, seed):
+    blocks = [Draws(seed, n).shuffled(block) for n, block in enumerate(design.blocks)]
+    named = "\n".join(f"Block {n}: {{{', '.join(map(str, block))}}}" for n, block in enumerate(blocks, 1))
+    long = joined([["block", "treatment"], *([n, x] for n, block in enumerate(blocks, 1) for x in block)])
+    for text in (joined(blocks), named, long):
+        assert read(text).blocks == design.blocks
+
+
+@given(designs(20))
+def test_any_plain_rectangle_is_read_as_itself(design):
+    assert read(joined(design.rectangle)) == read(joined(with_labels(design))) == design
+
+
+@pytest.mark.parametrize("name", ["r-write-csv.csv", "r-write-table.txt", "r-printed.txt"])
+def test_files_that_r_wrote(name):
+    assert read((DATA / name).read_bytes()).id == "t12k3-zau66ifyrcxy"
+
+
+def test_the_table_that_blocksdesign_wrote(catalogue):
+    assert round(catalogue.evaluate(DATA / "r-blocksdesign.csv")[0].a_tt, 4) == 4.0075
+
+
+def test_xml_that_gap_wrote_in_either_version():
+    text = (DATA / "from-gap.xml").read_text()
+    for version in (text, text.replace("<designs>", "").replace("</designs>", "")):
+        plane, cyclic, affine = read_designs(version.encode())
+        assert certificate(plane.design) == certificate(AuxiliaryDesign.from_initial_block(13, [1, 2, 4, 10]))
+        assert certificate(cyclic.design) == certificate(AuxiliaryDesign.from_spacings([1, 2, 5]))
+        assert "12 blocks on 9 treatments" in affine.error
+
+
+def test_a_first_row_that_counts_up_is_explained():
+    assert (
+        "taken as treatments"
+        in read_designs(joined(AuxiliaryDesign.from_spacings([1, 2, 4, 6]).rectangle).encode())[0].read_as
+    )
+    assert "a header" in read_designs(joined([range(1, 13), *CYCLIC.rectangle]).encode())[0].read_as
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [
+        ("x", "row 2, column 4 holds 'x'"),
+        (4, "treatment 4 twice"),
+        (9, "treatment 9 is in 4"),
+        ("", "Column 4 is empty"),
+    ],
+)
+def test_an_invalid_design_is_refused_with_the_place(value, message):
+    rectangle = CYCLIC.rectangle
+    rectangle[1][3] = value
+    assert message in fault(joined(rectangle))
+
+
+def test_files_that_expand_are_refused():
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
+        book.writestr("xl/worksheets/sheet1.xml", b" " * 61_000_000)
+    with pytest.raises(LimitExceeded, match="expands"):
+        read_designs(archive.getvalue())
+    with pytest.raises(InvalidFile, match="entities"):
+        read_designs(b'<!DOCTYPE d [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><list_of_designs>&b;</list_of_designs>')
+    with pytest.raises(LimitExceeded, match="cells"):
+        read_designs(b"1,2\n" * 2_000_000)
+
+
+def test_import_gives_each_design_its_verdict(db, cli, tmp_path):
+    for name, design in {
+        "held": CYCLIC,
+        "twin": relabelled(CYCLIC, 1),
+        "new": OTHER,
+        "first": random_design(51, 4, 1),
+    }.items():
+        (tmp_path / name).write_text(joined(design.rectangle))
+    files = "held twin new first --format json"
+    rehearsal = cli(f"import {files} --dry-run", db=db).json
+    assert cli("show", OTHER.id, db=db).status == 1
+    real = cli(f"import {files} --citation", "Ours (2019)", db=db).json
+    assert (
+        [d["verdict"] for d in real] == [d["verdict"] for d in rehearsal] == ["held", "isomorphic", "new", "new_record"]
+    )
+    assert real[1]["isomorphic_to"] == CYCLIC.id
+    assert real[1]["relative_efficiency"] == pytest.approx(4.0075 / 4.0341, abs=1e-4)
+    assert cli("show --format json", OTHER.id, db=db).json["sources"] == [{"kind": "file", "citation": "Ours (2019)"}]
+    assert {d["verdict"] for d in cli(f"import {files}", db=db).json} == {"held"}
+
+
+def test_a_better_design_takes_the_record(catalogue, tmp_path):
+    for name, spacings in {"poor": [1, 1, 49], "better": [1, 6, 44]}.items():
+        (tmp_path / name).write_text(joined(AuxiliaryDesign.from_spacings(spacings).rectangle))
+    catalogue.import_files(tmp_path / "poor")
+    [better] = catalogue.import_files(tmp_path / "better")
+    assert (better.verdict, better.relative_efficiency > 1) == ("new_record", True)
+    assert catalogue.designs(51, 3)[0].id == better.id
+
+
+def test_a_file_is_stored_whole_or_not_at_all(cli, catalogue):
+    before = catalogue.coverage()
+    refused = cli("import", DATA / "from-gap.xml")
+    assert (refused.status, "Nothing was stored" in refused.err, catalogue.coverage()) == (2, True, before)
+    kept = cli("import --skip-invalid --format json", DATA / "from-gap.xml").json
+    assert [d["verdict"] for d in kept] == ["isomorphic", "isomorphic", "invalid"]
+    assert catalogue.coverage().designs == before.designs + 2
+
+
+def test_evaluate_takes_spacings_or_a_block_and_stores_nothing(cli, catalogue):
+    before = catalogue.coverage()
+    for words in ("--spacings C(1,3,8)", "--initial-block 1,2,5 -t 12", "--initial-block {0,1,4} -t 12"):
+        assert round(cli(f"evaluate {words} --format json").json["a_tt"], 4) == 4.0341
+    assert "disconnected" in cli("evaluate --spacings 2,4,6").out
+    assert "needs -t" in cli("evaluate --initial-block 1,2,4").err
+    assert "No such file" in cli("evaluate absent.csv").err
+    assert catalogue.coverage() == before

@@ -1,0 +1,75 @@
+from datetime import date
+
+import pytest
+
+from catalogue import InvalidFile, InvalidRequest
+from catalogue.formats.entry_lists import read_entry_list
+from tests.formats.test_design_files import as_workbook, joined
+
+NAMES = ["007", "1E5", "NA", "3-1", "CML 444/CML 395", "Señor", *(f"L{n}" for n in range(90))]
+CONTROLS = ["Apex", "Bolt", "Crest"]
+COLUMN = "\n".join(NAMES)
+
+SAVED_AS = {
+    "bare": COLUMN.encode(),
+    "header": f"Name\n{COLUMN}\n".encode(),
+    "byte-order mark": f"name\r\n{COLUMN}".encode("utf-8-sig"),
+    "utf-16": COLUMN.encode("utf-16"),
+    "windows": COLUMN.replace("\n", "\r\n").encode("cp1252"),
+    "old mac": COLUMN.replace("\n", "\r").encode("mac_roman"),
+    "padded": "\n\n".join(f" {name}\xa0" for name in NAMES).encode(),
+    "fieldhub": joined([["ENTRY", "NAME"], *enumerate([*CONTROLS, *NAMES], 1)]).encode(),
+    "title and semicolons": joined(
+        [["Wheat 2027", ""], ["", ""], ["lot", "Genotype"], *enumerate(NAMES)], ";"
+    ).encode(),
+    "from r": joined([['""', '"x"'], *([f'"{n}"', f'"{name}"'] for n, name in enumerate(NAMES, 1))]).encode(),
+    "controls among them": "\n".join([*NAMES[:9], "Bolt", *NAMES[9:], "Apex", "Bolt"]).encode(),
+    "workbook": as_workbook([["Entries for 2027"], [], [None, "Line", "Notes"], *([None, name] for name in NAMES)]),
+}
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_a_list_however_saved_gives_the_same_plan(shipped, tmp_path, form):
+    (tmp_path / "list").write_bytes(SAVED_AS[form])
+    saved, clean = (shipped.plan(entries, CONTROLS, seed=1) for entries in (tmp_path / "list", NAMES))
+    assert [plot.values()[:7] for plot in saved.plots] == [plot.values() for plot in clean.plots]
+
+
+def test_other_columns_are_carried_into_the_book(shipped, tmp_path):
+    (tmp_path / "list.csv").write_text('name,Row,lot\nA1,x,007\n"B, 2",,008\nApex,y,009\n')
+    frame = shipped.plan(tmp_path / "list.csv", CONTROLS, t=4).to_frame().set_index("entry")
+    assert list(frame.columns[-2:]) == ["list_Row", "lot"]
+    assert (frame.lot["A1"], frame.lot["B, 2"], set(frame.lot["Apex"]), set(frame.lot["Bolt"])) == (
+        "007",
+        "008",
+        {"009"},
+        {""},
+    )
+
+
+def test_duplicates_are_refused_with_their_rows(shipped, tmp_path):
+    (tmp_path / "list.csv").write_text("name\nSeñor\nB\n\nSen\u0303or\nB\n", "utf-8")
+    with pytest.raises(InvalidRequest, match="'Señor' in rows 2, 5; 'B' in rows 3, 6"):
+        shipped.plan(tmp_path / "list.csv", CONTROLS)
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"", "empty"),
+        (b"name\n", "no names"),
+        (b"a,b\nc,d\n", "which column"),
+        (b"name,lot\nA,1\n,2\n", "Row 3"),
+        (b'name,lot\n"A,1\nB,2\n', "never closed"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "neither text"),
+        (as_workbook([["name"], [date(2027, 3, 1)]]), "row 2, column 1 has become the date"),
+    ],
+)
+def test_a_list_that_cannot_be_trusted_is_refused(data, message):
+    with pytest.raises(InvalidFile, match=message):
+        read_entry_list(data)
+
+
+def test_the_name_column_and_the_encoding_can_be_given():
+    listed = read_entry_list("код;сорт\n1;Омская 36\n2;Ирень\n".encode("cp1251"), name_column="Сорт", encoding="cp1251")
+    assert [entry.name for entry in listed.entries] == ["Омская 36", "Ирень"]

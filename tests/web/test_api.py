@@ -1,0 +1,119 @@
+import io
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import httpx
+import pytest
+
+from catalogue import Catalogue, InvalidRequest
+from catalogue.web.app import create_app
+from tests.support import served
+
+
+@pytest.mark.parametrize(
+    ("route", "words"),
+    [
+        ("best?t=12&k=3&window=20-25", "best -t 12 -k 3 --window 20-25"),
+        ("best?lines=300&family=cyclic", "best --lines 300 --family cyclic"),
+        ("designs?t=10-20&window=15-30", "list -t 10-20 --window 15-30"),
+        ("designs/t12k3-zau66ifyrcxy", "show t12k3-zau66ifyrcxy"),
+        ("runs", "runs"),
+        ("plan?lines=100&k=3&seed=4&sites=2", "plan --lines 100 -k 3 --seed 4 --sites 2"),
+    ],
+)
+def test_the_json_is_that_of_the_command_line(api, cli, route, words):
+    assert api.get(route).json() == cli(f"{words} --format json").json
+
+
+def test_pages_of_a_list_join_up(api, shipped):
+    response = api.get("designs?window=0-100&limit=200")
+    assert response.headers["x-total-count"] == "425"
+    found = response.json()
+    while "next" in response.links:
+        response = api.get(response.url.join(response.links["next"]["url"]))
+        found += response.json()
+    assert [design["id"] for design in found] == list(shipped.list(window="0-100").id)
+
+
+@pytest.mark.parametrize(
+    ("route", "status", "cause"),
+    [
+        ("best?t=12&k=2", 400, "3 or more"),
+        ("best?t=twelve", 400, "t: Input should be a valid integer"),
+        ("best?t=12&windw=20-25", 400, "windw"),
+        ("best?t=12&k=4&window=20-25", 422, "outside the window"),
+        ("best?t=60&k=12", 404, "`catalogue best -t 60 -k 12` adds one"),
+        ("plan?t=60&k=12", 404, "`catalogue best -t 60 -k 12` adds one"),
+        ("classes?t=14&k=4", 404, "`catalogue classes -t 14 -k 4` adds them"),
+        ("designs/%00", 404, "No design"),
+        ("designs?limit=501", 400, "500"),
+        ("plan?t=50&k=10&sites=9", 422, "limit is 20,000"),
+        ("plan?t=12&k=3&target=brapi&format=pdf", 400, ".json"),
+        ("nowhere", 404, "listed at /api"),
+    ],
+)
+def test_a_bad_request_names_its_cause(api, route, status, cause):
+    response = api.get(route)
+    assert response.status_code == status
+    assert cause in response.json()["detail"]
+
+
+def test_a_long_body_is_refused(api, site):
+    assert api.post("plan", json={"entries": ["x" * 1000] * 5100}).status_code == 413
+    response = httpx.post(f"{site}/plan", files={"file": ("list.txt", b"name\n" * 210_000)}, trust_env=False)
+    assert (response.status_code, "limit of 1 MB" in response.text) == (422, True)
+
+
+def test_downloads(api, cli):
+    assert api.get("export?t=20").text == cli("list -t 20 --format csv").out
+    assert api.get("designs/t12k3-zau66ifyrcxy/export?format=xml").text.count("<block>") == 12
+    body = {
+        "entries": ["a", "b, c"],
+        "controls": ["X", "Y", "Z"],
+        "t": 4,
+        "sites": 2,
+        "target": "breedbase",
+        "trial": "año",
+    }
+    response = api.post("plan", json=body | {"seed": 1})
+    assert response.headers["content-disposition"] == 'attachment; filename="a_o-seed-1-breedbase.zip"'
+    archive = zipfile.ZipFile(io.BytesIO(response.content))
+    assert [archive.read(name).count(b'"b, c"') for name in archive.namelist()] == [1, 1]
+
+
+def test_a_reader_role_sees_new_records_without_a_restart(postgres, postgres_db):
+    name = postgres_db.partition("?")[0].rpartition("/")[2]
+    postgres.execute(
+        f"CREATE ROLE reader_{name} LOGIN; GRANT SELECT ON ALL TABLES IN SCHEMA public TO reader_{name}", name
+    )
+    with (
+        served(postgres_db.replace("//postgres:", f"//reader_{name}:")) as address,
+        httpx.Client(base_url=f"{address}/api/v1/", trust_env=False) as api,
+        Catalogue(postgres_db) as writer,
+    ):
+        assert api.get("best?t=53&k=4").status_code == 404
+        for work in (1, 40):
+            found = writer.search(53, 4, work=work, seed=1)
+            assert api.get("best?t=53&k=4").json()["id"] == found.id
+        writer.ingest_cyclic(12, 3)
+        assert len(api.get("classes?t=12&k=3").json()) == 5
+        assert api.get("health").json() == {"status": "ok"}
+        postgres.execute(f"REVOKE SELECT ON ALL TABLES IN SCHEMA public FROM reader_{name}", name)
+        assert api.get("health").status_code == 503
+
+
+def test_a_catalogue_that_could_write_is_not_served(catalogue):
+    with pytest.raises(InvalidRequest, match="read_only=True"):
+        create_app(catalogue)
+
+
+def test_schemathesis_finds_no_server_error(site, tmp_path):
+    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+    options = f"--seed 1 --max-examples 25 --checks {checks} --phases examples,coverage,fuzzing --no-color"
+    runner = Path(sys.executable).with_name("schemathesis")
+    done = subprocess.run(
+        [runner, "run", f"{site}/api/v1/openapi.json", *options.split()], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout
