@@ -75,10 +75,8 @@ def write_plan(plan: Plan, file: BinaryIO, target: str, extension: str) -> None:
             output.write_csv(text, header, rows)
     else:
         header, rows = _LAYOUTS[target](plan)
-        names = min(max(len(plot.entry) for plot in plan.plots) + 2, 50)
-        ids = len(plan.plots[-1].plot_id) + 4
         with output.workbook(file) as book:
-            book.add_table("Field book", header, rows, {"plot_id": ids, "plot_name": ids, "entry": max(names, 9)})
+            book.add_table("Field book", header, rows)
             if target == "book":
                 _add_maps(book, plan)
                 _add_summary(book, plan)

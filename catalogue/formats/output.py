@@ -9,6 +9,7 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, BinaryIO, TextIO
 
@@ -102,17 +103,18 @@ class Workbook:
         else:
             sheet.write(row, column, value, self.style(**style))
 
-    def add_table(
-        self, name: str, header: Sequence[str], rows: Iterable[Iterable[Any]], widths: dict[str, int]
-    ) -> None:
-        sheet = self.add_sheet(name)
+    def add_table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        """The first rows set the widths of the columns."""
+        sheet, rest = self.add_sheet(name), iter(rows)
+        first = list(islice(rest, 500))
         for column, heading in enumerate(header):
-            sheet.set_column(column, column, widths.get(heading, min(max(len(heading) + 4, 9), 40)))
+            longest = max((len(row[column]) for row in first if isinstance(row[column], str)), default=6)
+            sheet.set_column(column, column, min(max(len(heading), longest) + 4, 50))
             self.put(sheet, 0, column, heading, bold=True, bottom=1)
         last = 0
-        for last, row in enumerate(rows, 1):
+        for last, row in enumerate(chain(first, rest), 1):
             for column, value in enumerate(row):
-                self.put(sheet, last, column, value)
+                self.put(sheet, last, column, value, align="left")
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, last, len(header) - 1)
         sheet.repeat_rows(0)

@@ -212,7 +212,7 @@ class SizeStanding:
         elif best and best < a_abd:
             status, reason = "dominated", f"{self.best_id} has a lower A_abd, {float(best):.6f}."
         else:
-            status, reason = "best_known", f"No better design is held. A_abd is {gap:.3g}% above {name}."
+            status, reason = "best_known", f"No better design is held, but A_abd does not meet {name}."
         cyclic_status = None
         if is_cyclic and (a_abd is None or (best_cyclic and best_cyclic < a_abd)):
             cyclic_status = "dominated"

@@ -47,10 +47,10 @@ class Entry:
     def gain_over(self, series: str) -> float | None:
         """How much lower A_tt is than in a published series, in percent."""
         theirs, ours = self.best.published_a_tt(series), self.best.a_tt
-        if series == "paper_table_4" and theirs and self.cyclic and self.cyclic.a_tt:
-            theirs = min(theirs, self.cyclic.a_tt)  # a misprint is no gain
         if theirs is None or ours is None:
             return None
+        if series == "paper_table_4" and self.cyclic and self.cyclic.a_tt:
+            return 100 * (1 - ours / self.cyclic.a_tt)  # its true value: rounding and misprints are no gain
         return 0.0 if abs(theirs - ours) <= _PRINTED[series] else 100 * (1 - ours / theirs)
 
 
@@ -138,7 +138,11 @@ def _grids(entries: list[Entry]) -> Iterator[str | Table | Chart]:
         ts = sorted({t for t, k in cells if k in ks})
         rows = [[Cell(t), *(cells.get((t, k), Cell(None)) for k in ks)] for t in ts]
         yield Table(f"Lowest known A_tt, k = {_span(set(ks))}", ["t", *(f"k = {k}" for k in ks)], rows)
-    yield Chart("A_tt against t, for each number of controls k", "A_tt", _by_k(entries, lambda design: design.a_tt))
+    yield Chart(
+        "A_tt against t, for each number of controls k",
+        "Variance between test lines",
+        _by_k(entries, lambda design: design.a_tt),
+    )
 
 
 def comparison_table(entries: list[Entry]) -> Table:
@@ -166,11 +170,9 @@ def _comparison(entries: list[Entry]) -> Iterator[str | Table]:
         yield "No published values are held for these sizes."
         return
     yield (
-        "The paper's values are as printed, and are the best among cyclic designs. At t = 29, "
-        "k = 7 it prints 2.6479 for "
-        "2.6477, and the gain is counted from the true value. "
-        "The peer is the R package blocksdesign 4.9 with 500 searches. "
-        "The values of Williams and Piepho (arXiv:2501.08448) are not held, and are not compared."
+        "The paper's values are as printed, and are the best among cyclic designs. The gain is counted from their "
+        "exact values: at t = 29, k = 7 it prints 2.6479 for 2.6477. The peer is the R package blocksdesign 4.9 with "
+        "500 searches. The values of Williams and Piepho (arXiv:2501.08448) are not held, and are not compared."
     )
     yield table
 

@@ -20,9 +20,7 @@ def write_export(file: BinaryIO, extension: str, designs: Iterable[Design], coun
 
     if extension == "xlsx":
         with output.workbook(file) as book:
-            book.add_table(
-                "Designs", ROW_COLUMNS, map(_sheet_row, counted()), {"id": 22, "sources": 50, "spacings": 20}
-            )
+            book.add_table("Designs", ROW_COLUMNS, map(_sheet_row, counted()))
         return
     with output.as_text(file) as text:
         if extension == "csv":

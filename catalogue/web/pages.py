@@ -65,9 +65,9 @@ def grid(request: Request) -> Response:
 
 
 @router.get("/designs/{design_id}")
-def design(request: Request, design_id: str) -> Response:
+def design_page(request: Request, design_id: str) -> Response:
     found = catalogue_of(request).show(design_id)
-    return render("design.html", design=found, address=request.url_for("design", design_id=found.id))
+    return render("design.html", design=found, address=request.url_for("design_page", design_id=found.id))
 
 
 @router.get("/status")

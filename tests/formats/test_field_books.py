@@ -126,3 +126,9 @@ def test_the_command_will_not_overwrite_its_inputs(cli, tmp_path):
     assert cli("plan --lines 9 -k 3 -o book.csv -o map.bmp").status == 2
     assert not (tmp_path / "book.csv").exists()
     assert "the catalogue itself" in cli("db dump catalogue.db").err
+
+
+def test_a_large_map_also_comes_in_parts_that_fit_an_office_printer(shipped, tmp_path):
+    [path] = shipped.save_plan(shipped.plan(t=22, k=3), tmp_path / "map.pdf")
+    whole, *parts = (float(width) / 72 for width in re.findall(rb"/MediaBox \[ 0 0 ([\d.]+)", path.read_bytes()))
+    assert (whole > 15, len(parts), max(parts) < 13) == (True, 4, True)

@@ -73,6 +73,7 @@ def test_the_grid_marks_the_window_and_leads_to_designs(page):
     expect(page.locator(".heat .inside")).to_have_count(10)
     page.get_by_role("link", name="t 12, k 3:").click()
     expect(page.locator("main")).to_contain_text("Bailey and Speed")
+    expect(page.locator("blockquote")).to_contain_text(page.url)
 
 
 @pytest.mark.parametrize("path", PAGES)

@@ -1,0 +1,91 @@
+"""Timing, memory and targets."""
+
+import csv
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+import psutil
+
+from catalogue import Catalogue
+from catalogue.designs.sizes import Size
+
+MISSED: list[str] = []
+TOLERANCE = 1e-9  # the reference values have nine decimals
+
+
+def report(name: str, value: float, unit: str, *, at_most: float | None = None, at_least: float | None = None) -> None:
+    target = (
+        f" (at most {at_most:,g})"
+        if at_most is not None
+        else f" (at least {at_least:,g})"
+        if at_least is not None
+        else ""
+    )
+    missed = (at_most is not None and value > at_most) or (at_least is not None and value < at_least)
+    MISSED.extend([name] * missed)
+    print(f"{name}: {value:,.{0 if value >= 100 else 2}f} {unit}{target}{' MISSED' * missed}", flush=True)
+
+
+def seconds(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def alternating(actions: list[Callable[[], object]], repeats: int) -> list[float]:
+    """The median time of each. They take turns, so that a change in the machine's load hits them alike."""
+    return [
+        median(times) for times in zip(*([seconds(action) for action in actions] for _ in range(repeats)), strict=True)
+    ]
+
+
+def targets(column: str) -> dict[Size, float]:
+    with Path(__file__).with_name("targets.csv").open() as file:
+        return {(int(row["t"]), int(row["k"])): float(row[column]) for row in csv.DictReader(file)}
+
+
+@contextmanager
+def scratch_catalogue(*, seeded: bool = True) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "catalogue.db")
+        if seeded:
+            with Catalogue(path) as catalogue:
+                catalogue.upgrade()
+        yield path
+
+
+def command(db: Path, words: str) -> list[str]:
+    return [str(Path(sys.executable).with_name("catalogue")), "--db", str(db), *words.split()]
+
+
+def run(arguments: list[str]) -> str:
+    return subprocess.run(arguments, check=True, capture_output=True, text=True).stdout
+
+
+@dataclass(frozen=True)
+class Watched:
+    seconds: float
+    #: Resident memory of the process and all its children, ten times a second.
+    megabytes: list[float]
+    output: str
+
+
+def watch(arguments: list[str]) -> Watched:
+    start, samples = time.perf_counter(), []
+    with tempfile.TemporaryFile("w+") as output:
+        process = psutil.Popen(arguments, stdout=output, stderr=subprocess.DEVNULL)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                samples.append(sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]) / 1e6)
+            time.sleep(0.1)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, arguments)
+        output.seek(0)
+        return Watched(time.perf_counter() - start, samples, output.read())
