@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import lru_cache
 
 from sqlalchemy import Connection
 
@@ -25,6 +26,7 @@ class Holdings:
     def __init__(self, database: Database, progress: Progress) -> None:
         self.database, self.progress = database, progress
         self._seeded = database.read_only
+        self._remembered = lru_cache(512)(lambda _stamp, request, family: self._choose(request, family))
 
     def seed(self) -> Database:
         """Load this release's shipped records, if the database lacks them."""
@@ -47,6 +49,12 @@ class Holdings:
             yield connection
 
     def best(self, request: Request, family: str) -> Design:
+        """A reader, such as the web service, remembers its answers until the database changes."""
+        if self.database.read_only:
+            return self._remembered(self.database.change_stamp(), request, family)
+        return self._choose(request, family)
+
+    def _choose(self, request: Request, family: str) -> Design:
         sizes = request.sizes()
         searched: set[Size] = set()
         while True:

@@ -5,6 +5,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,9 +27,12 @@ class AuxiliaryDesign:
 
     def __init__(self, rectangle: ArrayLike) -> None:
         cells = _integer_table(rectangle, "rectangle") - 1
-        self.k, self.t = map(int, cells.shape)
-        check_size(self.t, self.k)
+        check_size(*cells.shape[::-1])
         _check_rectangle(cells)
+        self._adopt(cells)
+
+    def _adopt(self, cells: NDArray[np.int64]) -> None:
+        self.k, self.t = cells.shape
         #: The rectangle numbered from 0, read-only.
         self.cells: NDArray[np.int16] = cells.astype(np.int16)
         self.cells.flags.writeable = False
@@ -43,14 +47,18 @@ class AuxiliaryDesign:
                 raise InvalidDesign(f"The initial block holds {treatment}, outside {first} to {t - 1 + first}.")
             if count > 1:
                 raise InvalidDesign(f"The initial block holds {treatment} more than once.")
-        return cls((np.array(block)[:, None] - first + np.arange(t)) % t + 1)
+        # Distinct treatments always develop into a valid rectangle, and enumeration makes very many.
+        design, column = cls.__new__(cls), _integer_table([block], "initial block").T - first
+        design._adopt((column + np.arange(t)) % t)
+        design.__dict__["initial_block"] = tuple((column[:, 0] + 1).tolist())
+        return design
 
     @classmethod
     def from_spacings(cls, spacings: Sequence[int]) -> "AuxiliaryDesign":
         """The cyclic design C(s_1, ..., s_k), for which t is the sum of the spacings."""
         if any(spacing < 1 for spacing in spacings):
             raise InvalidDesign("Spacings must be 1 or more. They are the gaps between controls, not a block.")
-        return cls.from_initial_block(sum(spacings), [1 + sum(spacings[:i]) for i in range(len(spacings))])
+        return cls.from_initial_block(sum(spacings), list(accumulate(spacings, initial=1))[:-1])
 
     @classmethod
     def from_blocks(cls, blocks: Iterable[Iterable[int]]) -> "AuxiliaryDesign":

@@ -29,10 +29,13 @@ class Metrics:
 
 
 def a_tt(t: int, k: int, a_abd: Fraction) -> Fraction:
-    """Between test lines: Equation (5), due to Williams and Piepho."""
-    return 2 + Fraction(2 * (t - 1), line_count(t, k) - 1) * (t * a_abd - 2)
+    """Between test lines: Equation (5), due to Williams and Piepho. 2 + 2(t-1)(t A_abd - 2)/(lines - 1)."""
+    p, q = a_abd.as_integer_ratio()
+    below = (line_count(t, k) - 1) * q
+    return Fraction(2 * below + 2 * (t - 1) * (t * p - 2 * q), below)
 
 
 def a_ct(t: int, k: int, a_abd: Fraction) -> Fraction:
-    """Between a control and a test line: Equation (6)."""
-    return Fraction(t + 1, t) + Fraction(t - 1, line_count(t, k)) * (t * a_abd - 2)
+    """Between a control and a test line: Equation (6). 1 + 1/t + (t-1)(t A_abd - 2)/lines."""
+    p, q = a_abd.as_integer_ratio()
+    return Fraction((t + 1) * (t - k) * q + (t - 1) * (t * p - 2 * q), line_count(t, k) * q)

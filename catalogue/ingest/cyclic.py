@@ -46,8 +46,7 @@ class Enumeration:
                 held = set(connection.scalars(select(DesignRow.initial_block).filter_by(t=t, k=k)))
             leaders = [
                 spacings
-                for members in enumeration.cyclic_classes(t, k)
-                for spacings in members
+                for spacings in enumeration.ranked_orbits(t, k)[0]
                 if " ".join([str(x + 1) for x in block_of(spacings)]) not in held
             ]
             parts = list(rows.batches(leaders, min(900, 1_000_000 // (t * t)))) or [[]]

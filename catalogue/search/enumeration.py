@@ -58,14 +58,19 @@ def orbit_leaders(t: int, k: int) -> NDArray[np.int16]:
     return rows[leads]
 
 
-def cyclic_classes(t: int, k: int) -> list[list[Spacings]]:
-    """Each isomorphism class as the leaders of its multiplier orbits, best first, disconnected last."""
+def ranked_orbits(t: int, k: int) -> tuple[list[Spacings], NDArray[np.float64]]:
+    """The leader of each multiplier orbit and its A_abd, best first, disconnected last."""
     leaders = orbit_leaders(t, k)
     values = np.concatenate([cyclic.spectral_a_abd(part) for part in np.array_split(leaders, 1 + len(leaders) // 4096)])
     order = np.argsort(values, kind="stable")
-    ascending = np.minimum(values[order], 1e300)
+    return list(map(tuple, leaders[order].tolist())), values[order]
+
+
+def cyclic_classes(t: int, k: int) -> list[list[Spacings]]:
+    """Each isomorphism class as the leaders of its multiplier orbits, in the same order."""
+    ranked, values = ranked_orbits(t, k)
+    ascending = np.minimum(values, 1e300)
     ends = np.flatnonzero(np.diff(ascending, append=np.inf) > 1e-10 * ascending) + 1
-    ranked = list(map(tuple, leaders[order].tolist()))
     return [
         members
         for start, end in zip([0, *ends[:-1]], ends, strict=True)

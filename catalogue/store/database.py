@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -34,6 +35,8 @@ class Database:
         self.location = Location.parse(db)
         self.read_only = read_only
         self.engine = self._sqlite_engine() if self.location.path else self._postgres_engine()
+        self._watcher: Connection | None = None
+        self._watching = threading.Lock()
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
@@ -64,7 +67,20 @@ class Database:
             if not foreign_keys:
                 connection.invalidate()
 
+    def change_stamp(self) -> object:
+        """A value that differs from the last whenever anything has been committed in between."""
+        if not self.location.path:
+            with self.translating_errors(), self.engine.connect() as connection:
+                return connection.exec_driver_sql("SELECT pg_current_snapshot()::text").scalar()
+        # SQLite counts, for each connection, the commits of all the others. So one is kept for this alone.
+        with self._watching, self.translating_errors():
+            self._watcher = self._watcher or self.engine.connect()
+            return self._watcher.exec_driver_sql("PRAGMA data_version").scalar()
+
     def close(self) -> None:
+        if self._watcher:
+            self._watcher.close()
+            self._watcher = None
         self.engine.dispose()
 
     @contextmanager
@@ -118,7 +134,9 @@ class Database:
             connection.execute("PRAGMA busy_timeout = 30000")
             return connection
 
-        return create_engine("sqlite://", creator=connect, poolclass=QueuePool, pool_size=8, max_overflow=-1)
+        return create_engine(
+            "sqlite://", creator=connect, poolclass=QueuePool, pool_size=64, max_overflow=-1, pool_use_lifo=True
+        )
 
     def _postgres_engine(self) -> Engine:
         url = self.location.url

@@ -78,3 +78,10 @@ def test_read_only_creates_and_writes_nothing(shipped, tmp_path):
     assert not list(tmp_path.iterdir())
     with pytest.raises(StoreError, match="read-only"):
         shipped.search(13, 3)
+
+
+def test_a_reader_sees_a_new_record_at_once(db, either):
+    with Catalogue(db, read_only=True) as reader:
+        for work in (1, 40):
+            found = either.search(53, 4, work=work, seed=1)
+            assert (found.new_record, reader.best(53, 4).id) == (True, found.id)

@@ -113,8 +113,8 @@ def interchange(blocks: NDArray, top: float, steps: int, reach: int, tenure: int
     work = np.empty((6, t))
     present = 1 << 60
     for b in range(t):
-        for i in range(t):
-            barred[b, i] = 0
+        for point in range(t):
+            barred[b, point] = 0
         for r in range(k):
             now[b, r] = blocks[b, r]
             barred[b, blocks[b, r]] = present
