@@ -1,0 +1,98 @@
+"""Write the generated parts of the docs: the command reference, and the figures of the shipped records."""
+
+import csv
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+from textwrap import fill
+
+import click
+
+from catalogue import Catalogue
+from catalogue.api.reporting import report_filters
+from catalogue.cli.entry import catalogue as command_line
+from catalogue.query.listing import Filters
+from catalogue.reports.contents import Entry, comparison_table, entries_of
+from catalogue.reports.writers import markdown_table
+from catalogue.store.database import Database
+
+ROOT = Path(__file__).resolve().parents[1]
+_TOLERANCE = 1e-9
+
+
+def reference(command: click.Command, parent: click.Context | None = None) -> Iterator[str]:
+    context = click.Context(command, parent, command.name, terminal_width=100, **command.context_settings)
+    yield f"## {context.command_path}\n\n```text\n{command.get_help(context)}\n```"
+    for child in command.commands.values() if isinstance(command, click.Group) else ():
+        yield from reference(child, context)
+
+
+def _against(entries: list[Entry], name: str, column: str) -> str:
+    with (ROOT / "benchmarks" / name).open() as file:
+        theirs = {(int(row["t"]), int(row["k"])): float(row[column]) for row in csv.DictReader(file)}
+    margins = [theirs[entry.size] - (entry.best.a_abd or 0) for entry in entries]
+    better, worse = sum(m > _TOLERANCE for m in margins), sum(m < -_TOLERANCE for m in margins)
+    return f"better at {better}, and worse at {worse or 'none'}"
+
+
+def _gaps(entries: list[Entry]) -> str:
+    gaps = [entry.best.optimality.gap_percent or 0 for entry in entries]
+    return (
+        f"{sum(entry.is_proven for entry in entries)} are proven optimal. "
+        f"The gap in A_abd to a proven bound is at most {max(gaps):.2f}%, and {median(gaps):.3f}% at the median."
+    )
+
+
+def _bullets(*items: str) -> str:
+    return "\n".join(fill(item, 120, initial_indent="- ", subsequent_indent="  ") for item in items)
+
+
+def figures(db: Path) -> dict[str, str]:
+    database = Database(db, read_only=True)
+    with database.read() as connection:
+        paper = entries_of(connection, report_filters(None, None, None, None, None))
+        grid = entries_of(connection, Filters.parse("4-50", "3-12", None, "0-100", None))
+    database.close()
+    gains = [gain for entry in paper if (gain := entry.gain_over("paper_table_4"))]
+    headline = (
+        f"Of the {len(paper)} sizes in Bailey and Haines's table, the catalogue is "
+        f"{_against(paper, 'targets.csv', 'cyclic_a_abd')}. Where it is better, "
+        f"A_tt falls by at most {max(gains):.2f}%, "
+        f"and by {median(gains):.2f}% at the median.",
+        f"Against R's blocksdesign with 500 searches, "
+        f"it is {_against(paper, 'targets.csv', 'blocksdesign_500_a_abd')}.",
+        f"Of all {len(grid)} shipped sizes, {_gaps(grid)}",
+    )
+    beats_cyclic = sum((entry.best.a_abd or 0) < (entry.cyclic.a_abd or 0) for entry in grid if entry.cyclic)
+    more = (
+        f"Of the paper's {len(paper)} sizes, {_gaps(paper)}",
+        f"Against the targets for those sizes, the catalogue is {_against(paper, 'targets.csv', 'target_a_abd')}.",
+        f"Against blocksdesign's default search at all {len(grid)} sizes, "
+        f"it is {_against(grid, 'blocksdesign_grid.csv', 'a_abd')}.",
+        f"It is better than the best cyclic design at {beats_cyclic} of them.",
+        f"The records have had {sum(entry.standing.search_seconds for entry in grid) / 3600:.1f} hours of search.",
+    )
+    return {
+        "headline": _bullets(*headline),
+        "summary": _bullets(*headline, *more),
+        "table": markdown_table(comparison_table(paper)),
+    }
+
+
+def pages(db: Path) -> dict[Path, str]:
+    """Each page that has generated parts, with those parts made afresh from a newly seeded catalogue."""
+    parts = figures(db) | {"reference": "\n\n".join(reference(command_line))}
+    marked = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+    return {
+        path: marked.sub(lambda match: f"{match[1]}\n{parts[match[2]]}\n\n{match[3]}", path.read_text("utf-8"))
+        for path in (ROOT / "README.md", ROOT / "docs" / "records.md", ROOT / "docs" / "reference.md")
+    }
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder, Catalogue(Path(folder, "new.db")) as new:
+        new.upgrade()
+        for page, text in pages(Path(new.location)).items():
+            page.write_text(text, "utf-8")
