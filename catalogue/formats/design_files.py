@@ -88,7 +88,7 @@ def _json_readers(text: str) -> Iterator[tuple[str | None, Reader]]:
         if not isinstance(table, list) or not all(isinstance(row, list) and row for row in table):
             raise InvalidDesign('It has no "rectangle" or "blocks" that is a list of lists.')
         if isinstance(item, dict) and "rectangle" in item:
-            return AuxiliaryDesign(table), "the rectangle in a JSON object"
+            return _rectangle_of([[str(x) for x in row] for row in table]), "the rectangle in a JSON object"
         return _read_grid([[Cell(str(x), r, c) for c, x in enumerate(row, 1)] for r, row in enumerate(table, 1)])
 
     try:
@@ -106,9 +106,7 @@ def _exported_readers(rows: list[Row]) -> Iterator[tuple[str, Reader]]:
 
     def read(cells: Row) -> tuple[AuxiliaryDesign, str]:
         lines = [line.split() for line in " ".join(cell.text for cell in cells).split("/")]
-        if not cells or not all(word.isdecimal() and len(word) < 9 for line in lines for word in line):
-            raise InvalidDesign("Its rectangle is not rows of numbers with / between them.")
-        return AuxiliaryDesign([list(map(int, line)) for line in lines]), "a row of a catalogue export"
+        return _rectangle_of(lines), "a row of a catalogue export"
 
     for index, header in enumerate(rows[:8]):
         columns = {heading_key(cell.text): cell.column for cell in header}
@@ -118,6 +116,13 @@ def _exported_readers(rows: list[Row]) -> Iterator[tuple[str, Reader]]:
             for row in rows[index + 1 :]:
                 yield f"row {row[0].row}", partial(read, [cell for cell in row if first <= cell.column < end])
             return
+
+
+def _rectangle_of(lines: list[list[str]]) -> AuxiliaryDesign:
+    numbers = [list(map(_plain, line)) for line in lines]
+    if odd := [word for line in numbers for word in line if not (word.isdecimal() and len(word) < 10)]:
+        raise InvalidDesign(f"Its rectangle holds {odd[0][:40]!r}, which is not a treatment's number.")
+    return AuxiliaryDesign([list(map(int, line)) for line in numbers])
 
 
 def _printed_matrix(text: str) -> list[Row] | None:
@@ -148,7 +153,7 @@ def _read_grid(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
 
 
 def _tokens(row: Row, spaced: bool) -> Row:
-    """Split spaced text and cells such as `Block 1: {1, 2, 4}`, and write 3.0 and 03 as 3."""
+    """Split spaced text and cells such as `Block 1: {1, 2, 4}`."""
     tokens: Row = []
     extra = 0
     for cell in row:
@@ -157,10 +162,15 @@ def _tokens(row: Row, spaced: bool) -> Row:
         is_list = re.fullmatch(r"\w{1,3}(?:[ ,;]+\w{1,3}){2,}", rest)
         words = re.findall(r'"[^"]*"|[^\s,;{}()]+', rest) if spaced or is_list else [rest]
         for word in filter(None, [label + colon, *words]):
-            number = re.fullmatch(r"\+?0*(\d+)(?:[.,]0*)?|(\d\.\d+e\+0[0-2])", word.strip("\"'"))
-            text = (number[1] or f"{float(number[2]):g}") if number else word.strip('"')
-            if text:
+            if text := _plain(word):
                 tokens.append(Cell(text, cell.row, cell.column + extra))
             extra += 1
         extra -= 1
     return tokens
+
+
+def _plain(word: str) -> str:
+    """A whole number in its usual form, whether it was written 03, 3.0, 3,0 or 3E+00. Other words lose only quotes."""
+    number = re.fullmatch(r"\+?\d{1,9}(?:[.,]0*|(?:[.,]\d+)?[eE]\+0[0-2])?", word.strip("\"'"))
+    value = float(number[0].replace(",", ".")) if number else 0.5
+    return str(int(value)) if value.is_integer() else word.strip('"')

@@ -60,7 +60,8 @@ def _long_table(rows: list[Row]) -> list[Row] | None:
         body = [row for row in rows[index + 1 :] if len(row) > 1 or row[0].text.isdecimal()]
         if None in columns or not body or len(body[0]) > len(header) + 1:
             continue
-        shift = body[0][-1].column - header[-1].column == 1  # R leaves out the heading of its row names
+        # R leaves out the heading of its row names.
+        shift = body[0][-1].column - header[-1].column == 1 and len({row[0].text for row in body}) == len(body)
         for row in body:
             cells = {cell.column - shift: cell for cell in row}
             pairs.append([cells[column] for column in columns if column in cells])

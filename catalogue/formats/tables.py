@@ -64,7 +64,8 @@ def heading_key(text: str) -> str:
 
 
 def trim(text: str) -> str:
-    return _PADDING.sub("", text)
+    """Without padding, and with no-break spaces as the plain ones that they look like."""
+    return _PADDING.sub("", text).replace("\xa0", " ")
 
 
 def check_cell_count(count: int) -> None:

@@ -55,6 +55,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     note = None
     chosen = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unicode_form(data)
     if chosen is None:
+        _check_not_mixed(data)
         chosen = _code_page(data)
         sample = re.search(r"[^\s,;\"]*[^\x00-\x7f][^\s,;\"]*", data.decode(chosen, "replace"))
         note = (
@@ -70,7 +71,9 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if re.search("[\x00-\x08]", text):
         raise InvalidFile("The file is neither text nor an .xlsx workbook.")
-    return re.sub("\r+\n|\r", "\n", text), note
+    text = re.sub("\r+\n|\r", "\n", text)
+    fenced = re.fullmatch(r"\s*```\w*(\n.*)\n```\s*", text, re.DOTALL)  # as copied from a chat or a README
+    return fenced[1] if fenced else text, note
 
 
 def is_structured(text: str) -> bool:
@@ -87,6 +90,14 @@ def _unicode_form(data: bytes) -> str | None:
     except UnicodeDecodeError:
         return None
     return "utf-8"
+
+
+def _check_not_mixed(data: bytes) -> None:
+    """UTF-8 with a few bytes from a code page has no right reading, and a guess would garble every accent."""
+    text = data.decode("utf-8", "replace")
+    if len(re.findall("[\xa0-\u017f]", text)) >= text.count("\ufffd"):
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InvalidFile(f"The file is UTF-8, but line {line} has a letter in another encoding. Type it again.")
 
 
 def _code_page(data: bytes) -> str:

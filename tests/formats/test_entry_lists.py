@@ -18,6 +18,7 @@ SAVED_AS = {
     "windows": COLUMN.replace("\n", "\r\n").encode("cp1252"),
     "old mac": COLUMN.replace("\n", "\r").encode("mac_roman"),
     "padded": "\n\n".join(f" {name}\xa0" for name in NAMES).encode(),
+    "from a web page": COLUMN.replace(" ", "\xa0").encode(),
     "fieldhub": joined([["ENTRY", "NAME"], *enumerate([*CONTROLS, *NAMES], 1)]).encode(),
     "title and semicolons": joined(
         [["Wheat 2027", ""], ["", ""], ["lot", "Genotype"], *enumerate(NAMES)], ";"
@@ -58,6 +59,7 @@ def test_duplicates_are_refused_with_their_rows(shipped, tmp_path):
     [
         (b"", "empty"),
         (b"name\n", "no names"),
+        ("Señor\nMüller\n".encode() + "José".encode("cp1252"), "line 3 has a letter in another encoding"),
         (b"a,b\nc,d\n", "which column"),
         (b"name,lot\nA,1\n,2\n", "Row 3"),
         (b'name,lot\n"A,1\nB,2\n', "never closed"),
