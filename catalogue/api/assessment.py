@@ -50,10 +50,13 @@ class Layout:
     """One site of a field book, measured by the full row-column model. Fillers count as not harvested."""
 
     site: str
+    read_as: str
     rows: int
     columns: int
     plots: int
     test_lines: int
+    #: Test lines with several plots. One of them may really be a filler.
+    replicated_lines: tuple[str, ...]
     controls: tuple[str, ...]
     fillers: int
     control_percent: float
@@ -78,6 +81,7 @@ class Layout:
         plain = {name: value for name, value in vars(self).items() if name not in ("design", "alternative")}
         return plain | {
             "controls": ", ".join(self.controls),
+            "replicated_lines": ", ".join(self.replicated_lines),
             "id": self.design and self.design.id,
             "alternative_id": self.alternative and self.alternative.id,
             "alternative_a_tt": self.alternative and self.alternative.a_tt,
@@ -85,4 +89,5 @@ class Layout:
         }
 
     def to_dict(self) -> dict[str, Any]:
-        return (self.design.to_dict() if self.design else {}) | self.to_row() | {"controls": list(self.controls)}
+        names = {"controls": list(self.controls), "replicated_lines": list(self.replicated_lines)}
+        return (self.design.to_dict() if self.design else {}) | self.to_row() | names

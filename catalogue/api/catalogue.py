@@ -311,6 +311,7 @@ class Catalogue:
         source: PathLike | AuxiliaryDesign,
         *,
         controls: str | Sequence[str] | None = None,
+        filler: str | None = None,
         skip_invalid: bool = False,
         encoding: str | None = None,
     ) -> builtins.list[Assessed | Skipped | Layout]:
@@ -326,7 +327,7 @@ class Catalogue:
             read_as = f"the initial block {{{', '.join(map(str, block))}}}, numbered from 1" if block else "a rectangle"
             return [evaluating.evaluate_design(self._holdings, source, read_as)]
         names = None if controls is None else split_names(controls)
-        return [*evaluating.evaluate_file(self._holdings, Path(source), names, encoding, skip_invalid)]
+        return [*evaluating.evaluate_file(self._holdings, Path(source), names, filler, encoding, skip_invalid)]
 
     def export(
         self,
@@ -402,6 +403,7 @@ class Catalogue:
         first_plot: int = 1,
         trial: str | None = None,
         name_column: str | None = None,
+        sheet: str | None = None,
         encoding: str | None = None,
         most_plots: int = MAX_PLOTS,
     ) -> Plan:
@@ -426,7 +428,7 @@ class Catalogue:
             trial,
             most_plots,
         )
-        listed = planning.entry_list(entries, lines, name_column, encoding)
+        listed = planning.entry_list(entries, lines, name_column=name_column, sheet=sheet, encoding=encoding)
         return planning.plan(
             self._holdings, listed, controls, planning.Wishes(t, k, window, family, design_id), options
         )

@@ -1,5 +1,6 @@
 """Measuring a design or a field book without storing it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from catalogue.designs.sizes import ANY_PERCENTAGE, line_count, sizes_within
 from catalogue.errors import CatalogueError, InvalidRequest
 from catalogue.field.plan import Plot
 from catalogue.field.planting import measure_plots
-from catalogue.formats.layouts import read_field_book
+from catalogue.formats.layouts import BookSite, read_field_book
 from catalogue.formats.text import naming, read_bytes
 from catalogue.query import lookup
 from catalogue.query.results import Design
@@ -21,13 +22,18 @@ from catalogue.store.rows import Source
 
 
 def evaluate_file(
-    holdings: Holdings, path: Path, controls: Sequence[str] | None, encoding: str | None, skip_invalid: bool
+    holdings: Holdings,
+    path: Path,
+    controls: Sequence[str] | None,
+    filler: str | None,
+    encoding: str | None,
+    skip_invalid: bool,
 ) -> Sequence[Assessed | Skipped | Layout]:
     data = read_bytes(path)
     with naming(path):
-        sites = read_field_book(data, controls, encoding)
+        sites = read_field_book(data, controls, filler, encoding)
     if sites:
-        return [_layout(holdings, name, plots) for name, plots in sites.items()]
+        return [_layout(holdings, site) for site in sites]
     if controls:
         raise InvalidRequest(
             f"Controls are named only for a field book, and {path.name} has no row, column and entry headings."
@@ -44,24 +50,27 @@ def evaluate_design(holdings: Holdings, design: AuxiliaryDesign, read_as: str) -
     return assessed
 
 
-def _layout(holdings: Holdings, site: str, plots: list[Plot]) -> Layout:
+def _layout(holdings: Holdings, site: BookSite) -> Layout:
+    plots = site.plots
     controls = sorted({plot.entry for plot in plots if plot.role == "control"})
-    lines = len({plot.entry for plot in plots if plot.role == "test"})
+    lines = Counter(plot.entry for plot in plots if plot.role == "test")
     rows, columns = max(plot.row for plot in plots), max(plot.column for plot in plots)
-    replicated_lines = sum(plot.role == "test" for plot in plots) > lines
+    replicated_lines = tuple(name for name, count in lines.items() if count > 1)
     square = _auxiliary(plots, controls, rows) if rows == columns and not replicated_lines else None
     return Layout(
-        site=site,
+        site=site.name,
+        read_as=site.read_as,
         rows=rows,
         columns=columns,
         plots=len(plots),
-        test_lines=lines,
+        test_lines=len(lines),
+        replicated_lines=replicated_lines,
         controls=tuple(controls),
         fillers=sum(plot.role == "filler" for plot in plots),
         control_percent=100 * sum(plot.role == "control" for plot in plots) / len(plots),
         **vars(measure_plots(plots)),
         design=evaluate_design(holdings, square, "the control plots of a field book") if square else None,
-        alternative=_alternative(holdings, len(controls), square.t * (square.t - square.k) if square else lines),
+        alternative=_alternative(holdings, len(controls), square.t * (square.t - square.k) if square else len(lines)),
     )
 
 

@@ -1,14 +1,15 @@
 """From a breeder's lines and controls to a design that fits, and a plan."""
 
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from catalogue.api.holdings import Holdings
 from catalogue.designs.sizes import ANY_PERCENTAGE, WindowLike, check_size, describe, whole_number
 from catalogue.errors import CannotBeMet, InvalidRequest
-from catalogue.field.entries import Entry, EntryList, separate
+from catalogue.field.entries import EntryList, separate
 from catalogue.field.plan import Plan
 from catalogue.field.planting import make_plan
 from catalogue.field.settings import MAX_SITES, PlanOptions
@@ -19,6 +20,9 @@ from catalogue.formats.text import naming, read_bytes, split_names
 from catalogue.query import lookup
 from catalogue.query.choosing import Request, check_family, window_for
 from catalogue.query.results import Design
+from catalogue.words import counted
+
+_FEW_ERROR_DF = 10
 
 EntriesLike = str | os.PathLike[str] | Iterable[str] | EntryList
 
@@ -34,23 +38,21 @@ class Wishes:
     design_id: str | None
 
 
-def entry_list(
-    entries: EntriesLike | None, lines: int | None, name_column: str | None, encoding: str | None
-) -> EntryList | None:
+def entry_list(entries: EntriesLike | None, lines: int | None, **reading: str | None) -> EntryList | None:
     if entries is not None and lines is not None:
         raise InvalidRequest("Give the entries or a number of lines, not both.")
     if isinstance(entries, str | os.PathLike):
         data = read_bytes(Path(entries))
         with naming(Path(entries)):
-            return read_entry_list(data, name_column=name_column, encoding=encoding)
+            return read_entry_list(data, **reading)
     if entries is None:
         return None if lines is None else EntryList.numbered(lines)
     return entries if isinstance(entries, EntryList) else EntryList.of_names(entries)
 
 
-def site_names(sites: int | str | Sequence[str]) -> tuple[str, ...]:
-    if isinstance(sites, str) and sites.strip().isdecimal() and len(sites) < 10:
-        sites = int(sites)
+def site_names(sites: float | str | Sequence[str]) -> tuple[str, ...]:
+    if isinstance(sites, str) and re.fullmatch(r"\s*-?\d{1,9}(\.\d*)?\s*", sites):
+        return site_names(float(sites) if "." in sites else int(sites))
     if isinstance(sites, str | Sequence):
         return tuple(split_names(sites))
     return tuple(str(n + 1) for n in range(whole_number("sites", sites, 1, MAX_SITES)))
@@ -63,6 +65,8 @@ def plan(
     wishes: Wishes,
     options: PlanOptions,
 ) -> Plan:
+    if controls is None and listed and listed.marked_controls:
+        controls = listed.marked_controls
     names = [] if controls is None else split_names(controls)
     if controls is not None and wishes.k not in (None, len(names)):
         raise InvalidRequest(f"k is {wishes.k}, but {len(names)} controls are named.")
@@ -79,11 +83,15 @@ def plan(
         taken = {line.name for line in lines}
         letters = (f"Control {control_letter(n)}" for n in range(design.k + len(lines)))
         checks = separate(listed, [name for name in letters if name not in taken][: design.k])[1]
-    notes = (*listed.notes, *_advice(design, lines, checks, options))
-    return make_plan(design.auxiliary, lines, checks, options, listed.detail_columns, notes)
+    made = make_plan(design.auxiliary, lines, checks, options, listed.detail_columns)
+    return replace(
+        made, notes=(*listed.notes, *_on_the_entries(listed, made), *_on_the_field(design, made, options.rows))
+    )
 
 
 def _choose(holdings: Holdings, wishes: Wishes, k: int | None, lines: int | None, rows: int | None) -> Design:
+    if wishes.design_id or (wishes.t and k):
+        rows = None  # the size is fixed, and planting says best what is wrong with the rows
     if wishes.design_id is None:
         request = Request(wishes.t, k, lines, window_for(wishes.t, k, wishes.window), rows)
         return holdings.best(request, check_family(wishes.family))
@@ -97,16 +105,24 @@ def _choose(holdings: Holdings, wishes: Wishes, k: int | None, lines: int | None
     return design
 
 
-def _advice(design: Design, lines: list[Entry], controls: list[Entry], options: PlanOptions) -> Iterable[str]:
-    request = Request(None, design.k, len(lines), ANY_PERCENTAGE, options.rows)
-    smallest = request.sizes()[0]
-    if 5 * len(lines) < 4 * request.capacity(design.t, design.k) and smallest[0] < design.t:
+def _on_the_entries(listed: EntryList, made: Plan) -> Iterator[str]:
+    if found := len(listed.entries) - made.lines:
+        yield f"{counted(found, 'row')} of the list named a control, and {counted(made.lines, 'row')} a test line."
+    if unused := [name for name in listed.marked_controls if name not in made.controls]:
+        yield f"The list marks {unused[0]!r} as a control, but it is not among those given, so it is a test line."
+    texts = (value for plot in made.plots for value in (plot.entry, plot.site, *plot.details))
+    if risky := next(filter(looks_like_formula, texts), None):
+        yield (
+            f"A spreadsheet would run {risky[:40]!r} as a formula, so in CSV such text gets a leading apostrophe. "
+            "Use .xlsx or JSON to keep it exact."
+        )
+
+
+def _on_the_field(design: Design, made: Plan, rows: int | None) -> Iterator[str]:
+    request = Request(None, design.k, made.lines, ANY_PERCENTAGE, rows)
+    if 4 * made.spare_plots > made.lines and (smallest := request.sizes()[0])[0] < design.t:
         yield f"Many plots are spare. These lines also fit {describe([smallest], request.capacity)}."
+    if (error_df := made.sites[0].metrics.error_df) < _FEW_ERROR_DF:
+        yield f"The error has only {error_df} degrees of freedom. More rows or more controls would give more."
     if design.optimality.status == "dominated":
         yield f"{design.best_id} is a better design of this size."
-    texts = [text for entry in (*lines, *controls) for text in (entry.name, *entry.details)]
-    if risky := [text for text in (*texts, *options.sites, options.filler) if looks_like_formula(text)]:
-        yield (
-            f"A spreadsheet would run {risky[0][:40]!r} as a formula, "
-            f"so in CSV such text gets a leading apostrophe. Use .xlsx or JSON to keep it exact."
-        )

@@ -12,6 +12,7 @@ from catalogue.cli.options import FILE, open_catalogue
 from catalogue.cli.printing import Facts, emit, note
 from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.errors import InvalidRequest
+from catalogue.words import counted
 
 _skip_invalid = click.option(
     "--skip-invalid", is_flag=True, help="Pass over invalid designs instead of refusing the file."
@@ -48,6 +49,7 @@ def import_(style: str, **request: Any) -> None:
 @click.option(
     "--controls", metavar="A,B,C", help="Of a field book. Default: those that it marks, else those replicated."
 )
+@click.option("--filler", metavar="NAME", help="The entry in a field book's filler plots, if it is not Filler.")
 @options.together(_skip_invalid, options.encoding, options.style)
 def evaluate(
     path: Path | None, spacings: str | None, initial_block: str | None, t: int | None, style: str, **reading: Any
@@ -103,7 +105,7 @@ def export(style: str, path: Path, **filters: Any) -> None:
     It takes the filters of `list`. For a complete copy with its history, use `catalogue db dump`.
     """
     count = open_catalogue().export(path, **filters)
-    Facts(file=str(path), designs=count).emit(style, f"Wrote {count:,} designs to {path}.")
+    Facts(file=str(path), designs=count).emit(style, f"Wrote {counted(count, 'design')} to {path}.")
 
 
 @click.command()

@@ -11,6 +11,7 @@ import click
 from catalogue.cli import options, views
 from catalogue.cli.options import open_catalogue
 from catalogue.cli.printing import Facts, emit, note
+from catalogue.words import counted
 
 if TYPE_CHECKING:
     from catalogue.ingest.intake import Ingested
@@ -22,7 +23,9 @@ def ingest() -> None:
 
 
 def _emit_added(style: str, added: "Ingested") -> None:
-    sentence = f"Added {added.designs:,} designs in {added.classes:,} new classes. New records: {added.records}."
+    sentence = (
+        f"Added {counted(added.designs, 'design')} and {counted(added.classes, 'class')}. New records: {added.records}."
+    )
     Facts(vars(added)).emit(style, sentence)
 
 
@@ -78,7 +81,7 @@ def search(style: str, **request: Any) -> None:
     """
     found = open_catalogue().search(**request)
     outcome = "A new record." if found.new_record else "The record stands."
-    line = f"{found.work:,} trials in {found.seconds:.1f} s with seed {found.seed}. {outcome}"
+    line = f"{counted(found.work, 'trial')} in {found.seconds:.1f} s with seed {found.seed}. {outcome}"
     emit(style, [found], lambda: views.design(found, [("This search", line)]), single=True)
 
 

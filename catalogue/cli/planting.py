@@ -2,7 +2,6 @@
 
 import json
 import sys
-from pathlib import Path
 from typing import Any
 
 import click
@@ -19,7 +18,11 @@ from catalogue.formats.output import write_csv
 
 @click.command(context_settings={"show_default": True})
 @click.option("--entries", type=FILE, help="The test lines: text, CSV or .xlsx.")
-@click.option("--controls", metavar="A,B,C", help="Their names. Put one that holds a comma in double quotes.")
+@click.option(
+    "--controls",
+    metavar="A,B,C",
+    help="Their names, in double quotes if they hold a comma. Default: those that the list marks.",
+)
 @options.together(options.lines, options.size(), options.window("20-25, unless the size is fixed"), options.family)
 @click.option("--design", "design_id", metavar="ID", help="Use this design.")
 @click.option("--rows", type=int, metavar="R", help="Make a rectangular field of R rows and t columns.")
@@ -38,6 +41,7 @@ from catalogue.formats.output import write_csv
 @click.option("--first-plot", type=int, default=1, metavar="N", help="The first plot number.")
 @click.option("--trial", metavar="NAME", help="The start of each plot id. Default: a code made from the plan.")
 @click.option("--name-column", metavar="HEADING", help="The column of the entry list that holds the names.")
+@click.option("--sheet", metavar="NAME", help="The sheet of a workbook that holds the entry list.")
 @options.encoding
 @click.option(
     "-o",
@@ -57,17 +61,22 @@ def plan(style: str, **request: Any) -> None:
     It takes the best design that fits. The same design, seed, entries and options give the same plan. Without a
     file to write, the field book is printed.
     """
-    from catalogue.formats.field_books import TARGETS, check_destination
+    from catalogue.formats.field_books import TARGETS, check_destination, split_by_site
 
-    destinations: list[tuple[Path, str]] = [(path, target) for target in TARGETS for path in request.pop(target)]
-    paths = [path.resolve() for path in (request["entries"], *(path for path, _ in destinations)) if path]
-    for path, target in destinations:
-        check_destination(path, target)
-        if paths.count(path.resolve()) > 1:
-            raise InvalidRequest(f"{path} is named twice, and would be overwritten. Give each file its own name.")
+    wanted = [(path, target, check_destination(path, target)) for target in TARGETS for path in request.pop(target)]
     catalogue = open_catalogue()
     made = catalogue.plan(**request)
-    written = [file for path, target in destinations for file in catalogue.save_plan(made, path, target)]
+    written = [file for destination in wanted for _, file in split_by_site(made, *destination)]
+    paths = [path.resolve() for path in (request["entries"], *written) if path]
+    if twice := [path for path in written if paths.count(path.resolve()) > 1]:
+        raise InvalidRequest(f"{twice[0]} would be overwritten by this plan. Give each file its own name.")
+    for path, target, _ in wanted:
+        catalogue.save_plan(made, path, target)
+    if any(extension in ("png", "pdf") for _, _, extension in wanted):
+        from catalogue.formats.field_maps import undrawable_name
+
+        if name := undrawable_name(made):
+            note(f"The font of PNG and PDF maps lacks letters of {name!r}. Use .svg or .xlsx.")
     Reporter.clear()
     if style == "table":
         views.plan(made, with_book=not written)

@@ -9,6 +9,7 @@ from catalogue.formats.palette import control_colours, control_letter
 from catalogue.query import wording
 from catalogue.query.history import Run
 from catalogue.query.results import Design
+from catalogue.words import counted
 
 if TYPE_CHECKING:
     from catalogue.field.plan import Plan
@@ -125,11 +126,18 @@ def assessments(items: Sequence[Assessed | Skipped]) -> None:
 def layout(site: Layout) -> None:
     lines = [
         ("Site", site.site),
-        ("Field", f"{site.rows} rows by {site.columns} columns: {site.test_lines} test lines, {site.fillers} fillers"),
+        ("Read as", site.read_as),
+        (
+            "Field",
+            f"{site.rows} rows by {site.columns} columns: {counted(site.test_lines, 'test line')}, "
+            f"{counted(site.fillers, 'filler')}",
+        ),
         ("Controls", f"{', '.join(site.controls) or 'none'}, on {site.control_percent:.3g}% of the plots"),
         *((name, number(getattr(site, name.lower()))) for name in ("A_tt", "A_ct", "A_cc")),
         ("Error df", str(site.error_df)),
     ]
+    if site.replicated_lines:
+        lines.append(("Replicated", f"{_some(site.replicated_lines, 8)}. If one is a filler, name it with --filler."))
     if not site.connected:
         lines.append(("Disconnected", "Some entries cannot be compared once rows and columns are allowed for."))
     if site.design:
@@ -166,7 +174,7 @@ def plan(made: "Plan", *, with_book: bool) -> None:
 
 def run(shown: Run) -> None:
     print(
-        f"Run {shown.id} {shown.status}: {shown.units} units, {shown.search_work:,} trials, "
+        f"Run {shown.id} {shown.status}: {counted(shown.units, 'unit')}, {counted(shown.search_work, 'trial')}, "
         f"seed {shown.seed}, {shown.executor}."
     )
     rows = [

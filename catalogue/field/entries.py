@@ -28,6 +28,8 @@ class EntryList:
     detail_columns: tuple[str, ...] = ()
     #: How a file was read, where that involved a choice.
     notes: tuple[str, ...] = ()
+    #: The names that a column of the list marks as controls.
+    marked_controls: tuple[str, ...] = ()
 
     @classmethod
     def of_names(cls, names: Iterable[str]) -> "EntryList":
@@ -53,6 +55,10 @@ def identity(name: str) -> str:
     return unicodedata.normalize("NFC", name)
 
 
+def _loosely(name: str) -> str:
+    return "".join(identity(name).casefold().split())
+
+
 def distinct_names(names: Sequence[str], kind: str) -> None:
     seen = set()
     for number, name in enumerate(names, 1):
@@ -71,6 +77,12 @@ def separate(listed: EntryList, control_names: Sequence[str]) -> tuple[list[Entr
         by_name[identity(entry.name)].append(entry)
     blank = Entry("", 0, ("",) * len(listed.detail_columns))
     controls = [Entry(name, 0, by_name.pop(identity(name), [blank])[0].details) for name in control_names]
+    loose = {_loosely(name): name for name in control_names}
+    for entry, *_ in by_name.values():
+        if control := loose.get(_loosely(entry.name)):
+            raise InvalidRequest(
+                f"Row {entry.row} has {entry.name!r}, but the control is {control!r}. Spell the two alike."
+            )
     repeated = [same for same in by_name.values() if len(same) > 1]
     if repeated:
         shown = "; ".join(

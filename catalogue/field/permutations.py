@@ -1,5 +1,7 @@
 """Doubly transitive groups to randomize rows and columns with (Bailey and Haines, Section 3.3)."""
 
+from itertools import count
+
 from catalogue.designs.draws import Draws
 from catalogue.designs.finite_field import finite_field, prime_power
 from catalogue.errors import CannotBeMet, InvalidRequest
@@ -16,6 +18,8 @@ def check_group(name: str, n: int, what: str) -> None:
         raise InvalidRequest(f"The group must be one of {', '.join(GROUPS)}, not {name!r}.")
     if name not in groups_on(n):
         need = "a prime power" if name == "affine" else "one more than a prime power"
+        following = next(larger for larger in count(n) if name in groups_on(larger))
+        need += f", such as {following}"
         raise CannotBeMet(
             f"The {name} group needs the number of {what}, {n}, to be {need}. Use {' or '.join(groups_on(n))}."
         )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.full_model import LayoutMetrics
+from catalogue.words import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,7 +68,7 @@ class Plan:
     detail_columns: tuple[str, ...]
     #: The least, the quartiles and the greatest of phi_2 over random draws.
     phi_2_distribution: tuple[float, ...]
-    notes: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
     @property
     def design_id(self) -> str:
@@ -121,13 +122,13 @@ class Plan:
 
     def summary(self) -> list[tuple[str, str]]:
         """Labelled lines for people, as the terminal, the workbook and the web page show them."""
-        filling = "fillers" if self.spare == "fillers" else "extra control plots"
+        filling = counted(self.spare_plots, "filler" if self.spare == "fillers" else "extra control plot")
         choice = f", best spread of {self.best_of} draws (a restricted randomization)" if self.best_of > 1 else ""
         lines = [
             ("Design", self.design_id),
             ("Seed", str(self.seed)),
             ("Field", f"{self.rows} rows by {self.columns} columns, numbered {self.numbering}"),
-            ("Entries", f"{self.lines} test lines, {len(self.controls)} controls, {self.spare_plots} {filling}"),
+            ("Entries", f"{counted(self.lines, 'test line')}, {len(self.controls)} controls, {filling}"),
             ("Controls", ", ".join(self.controls)),
             ("Randomization", f"rows and columns from the {self.group} group{choice}"),
         ]

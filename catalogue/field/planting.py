@@ -30,7 +30,6 @@ def make_plan(
     controls: Sequence[Entry],
     options: PlanOptions,
     detail_columns: tuple[str, ...] = (),
-    notes: tuple[str, ...] = (),
 ) -> Plan:
     t, rows = design.t, options.rows or design.t
     spare = rows * (t - design.k) - len(lines)
@@ -72,7 +71,6 @@ def make_plan(
         sites=tuple(sites),
         detail_columns=detail_columns,
         phi_2_distribution=tuple(np.percentile(reference, [0, 25, 50, 75, 100]).tolist()),
-        notes=notes,
     )
 
 

@@ -31,20 +31,17 @@ def choose_rows(design: AuxiliaryDesign, count: int) -> list[int]:
         return list(range(t))
     if count > t:
         raise CannotBeMet(f"A design with t={t} has only {t} rows, not {count}. Use t of {count} or more.")
-    if count < fewest_rows(t, k):
-        raise CannotBeMet(
-            f"With {count} rows, {t} columns and {k} controls, the field is disconnected or leaves no degrees of "
-            f"freedom for error. Use {fewest_rows(t, k)} rows or more, fewer columns, or more controls."
-        )
-    for rows in range(count, t):
+    for rows in range(max(count, fewest_rows(t, k)), t + 1):
         kept = _best_rows(design, rows)
         if array_metrics(design.square_array()[kept]).connected:
             break
-    else:
-        rows = t
-    if rows > count:
-        raise CannotBeMet(f"No {count} rows of {design.id} were found that keep it connected. Use {rows} rows or more.")
-    return kept
+    if rows == count:
+        return kept
+    fault = "no degrees of freedom are left for error" if count < fewest_rows(t, k) else "no connected field was found"
+    raise CannotBeMet(
+        f"With {count} rows, {t} columns and {k} controls, {fault}. Use {rows} rows or more, fewer columns, "
+        f"or more controls."
+    )
 
 
 def _best_rows(design: AuxiliaryDesign, count: int) -> list[int]:

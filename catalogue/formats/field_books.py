@@ -134,12 +134,13 @@ def _add_maps(book: output.Workbook, plan: Plan) -> None:
     for number, site in enumerate(plan.sites, 1):
         sheet = book.add_sheet("Map" if len(plan.sites) == 1 else f"Map {number}")
         sheet.set_column(0, 0, 5)
-        sheet.set_column(1, plan.columns, min(max(9, max(len(plot.entry) for plot in site.plots) + 1), 16))
+        longest = max(len(plot.entry) for plot in site.plots)
+        sheet.set_column(1, plan.columns, min(max(9, longest + 1), 16))
         book.put(sheet, 0, 0, f"Site {site.name}: design {plan.design_id}, seed {plan.seed}", bold=True)
         for column in range(1, plan.columns + 1):
             book.put(sheet, 1, column, column, bold=True, align="center")
         for row, plots in enumerate(site.grid(), 2):
-            sheet.set_row(row, 42)
+            sheet.set_row(row, 42 + 12 * (longest // 12))
             book.put(sheet, row, 0, row - 1, bold=True, align="center", valign="vcenter")
             for plot in plots:
                 fill, ink = plot_colours(plot, plan.controls)

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
 from matplotlib.patches import Patch
 
 from catalogue.errors import LimitExceeded
@@ -41,6 +42,12 @@ def write_map(plan: Plan, file: BinaryIO, extension: str) -> None:
             undated = {"Date": None} if extension == "svg" else None
             whole = next(_Map(plan, plan.sites[0]).pages())
             whole.savefig(file, format=extension, dpi=150 if plan.columns <= 60 else 100, metadata=undated)
+
+
+def undrawable_name(plan: Plan) -> str | None:
+    """A name with a character that the font lacks. SVG leaves the font to the viewer."""
+    known = get_font(findfont("DejaVu Sans")).get_charmap()
+    return next((plot.entry for plot in plan.sites[0].plots if any(ord(c) not in known for c in plot.entry)), None)
 
 
 class _Map:

@@ -10,6 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from catalogue.errors import InvalidFile, LimitExceeded
+from catalogue.formats.headings import MOST_TITLE_ROWS
 from catalogue.formats.text import decode
 
 MAX_CELLS = 2_500_000
@@ -97,6 +98,10 @@ def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _records(text: str, delimiter: str) -> list[list[str]]:
+    # The reader would drop the quotes from a cell that only starts with them, such as "Golden" Promise.
+    other = f'[^"\\n{re.escape(delimiter)}]'
+    partly_quoted = f'(?<![^\\n{re.escape(delimiter)}])"{other}++" *+{other}++(?!")'
+    text = re.sub(partly_quoted, lambda cell: '"' + cell[0].replace('"', '""') + '"', text)
     # An open quote would swallow every later row without a word. A sentinel row shows whether one did.
     *records, last = _reader(text + "\n\x01", delimiter)
     if last != ["\x01"]:
@@ -111,8 +116,14 @@ def _find_delimiter(text: str, headings: Collection[str]) -> str | None:
         filled = (record for record in _reader(text[:1_000_000], delimiter) if any(map(str.strip, record)))
         records = list(islice(filled, 300))
         split = [record for record in records if len(record) > 1]
-        headed = any(len(record) > 1 and heading_key(cell) in headings for record in records[:8] for cell in record)
-        alone = any(len(record) == 1 and heading_key(record[0]) in headings for record in records[:8])
+        headed = any(
+            len(record) > 1 and heading_key(cell) in headings
+            for record in records[: MOST_TITLE_ROWS + 1]
+            for cell in record
+        )
+        alone = any(
+            len(record) == 1 and heading_key(record[0]) in headings for record in records[: MOST_TITLE_ROWS + 1]
+        )
         if (headed and not alone) or 2 * len(split) > len(records):
             count = max(Counter(map(len, split)).values())
             if (headed, count) > best and (headed or not alone):

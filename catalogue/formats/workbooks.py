@@ -71,11 +71,20 @@ def _cell(cell: Any) -> Cell | None:
         return Cell(str(shown), cell.row, cell.column, is_date=True)
     if isinstance(value, bool):
         value = str(value).upper()
-    elif isinstance(value, int | float) and value == int(value):
-        # A format of 000 shows 7 as 007, and that is the name its owner sees.
-        value = str(int(value)).zfill(len(cell.number_format) if re.fullmatch("0+", cell.number_format) else 0)
+    elif isinstance(value, int | float):
+        value = _as_shown(value, cell.number_format)
     text = "" if value is None else trim(str(value))
     return Cell(text, cell.row, cell.column) if text else None
+
+
+def _as_shown(number: float, number_format: str) -> str:
+    """A format can show 7 as 007 or W27-007, and 1.1 as 1.10. That is the name that its owner sees."""
+    literal = r'((?:"[^"]*"|\\.|-)*)'
+    parts = re.fullmatch(rf"{literal}(0+(?:\.(0+))?){literal}", number_format)
+    if parts and number == round(number, places := len(parts[3] or "")):
+        before, after = (re.sub(r'"([^"]*)"|\\(.)', r"\1\2", parts[n]) for n in (1, 4))
+        return f"{before}{number:0{len(parts[2])}.{places}f}{after}"
+    return str(int(number) if number == int(number) else number)
 
 
 def _check_formulas(values: list[Sheet], formulas: list[Sheet]) -> None:

@@ -21,6 +21,7 @@ from catalogue.designs.sizes import (
     whole_number,
 )
 from catalogue.errors import CannotBeMet, InvalidRequest
+from catalogue.field.rectangular import error_df
 from catalogue.store.rows import FAMILIES
 
 
@@ -58,7 +59,8 @@ class Request:
                 object.__setattr__(self, name, int(getattr(self, name)))
 
     def capacity(self, t: int, k: int) -> int:
-        return (self.rows or t) * (t - k) if (self.rows or t) <= t else 0
+        rows = self.rows or t
+        return rows * (t - k) if rows <= t and error_df(t, k, rows) > 0 else 0
 
     def holds_lines(self, t: int, k: int) -> bool:
         return self.capacity(t, k) >= (self.lines or 1)
@@ -114,7 +116,11 @@ class Request:
         elif t and k:
             problem = f"t={t}, k={k} holds {self.capacity(t, k)} lines, not {self.lines}."
         else:
-            given = [f"t={t}"] * bool(t) + [f"k={k} controls"] * bool(k) + [f"{self.rows} rows"] * bool(self.rows)
+            given = (
+                [f"t={t}"] * bool(t)
+                + [f"k={k} controls"] * bool(k)
+                + [f"{self.rows} rows that leave error degrees of freedom"] * bool(self.rows)
+            )
             given += [f"room for {self.lines} lines"] * bool(self.lines)
             problem = f"No size up to t={MAX_T} with {' and '.join(given)} lies in the window {self.window}."
         nearest = self.nearest()

@@ -4,12 +4,13 @@ from math import sqrt
 
 from catalogue.query.results import Design
 from catalogue.store.rows import Source
+from catalogue.words import counted
 
 STATUS_NAMES = {"proven": "proven optimal", "best_known": "best known", "dominated": "dominated"}
 
 
 def field_line(design: Design) -> str:
-    spare = "" if design.spare_plots is None else f", leaving {design.spare_plots} spare plots"
+    spare = "" if design.spare_plots is None else f", leaving {counted(design.spare_plots, 'spare plot')}"
     return (
         f"{design.t} by {design.t}: {design.k} controls on {design.control_percent:.3g}% of the plots, "
         f"and room for {design.test_lines:,} test lines{spare}"

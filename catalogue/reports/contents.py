@@ -15,6 +15,7 @@ from catalogue.query.results import Design, SizeStanding
 from catalogue.reports.document import Cell, Chart, Document, Section, Table
 from catalogue.store.models import now
 from catalogue.store.rows import batches
+from catalogue.words import counted
 
 _CLASSES_OF_ONE_SIZE, _CLASSES_OF_MANY = 200, 5
 _BOUNDS = {
@@ -85,10 +86,6 @@ def _span(values: set[int]) -> str:
     return f"{min(values)} to {max(values)}" if len(values) > 1 else str(min(values))
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def _summary(entries: list[Entry]) -> Iterator[str]:
     yield (
         "A square array design lays unreplicated test lines in a t × t field with k controls, each once in every row "
@@ -97,7 +94,7 @@ def _summary(entries: list[Entry]) -> Iterator[str]:
     )
     gaps = [entry.best.optimality.a_tt_gap_percent or 0 for entry in entries]
     proven = sum(entry.is_proven for entry in entries)
-    yield f"This report covers {_count(len(entries), 'size')}. The design is proven optimal at {proven}." + (
+    yield f"This report covers {counted(len(entries), 'size')}. The design is proven optimal at {proven}." + (
         f" Elsewhere no design can lower A_tt by more than {max(gaps):.2f}%." if proven < len(entries) else ""
     )
     for series, name in (
@@ -108,7 +105,7 @@ def _summary(entries: list[Entry]) -> Iterator[str]:
         better, worse = [gain for gain in gains if gain > 0], sum(gain < 0 for gain in gains)
         if gains:
             yield (
-                f"Against {name}, it is better at {len(better)} and worse at {worse} of {_count(len(gains), 'size')}."
+                f"Against {name}, it is better at {len(better)} and worse at {worse} of {counted(len(gains), 'size')}."
                 + (
                     f" Where it is better, A_tt falls by at most {max(better):.2f}%, "
                     f"and by {median(better):.3f}% at the median."
@@ -217,7 +214,7 @@ def _members(design: Design) -> str:
 
 def _proofs(entries: list[Entry], matching: int) -> Iterator[str | Table | Chart]:
     yield (
-        f"A design is held for {len(entries):,} of the {_count(matching, 'size')} that match. "
+        f"A design is held for {len(entries):,} of the {counted(matching, 'size')} that match. "
         f"No design of a size has A_abd "
         "under its bound, so the gap is the most that could still be gained. Much of a gap may be slack in the bound. "
         "A design in bold meets its bound in exact arithmetic, and is proven optimal."
@@ -257,7 +254,7 @@ def _proofs(entries: list[Entry], matching: int) -> Iterator[str | Table | Chart
 
 
 def _changes(changes: Sequence[Improvement], since: str) -> Iterator[str | Table]:
-    yield f"{_count(len(changes), 'record')} improved {since}." if changes else f"No record improved {since}."
+    yield f"{counted(len(changes), 'record')} improved {since}." if changes else f"No record improved {since}."
     rows = [
         [
             *map(Cell, (f"{change.recorded_at:%Y-%m-%d}", change.run_id, change.t, change.k)),

@@ -46,4 +46,5 @@ class Guard:
                 message["headers"] = [*message["headers"], *_HEADERS]
             await send(message)
 
-        await self.app(scope, counted, with_headers)
+        # Monitors send HEAD, which FastAPI does not route. The server drops the body.
+        await self.app({**scope, "method": "GET"} if scope.get("method") == "HEAD" else scope, counted, with_headers)

@@ -1,6 +1,7 @@
 """From a pasted or uploaded entry list to a map and its downloads. The server keeps nothing between requests."""
 
 import base64
+from dataclasses import replace
 from pathlib import Path
 
 from fastapi import APIRouter, Request
@@ -13,14 +14,14 @@ from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
 from catalogue.formats.entry_lists import read_entry_list
 from catalogue.formats.text import naming
 from catalogue.web import forms
-from catalogue.web.limits import HEAVY_WORK, MAX_BODY_BYTES, MAX_PLAN_PLOTS, MAX_UPLOAD_BYTES
+from catalogue.web.limits import HEAVY_WORK, MAX_BODY_BYTES, MAX_DRAWN_PLOTS, MAX_PLAN_PLOTS, MAX_UPLOAD_BYTES
 from catalogue.web.plans import make_plan, send_plan
 from catalogue.web.rendering import catalogue_of, render, status_of
 from catalogue.web.schemas import PlanOptions
 
 router = APIRouter()
 
-_LIMITS = {"most_bytes": MAX_UPLOAD_BYTES, "most_plots": MAX_PLAN_PLOTS}
+_LIMITS = {"most_bytes": MAX_UPLOAD_BYTES, "most_plots": MAX_PLAN_PLOTS, "most_drawn": MAX_DRAWN_PLOTS}
 
 
 @router.get("/plan")
@@ -39,7 +40,7 @@ async def submit(request: Request) -> Response:
             asked["kept"] = base64.urlsafe_b64encode(await upload.read(MAX_UPLOAD_BYTES + 1)).decode()
             asked["kept_name"] = upload.filename
             asked.pop("pasted", None)
-        elif "pasted" in asked:
+        elif "pasted" in asked or "lines" in asked:
             asked.pop("kept", None)
     return await run_in_threadpool(_respond, catalogue_of(request), asked)
 
@@ -50,9 +51,12 @@ def _respond(catalogue: Catalogue, asked: dict[str, str]) -> Response:
         data, name = _entry_data(asked)
         entries = None
         if data is not None:
-            asked.pop("lines", None)
             with HEAVY_WORK, naming(Path(name)):
-                entries = read_entry_list(data, name_column=asked.get("name_column"), encoding=asked.get("encoding"))
+                entries = read_entry_list(data, **{n: asked.get(n) for n in ("name_column", "sheet", "encoding")})
+            if number := asked.pop("lines", None):
+                entries = replace(
+                    entries, notes=(*entries.notes, f"The list was used in place of the number {number}.")
+                )
         options = forms.parse(PlanOptions, asked | ({"target": target, "format": extension} if target else {}))
         plan = make_plan(catalogue, options, entries)
         if target:

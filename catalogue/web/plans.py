@@ -3,9 +3,10 @@
 from fastapi.responses import JSONResponse, Response
 
 from catalogue.api.catalogue import Catalogue
-from catalogue.errors import LimitExceeded
+from catalogue.errors import InvalidRequest, LimitExceeded
 from catalogue.field.entries import EntryList
 from catalogue.field.plan import Plan
+from catalogue.formats.field_books import TARGETS
 from catalogue.web.limits import HEAVY_WORK, MAX_DRAWN_PLOTS, MAX_PLAN_PLOTS
 from catalogue.web.rendering import download
 from catalogue.web.schemas import PlanOptions
@@ -19,6 +20,8 @@ def make_plan(catalogue: Catalogue, options: PlanOptions, entries: EntryList | N
 
 def send_plan(catalogue: Catalogue, plan: Plan, options: PlanOptions) -> Response:
     extension = options.format or ("csv" if options.target in ("fieldbook", "breedbase") else "json")
+    if extension not in TARGETS[options.target]:
+        raise InvalidRequest(f"The format for {options.target} must be {' or '.join(TARGETS[options.target])}.")
     if extension in ("svg", "png", "pdf") and len(plan.plots) > MAX_DRAWN_PLOTS:
         raise LimitExceeded(f"The server draws up to {MAX_DRAWN_PLOTS:,} plots. The workbook has maps of any size.")
     if (options.target, extension) == ("book", "json"):

@@ -1,12 +1,14 @@
 """The HTTP API. Its JSON is that of the command line."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import JSONResponse, Response
 
+from catalogue.errors import InvalidRequest
 from catalogue.query.history import Run
 from catalogue.query.results import Design
 from catalogue.web import schemas
@@ -22,8 +24,22 @@ _PROBLEMS = {
 }
 _FILE: dict[int | str, Any] = {200: {"description": "A file.", "content": {kind: {} for kind in MEDIA_TYPES.values()}}}
 
+
+async def _check_query(request: Request) -> None:
+    """FastAPI would keep the last of a repeated parameter, and pass over those of a POST."""
+    names = [name for name, _ in request.query_params.multi_items()]
+    if names and request.method == "POST":
+        raise InvalidRequest(f"Put {names[0]} in the JSON body, with the other options.")
+    if len(set(names)) < len(names):
+        raise InvalidRequest(
+            f"{Counter(names).most_common(1)[0][0]} is given more than once. Put commas between names."
+        )
+
+
 router = APIRouter(
-    prefix="/api/v1", responses={status: {"model": Problem, "description": text} for status, text in _PROBLEMS.items()}
+    dependencies=[Depends(_check_query)],
+    prefix="/api/v1",
+    responses={status: {"model": Problem, "description": text} for status, text in _PROBLEMS.items()},
 )
 
 
@@ -106,5 +122,5 @@ def plan(request: Request, options: Annotated[schemas.PlanOptions, Query()]) -> 
 
 @router.post("/plan", responses=_FILE | {413: {"model": Problem}}, response_class=Response)
 def plan_for_names(request: Request, options: schemas.NamedPlanOptions) -> Response:
-    """The same, with the options in a JSON body, and `entries` as a list of names. Nothing is stored."""
+    """The same, with the options in a JSON body, and entries as a list of names. Nothing is stored."""
     return plan(request, options)

@@ -92,6 +92,9 @@ def test_the_quick_score_of_rows_agrees_with_the_full_model(shipped, t, k, seed)
 def test_lines_and_rows_choose_the_width(shipped):
     plan = shipped.plan(lines=200, k=5, rows=12, seed=1)
     assert (plan.rows, plan.columns, plan.sites[0].metrics.connected) == (12, 22, True)
+    narrow = shipped.plan(lines=70, rows=7)  # 13 columns would hold them, and leave no error
+    assert (narrow.columns, narrow.sites[0].metrics.error_df) == (16, 3)
+    assert "only 3 degrees of freedom" in narrow.notes[-1]
 
 
 @pytest.mark.parametrize(
@@ -99,6 +102,7 @@ def test_lines_and_rows_choose_the_width(shipped):
     [
         ({"lines": 500, "controls": "A,B,C,D"}, CannotBeMet, r"Nearest inside it: t=25, k=5.*wider window: t=25, k=4"),
         ({"t": 12, "k": 3, "rows": 6}, CannotBeMet, "Use 7 rows or more"),
+        ({"t": 10, "k": 4, "rows": 20}, CannotBeMet, "only 10 rows"),
         ({"t": 12, "k": 3, "lines": 109}, CannotBeMet, "holds 108 lines"),
         ({"t": 12, "k": 3, "group": "affine"}, CannotBeMet, "Use symmetric or psl"),
         ({"t": 50, "k": 10, "sites": 100, "most_plots": 1000}, CannotBeMet, "limit is 1,000"),

@@ -1,5 +1,6 @@
 from datetime import date
 
+import openpyxl
 import pytest
 
 from catalogue import InvalidFile, InvalidRequest
@@ -23,6 +24,18 @@ SAVED_AS = {
     "title and semicolons": joined(
         [["Wheat 2027", ""], ["", ""], ["lot", "Genotype"], *enumerate(NAMES)], ";"
     ).encode(),
+    "labelled titles": joined(
+        [
+            ["Trial:", "PYT"],
+            ["Name:", "Winter"],
+            [],
+            ["Entry", "Genotype", "Lot"],
+            *([n, name, ""] for n, name in enumerate(NAMES, 1)),
+        ]
+    ).encode(),
+    "many titles": ("Wheat trial\n" * 9 + f"name\n{COLUMN}").encode(),
+    "a title and no header": f"Wheat trial\n\n{COLUMN}".encode(),
+    "spaced numbers": joined([["ENTRY", "NAME"], *enumerate(NAMES, 1)], " ").encode(),
     "from r": joined([['""', '"x"'], *([f'"{n}"', f'"{name}"'] for n, name in enumerate(NAMES, 1))]).encode(),
     "controls among them": "\n".join([*NAMES[:9], "Bolt", *NAMES[9:], "Apex", "Bolt"]).encode(),
     "workbook": as_workbook([["Entries for 2027"], [], [None, "Line", "Notes"], *([None, name] for name in NAMES)]),
@@ -61,6 +74,9 @@ def test_duplicates_are_refused_with_their_rows(shipped, tmp_path):
         (b"name\n", "no names"),
         ("Señor\nMüller\n".encode() + "José".encode("cp1252"), "line 3 has a letter in another encoding"),
         (b"a,b\nc,d\n", "which column"),
+        (b"name,name\na,b\n", "Several columns"),
+        (b"Code,Type\nA,line\nB,line\nC,line\n", "which column"),
+        (b"Entry,Sorte,Lot\n1,a,7\n2,b,7\n3,c,7\n4,d,7\n", "under 'Sorte'"),
         (b"name,lot\nA,1\n,2\n", "Row 3"),
         (b'name,lot\n"A,1\nB,2\n', "never closed"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "neither text"),
@@ -75,3 +91,39 @@ def test_a_list_that_cannot_be_trusted_is_refused(data, message):
 def test_the_name_column_and_the_encoding_can_be_given():
     listed = read_entry_list("код;сорт\n1;Омская 36\n2;Ирень\n".encode("cp1251"), name_column="Сорт", encoding="cp1251")
     assert [entry.name for entry in listed.entries] == ["Омская 36", "Ирень"]
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("A1\nA2\nHybrid\nA4", ["A1", "A2", "Hybrid", "A4"]),
+        ('name,lot\n"Golden" Promise,1\n"a, ""b"" c",2\n#41', ['"Golden" Promise', 'a, "b" c', "#41"]),
+    ],
+)
+def test_odd_names_are_kept(text, names):
+    assert [entry.name for entry in read_entry_list(text.encode()).entries] == names
+
+
+def test_a_workbook_gives_names_as_it_shows_them_from_the_sheet_named(shipped, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["last year's"])
+    sheet = book.create_sheet("2027")
+    for row, (value, shown_as) in enumerate([(7, "000"), (1.1, "0.00"), (1, '"W27-"000'), (2.25, "0.0")], 1):
+        sheet.cell(row, 1, value).number_format = shown_as
+    book.create_sheet("2028").append(["next year's"])
+    book["2028"].append(["and another"])
+    book.save(tmp_path / "list.xlsx")
+    with pytest.raises(InvalidFile, match="Give the sheet: 'Sheet', '2027', '2028'"):
+        shipped.plan(tmp_path / "list.xlsx", t=4, k=3)
+    plan = shipped.plan(tmp_path / "list.xlsx", t=4, k=3, sheet="2027")
+    assert {plot.entry for plot in plan.plots if plot.role == "test"} == {"007", "1.10", "W27-001", "2.25"}
+
+
+def test_a_control_is_never_planted_as_a_line_by_accident(shipped, tmp_path):
+    (tmp_path / "list.csv").write_text(
+        joined([["name", "role"], *([n, "check"] for n in CONTROLS), *([n, ""] for n in "abcd")])
+    )
+    plan = shipped.plan(tmp_path / "list.csv", t=4)
+    assert (plan.controls, plan.lines) == (tuple(CONTROLS), 4)
+    with pytest.raises(InvalidRequest, match="Row 2 has 'APEX', but the control is 'Apex'"):
+        shipped.plan(["a", "APEX"], CONTROLS)

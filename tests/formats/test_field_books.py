@@ -123,6 +123,7 @@ def test_the_command_will_not_overwrite_its_inputs(cli, tmp_path):
     (tmp_path / "list.csv").write_text("A\nB\n")
     assert cli("plan --entries list.csv -k 3 -o list.csv").status == 2
     assert (tmp_path / "list.csv").read_text() == "A\nB\n"
+    assert "overwritten" in cli("plan --lines 9 -k 3 --sites 2 --breedbase up.csv -o up-2.csv").err
     assert cli("plan --lines 9 -k 3 -o book.csv -o map.bmp").status == 2
     assert not (tmp_path / "book.csv").exists()
     assert "the catalogue itself" in cli("db dump catalogue.db").err
@@ -132,3 +133,32 @@ def test_a_large_map_also_comes_in_parts_that_fit_an_office_printer(shipped, tmp
     [path] = shipped.save_plan(shipped.plan(t=22, k=3), tmp_path / "map.pdf")
     whole, *parts = (float(width) / 72 for width in re.findall(rb"/MediaBox \[ 0 0 ([\d.]+)", path.read_bytes()))
     assert (whole > 15, len(parts), max(parts) < 13) == (True, 4, True)
+
+
+@pytest.mark.parametrize(
+    ("header", "line", "options"),
+    [
+        ("ROW,COLUMN,CHECKS,ENTRY,TREATMENT", "{row},{column},{check},{number},{name}", {}),
+        ("Range,Pass,Name,Check", "{row},{column},{name},{yes}", {}),
+        ("row,col,entry,check", "{row},{column},{name_or_blank},", {}),
+        ("row,col,entry", "{row},{column},_{name}", {"controls": "_A,_B,_C", "filler": "_Filler"}),
+    ],
+)
+def test_other_tools_books_give_the_same_metrics(shipped, tmp_path, header, line, options):
+    made = shipped.plan(lines=100, controls="A,B,C", seed=1)
+    numbers = {"Filler": 0}
+    lines = [
+        line.format(
+            row=p.row,
+            column=p.column,
+            name=p.entry,
+            name_or_blank=p.entry * (p.role != "filler"),
+            number=numbers.setdefault(p.entry, len(numbers)),
+            check=numbers[p.entry] if p.role == "control" else "NA",
+            yes="NY"[p.role == "control"],
+        )
+        for p in made.plots
+    ]
+    (tmp_path / "book.csv").write_text("\n".join([header, *lines]))
+    [layout] = shipped.evaluate(tmp_path / "book.csv", **options)
+    assert (layout.test_lines, layout.fillers, layout.a_tt) == (100, 8, pytest.approx(made.sites[0].metrics.a_tt))

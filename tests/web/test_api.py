@@ -50,7 +50,9 @@ def test_pages_of_a_list_join_up(api, shipped):
         ("designs/%00", 404, "No design"),
         ("designs?limit=501", 400, "500"),
         ("plan?t=50&k=10&sites=9", 422, "limit is 20,000"),
-        ("plan?t=12&k=3&target=brapi&format=pdf", 400, ".json"),
+        ("plan?t=12&k=3&target=brapi&format=pdf", 400, "must be json"),
+        ("plan?lines=99&sites=North&sites=South", 400, "sites is given more than once"),
+        ("plan?lines=99&sites=-1", 400, "at least 1"),
         ("nowhere", 404, "listed at /api"),
     ],
 )
@@ -58,6 +60,11 @@ def test_a_bad_request_names_its_cause(api, route, status, cause):
     response = api.get(route)
     assert response.status_code == status
     assert cause in response.json()["detail"]
+
+
+def test_head_works_and_a_post_takes_no_query(api):
+    assert (api.head("health").status_code, api.head("health").content) == (200, b"")
+    assert "JSON body" in api.post("plan?seed=5", json={"lines": 100}).json()["detail"]
 
 
 def test_a_long_body_is_refused(api, site):
