@@ -19,10 +19,13 @@ from catalogue.errors import (
     StoreError,
 )
 from catalogue.field.plan import Plan, Plot, Site
+from catalogue.ingest.outcomes import Ingested, Verification
+from catalogue.query.coverage import Coverage
 from catalogue.query.history import Improvement, Run
 from catalogue.query.listing import Listing
 from catalogue.query.results import Design, Optimality
 from catalogue.store.rows import Source
+from catalogue.store.schema import Upgrade
 
 __all__ = [
     "Assessed",
@@ -30,8 +33,10 @@ __all__ = [
     "CannotBeMet",
     "Catalogue",
     "CatalogueError",
+    "Coverage",
     "Design",
     "Improvement",
+    "Ingested",
     "InvalidDesign",
     "InvalidFile",
     "InvalidRequest",
@@ -48,5 +53,7 @@ __all__ = [
     "Skipped",
     "Source",
     "StoreError",
+    "Upgrade",
+    "Verification",
     "Window",
 ]

@@ -32,6 +32,7 @@ from catalogue.designs.sizes import (
 from catalogue.errors import CannotBeMet, InvalidRequest
 from catalogue.field.plan import Plan
 from catalogue.field.settings import MAX_PLOTS, PlanOptions
+from catalogue.ingest.outcomes import Ingested, Verification
 from catalogue.ingest.progress import Progress, silent
 from catalogue.query import history, lookup
 from catalogue.query.choosing import Request, check_family, filtered_sizes, window_for
@@ -46,9 +47,6 @@ from catalogue.store.schema import Upgrade, check_current, ensure_current
 if TYPE_CHECKING:
     import pandas as pd
 
-    from catalogue.ingest.intake import Ingested
-    from catalogue.ingest.verify import Verification
-
 PathLike = str | os.PathLike[str]
 
 
@@ -60,7 +58,7 @@ class Catalogue:
     or searched. `progress` is called with a task's name, the steps done and the steps in all (0 if unknown).
 
     Wherever t and k are filters, each may be a number, a `range` or text such as "10-30". A window is
-    text such as "20-25", or a pair of percentages. Every failure is a `CatalogueError`.
+    text such as "20-25", or a pair of percentages. A request that fails raises a `CatalogueError`.
     """
 
     def __init__(
@@ -83,6 +81,11 @@ class Catalogue:
     @property
     def read_only(self) -> bool:
         return self._database.read_only
+
+    @property
+    def is_new(self) -> bool:
+        """Whether opening it created it."""
+        return self._upgrade.old is None
 
     def check(self) -> None:
         """Raise `StoreError` unless the database can be read now, with the schema that this release knows."""
@@ -189,7 +192,7 @@ class Catalogue:
         with self._holdings.read() as connection:
             return coverage(connection)
 
-    def ingest_literature(self) -> "Ingested":
+    def ingest_literature(self) -> Ingested:
         """Store the printed designs, and every lattice and triangular design up to t=200."""
         from catalogue.ingest.literature import ingest_literature
 
@@ -197,7 +200,7 @@ class Catalogue:
 
     def ingest_constructions(
         self, t: SpanLike = None, k: SpanLike = None, *, window: WindowLike | None = None
-    ) -> "Ingested":
+    ) -> Ingested:
         """Store what difference sets and finite geometries give for these sizes. There is no default window."""
         from catalogue.ingest.literature import ingest_constructions
 
@@ -212,7 +215,7 @@ class Catalogue:
         window: WindowLike | None = None,
         best_only: bool = False,
         workers: int | None = None,
-    ) -> "Ingested":
+    ) -> Ingested:
         """Store every class of cyclic designs, or the best alone where there are too many.
 
         Without filters, the sizes are those of the paper's Tables 4 and 5. Otherwise a t or k that is
@@ -221,14 +224,14 @@ class Catalogue:
         from catalogue.ingest.cyclic import ingest_cyclic
 
         sizes = enumerated_sizes()
-        if (t, k, window) != (None, None, None):
+        if any(given is not None for given in (t, k, window)):
             inside = window_for(t, k, window, PAPER_WINDOW)
             sizes = filtered_sizes(PAPER_TS if t is None else t, PAPER_KS if k is None else k, inside)
         return ingest_cyclic(
             self._holdings.seed(), sizes, self._progress, best_only=best_only, workers=_workers(workers)
         )
 
-    def ingest_exhaustive(self, t: int, k: int) -> "Ingested":
+    def ingest_exhaustive(self, t: int, k: int) -> Ingested:
         """Prove the optimum of a small size by enumerating every design with nauty's genbg."""
         from catalogue.ingest import exhaustive, units
 
@@ -247,18 +250,26 @@ class Catalogue:
         work: int | None = None,
         seed: int | None = None,
         fresh: bool = False,
+        family: str | None = None,
         workers: int | None = None,
     ) -> searching.Searched:
         """Search one size on every core, for 10 seconds unless `seconds` or `work` is given, and store the result.
 
-        `work` counts trials. The search starts from the record, unless it is `fresh`.
+        `work` counts trials. The search starts from the record, unless it is `fresh` or cyclic.
         """
         if seconds is not None or work is None:
             seconds = check_seconds(10 if seconds is None else seconds)
         work = None if work is None else whole_number("work", work, 1)
         size = whole_size(t, k)
         return searching.search(
-            self._holdings, *size, seed=_seed(seed), seconds=seconds, work=work, fresh=fresh, workers=_workers(workers)
+            self._holdings,
+            *size,
+            seed=_seed(seed),
+            seconds=seconds,
+            work=work,
+            fresh=fresh,
+            family=check_family(family),
+            workers=_workers(workers),
         )
 
     def refresh(
@@ -308,7 +319,7 @@ class Catalogue:
 
     def evaluate(
         self,
-        source: PathLike | AuxiliaryDesign,
+        source: PathLike | AuxiliaryDesign | Design,
         *,
         controls: str | Sequence[str] | None = None,
         filler: str | None = None,
@@ -322,6 +333,7 @@ class Catalogue:
         from catalogue.api import evaluating
         from catalogue.formats.text import split_names
 
+        source = source.auxiliary if isinstance(source, Design) else source
         if isinstance(source, AuxiliaryDesign):
             block = source.initial_block
             read_as = f"the initial block {{{', '.join(map(str, block))}}}, numbered from 1" if block else "a rectangle"
@@ -442,7 +454,7 @@ class Catalogue:
 
         return save_plan(plan, self._output(path), target)
 
-    def verify(self, t: SpanLike = None, k: SpanLike = None, *, deep: bool = False) -> "Verification":
+    def verify(self, t: SpanLike = None, k: SpanLike = None, *, deep: bool = False) -> Verification:
         """Recompute everything stored. `deep` also repeats the enumerations behind claims of optimality."""
         from catalogue.ingest.verify import verify
 
@@ -486,7 +498,8 @@ class Catalogue:
         serve(self, host, whole_number("port", port, 0, 65535))
 
     def _output(self, path: PathLike) -> Path:
-        if Path(path).resolve() == self._database.location.path:
+        own = self._database.location.path
+        if own and str(Path(path).resolve()) in (f"{own}{suffix}" for suffix in ("", "-wal", "-shm", ".lock")):
             raise InvalidRequest(f"{path} is the catalogue itself. Name another file.")
         return Path(path)
 
@@ -502,6 +515,6 @@ def _workers(workers: int | None) -> int | None:
 def _only(t: SpanLike, k: SpanLike, window: WindowLike | None) -> set[Size] | None:
     return (
         None
-        if (t, k, window) == (None, None, None)
+        if all(given is None for given in (t, k, window))
         else set(filtered_sizes(t, k, window_for(t, k, window, ANY_PERCENTAGE)))
     )

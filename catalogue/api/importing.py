@@ -1,5 +1,6 @@
 """Measuring users' designs against the catalogue, and storing them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -43,8 +44,10 @@ def import_files(
 ) -> list[Assessed | Skipped]:
     if not paths:
         raise InvalidRequest("Name at least one file to import.")
-    if citation is not None and not 0 < len(citation.strip()) <= MAX_CITATION:
+    if citation is not None and not 0 < len(printable(citation).strip()) <= MAX_CITATION:
         raise InvalidRequest(f"A citation must have 1 to {MAX_CITATION:,} characters.")
+    if citation and re.search("[\udc80-\udcff]", citation):
+        raise InvalidRequest("The citation is not valid UTF-8. Check the terminal's encoding.")
     found = [item for path in paths for item in designs_in(path, read_bytes(path), citation, encoding)]
     if not skip_invalid:
         refuse_invalid(found, " Nothing was stored." * store)

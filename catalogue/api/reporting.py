@@ -18,7 +18,7 @@ from catalogue.store.database import NotWritable
 def report_filters(
     t: SpanLike, k: SpanLike, lines: int | None, window: WindowLike | None, family: str | None
 ) -> Filters:
-    if (t, k, lines, window) == (None, None, None, None):
+    if all(given is None for given in (t, k, lines, window)):
         return Filters.parse(PAPER_TS, PAPER_KS, None, PAPER_WINDOW, family)
     return Filters.parse(t, k, lines, window_for(t, k, window, PAPER_WINDOW), family)
 

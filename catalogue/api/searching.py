@@ -15,7 +15,7 @@ class Searched(Design):
     seed: int
     work: int
     seconds: float
-    #: The record that the search began from. None for a fresh search.
+    #: The record that the search began from. None for a fresh or cyclic search.
     start_id: str | None
     new_record: bool
 
@@ -38,28 +38,36 @@ def search(
     seconds: float | None,
     work: int | None,
     fresh: bool,
+    family: str,
     workers: int | None,
 ) -> Searched:
     from catalogue.ingest import intake, units
 
     with holdings.seed().write() as connection:  # fails now, rather than after the search, if it is read-only
         record = lookup.standing_of(connection, (t, k)).best_id
-        start = next(lookup.fetch(connection, [record])) if record and not fresh else None
+        start = next(lookup.fetch(connection, [record])) if record and not fresh and family == "any" else None
     holdings.progress(f"Searching t={t}, k={k}", 0, 0)
     result = units.search_size(
-        t, k, seed, seconds, work=work, workers=workers, start=start.auxiliary if start else None
+        t,
+        k,
+        seed,
+        seconds,
+        work=work,
+        workers=workers,
+        start=start.auxiliary if start else None,
+        cyclic_only=family == "cyclic",
     )
     found = result.challengers[0].measured
     is_start = start is not None and found.a_abd == start.a_abd_exact
     with holdings.database.write() as connection:
-        before = intake.held_records(connection, (t, k)).get("any")
+        before = intake.held_records(connection, (t, k)).get(family)
         units.commit(connection, replace(result, designs=[] if is_start else result.challengers, challengers=[]))
         design = next(lookup.fetch(connection, [start.id if start and is_start else found.design.id]))
     return Searched(
         **vars(design),
         seed=seed,
-        work=result.facts.search_work,
-        seconds=round(result.facts.search_seconds, 3),
+        work=result.trials,
+        seconds=round(result.seconds, 3),
         start_id=start.id if start else None,
         new_record=before is None or (found.a_abd is not None and found.a_abd < before[0]),
     )

@@ -4,17 +4,15 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from catalogue.cli import options, views
 from catalogue.cli.options import open_catalogue
 from catalogue.cli.printing import Facts, emit, note
+from catalogue.ingest.outcomes import Ingested
 from catalogue.words import counted
-
-if TYPE_CHECKING:
-    from catalogue.ingest.intake import Ingested
 
 
 @click.group()
@@ -22,7 +20,7 @@ def ingest() -> None:
     """Fill the catalogue. Repeating any of these adds nothing."""
 
 
-def _emit_added(style: str, added: "Ingested") -> None:
+def _emit_added(style: str, added: Ingested) -> None:
     sentence = (
         f"Added {counted(added.designs, 'design')} and {counted(added.classes, 'class')}. New records: {added.records}."
     )
@@ -73,7 +71,7 @@ def exhaustive(style: str, t: int, k: int) -> None:
 )
 @options.seed
 @click.option("--fresh", is_flag=True, help="Use no stored or shipped design.")
-@options.together(options.workers, options.style)
+@options.together(options.family, options.workers, options.style)
 def search(style: str, **request: Any) -> None:
     """Search one size for a better design, and store the result.
 
@@ -114,6 +112,8 @@ def refresh(style: str, **request: Any) -> int:
     emit(style, run.improvements if style == "csv" else [run], lambda: views.run(run), single=True)
     for failure in run.failures:
         note(f"Failed: {failure.unit}: {failure.error}")
+    if run.status == "finished" and not run.units:
+        note("No unit finished: either no held, unproven size matches, or the budget was too short.")
     if run.status == "interrupted":
         note("Interrupted. Every finished unit is kept, and the next refresh carries on.")
     return int(run.status != "finished")

@@ -8,8 +8,9 @@ import click
 
 from catalogue.cli import options
 from catalogue.cli.options import FILE, open_catalogue
-from catalogue.cli.printing import Facts
+from catalogue.cli.printing import Facts, note
 from catalogue.cli.progress import Reporter
+from catalogue.words import counted
 
 
 @click.command()
@@ -23,8 +24,12 @@ def verify(style: str, **request: Any) -> int:
     result = open_catalogue().verify(**request)
     outcome = "All correct." if result.ok else f"Problems: {len(result.problems)}."
     Facts(vars(result), ok=result.ok).emit(
-        style, *result.problems, f"Checked {result.designs:,} designs of {result.sizes} sizes. {outcome}"
+        style,
+        *result.problems,
+        f"Checked {counted(result.designs, 'design')} of {counted(result.sizes, 'size')}. {outcome}",
     )
+    if not request["deep"]:
+        note("Proofs by complete enumeration were not repeated. --deep repeats them.")
     return int(not result.ok)
 
 
@@ -53,6 +58,8 @@ def upgrade(style: str) -> None:
 @options.style
 def dump(path: Path, style: str) -> None:
     """Write a complete copy as JSON Lines, compressed if FILE ends in .gz."""
+    if path.exists():
+        open_catalogue(read_only=True)  # a mistyped --db must not replace a backup with a new catalogue
     count = open_catalogue().dump(path)
     Facts(file=str(path), designs=count).emit(
         style, f"Wrote {count:,} designs, their sources and the history to {path}."

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from catalogue.api.catalogue import Catalogue
+from catalogue.cli.printing import note
 from catalogue.cli.progress import Reporter
 from catalogue.store.rows import FAMILIES
 
@@ -19,7 +20,10 @@ _T, _K = "The side of the field", "The number of controls"
 def open_catalogue(*, read_only: bool = False) -> Catalogue:
     context = click.get_current_context()
     progress = context.with_resource(Reporter())
-    return context.with_resource(Catalogue(context.obj, read_only=read_only, progress=progress))
+    catalogue = context.with_resource(Catalogue(context.obj, read_only=read_only, progress=progress))
+    if catalogue.is_new:
+        note(f"Created a new catalogue at {catalogue.location}.")
+    return catalogue
 
 
 def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:

@@ -59,11 +59,15 @@ def _some(names: Sequence[str], most: int = _MOST_MEMBERS) -> str:
     return " ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
+def _gap(percent: float | None) -> str:
+    return "<0.001" if percent and percent < 0.001 else number(percent, 3)
+
+
 def designs(listed: Sequence[Design]) -> None:
     rows = (
         [
             *map(str, (d.t, d.k, d.test_lines)),
-            *(number(d.control_percent, 1), number(d.a_tt), number(d.a_abd), number(d.optimality.gap_percent, 3)),
+            *(number(d.control_percent, 1), number(d.a_tt), number(d.a_abd), _gap(d.optimality.gap_percent)),
             *(d.optimality.status.replace("_", " "), d.id),
         ]
         for d in listed

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from numbers import Integral, Real
+from numbers import Integral, Rational, Real
 from typing import TypeAlias
 
 from catalogue.errors import InvalidRequest, LimitExceeded
@@ -48,7 +48,7 @@ def check_size(t: int | None, k: int | None) -> None:
             raise InvalidRequest(f"k = {k} controls leave no degrees of freedom for error. Use k of {MIN_K} or more.")
         whole_number("k", k, MIN_K, MAX_T - 1 if t is None else None)
     if t is not None:
-        whole_number("t", t, MIN_K if k is not None else MIN_T, MAX_T)
+        whole_number("t", t, MIN_K if k is not None and t == MIN_K else MIN_T, MAX_T)
     if t is not None and k is not None and k >= t:
         smaller = f"k from {MIN_K} to {t - 1}, or " if t >= MIN_T else ""
         raise InvalidRequest(
@@ -96,6 +96,8 @@ class Window:
         """Read `20-25`, `20%-25%`, `17.5-22.5`, `17,5-22,5`, one percentage, or a pair of numbers."""
         if isinstance(value, Window):
             return value
+        if isinstance(value, tuple | list) and len(value) == 2 and all(isinstance(end, Rational) for end in value):
+            return cls(Fraction(value[0]), Fraction(value[1]))
         text = "-".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
         match = re.fullmatch(f"{_PERCENT}(?:{_DASH}{_PERCENT})?", text.strip())
         if not match:

@@ -2,20 +2,23 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.errors import CatalogueError, InvalidDesign, InvalidFile, LimitExceeded
+from catalogue.errors import CatalogueError, InvalidDesign, InvalidFile, InvalidRequest, LimitExceeded
 from catalogue.formats import design_xml
 from catalogue.formats.design_grids import BLOCK_HEADINGS, interpret
+from catalogue.formats.design_squares import looks_square, read_square
+from catalogue.formats.design_text import plain, printed_matrices, tokenized
 from catalogue.formats.tables import (
     Cell,
     Row,
     Sheet,
-    check_cell_count,
     heading_key,
     is_workbook,
     read_sheets,
@@ -27,7 +30,6 @@ MAX_DESIGNS = 20_000
 _MOST_CELLS_IN_A_DESIGN = 250_000  # a long table for t = 200 has up to 160,000
 
 Reader = Callable[[], tuple[AuxiliaryDesign, str]]
-_R_HEADER = re.compile(r"\s*(?:(?:\[,\d+\]|[VX]\d+)(?: +|$))++")
 
 
 @dataclass(frozen=True)
@@ -47,31 +49,50 @@ def read_designs(data: bytes, encoding: str | None = None) -> list[Reading]:
         raise InvalidFile("The file holds no designs.")
     if len(readers) > MAX_DESIGNS:
         raise LimitExceeded(f"The file has {len(readers):,} designs. The limit is {MAX_DESIGNS:,}: split it.")
-    readings = []
-    for name, reader in readers:
-        try:
-            readings.append(Reading(name, *reader()))
-        except CatalogueError as error:
-            readings.append(Reading(name, None, error=str(error)))
-    return readings
+    return [_reading(*item) for item in readers]
+
+
+def _reading(name: str | None, reader: Reader) -> Reading:
+    try:
+        return Reading(name, *reader())
+    except CatalogueError as error:
+        return Reading(name, None, error=str(error))
 
 
 def _readers(data: bytes, encoding: str | None) -> Iterator[tuple[str | None, Reader]]:
     if is_workbook(data):
-        sheets = read_sheets(data)
+        yield from _sheet_readers(read_sheets(data))
+        return
+    text = decode(data, encoding)[0]
+    if re.fullmatch(r"\s*\[\[[\d\s.]+\](?:\s*\[[\d\s.]+\])*\]\s*", text):  # as NumPy prints, wrapping long rows
+        text = "\n".join(" ".join(row.split()) for row in text.replace("[", "").split("]"))
+    if text.lstrip().startswith("<"):
+        yield from _xml_readers(text)
+    elif matrices := printed_matrices(text):
+        yield from (
+            (f"matrix {n}" if matrices[1:] else None, partial(_read_grid, rows)) for n, rows in enumerate(matrices, 1)
+        )
+    elif is_structured(text):
+        yield from _json_readers(text)
     else:
-        text = decode(data, encoding)[0]
-        if is_structured(text):
-            yield from _xml_readers(text) if text.lstrip().startswith("<") else _json_readers(text)
-            return
-        sheets = [Sheet(None, _printed_matrix(text) or split_text(text, (*BLOCK_HEADINGS, "rectangle")))]
-    # A sheet of notes beside the designs is not a faulty design.
-    tables = [sheet for sheet in sheets if len(sheet.rows) > 2 and max(map(len, sheet.rows)) > 1] or sheets
+        yield from _sheet_readers([Sheet(None, split_text(text, (*BLOCK_HEADINGS, "rectangle")))])
+
+
+def _sheet_readers(sheets: list[Sheet]) -> Iterator[tuple[str | None, Reader]]:
+    def read(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
+        design, how = _read_grid(rows)
+        return design, how + "".join(
+            f"; sheet {sheet.name} was taken as notes" for sheet in sheets if sheet not in tables
+        )
+
+    exports = {sheet.name: list(_exported_readers(sheet.rows)) for sheet in sheets}
+    tables = [sheet for sheet in sheets if exports[sheet.name] or not _is_notes(sheet.rows)] or sheets
     for sheet in tables:
-        if exported := list(_exported_readers(sheet.rows)):
-            yield from exported
-        elif sheet.rows:
-            yield f"sheet {sheet.name}" if len(tables) > 1 else None, partial(_read_grid, sheet.rows)
+        yield from exports[sheet.name]
+        parts = _parts(sheet.rows) if sheet.rows and not exports[sheet.name] else []
+        for rows in parts:
+            place = [f"sheet {sheet.name}"] * (len(tables) > 1) + [f"from row {rows[0][0].row}"] * (len(parts) > 1)
+            yield ", ".join(place) or None, partial(read, rows)
 
 
 def _xml_readers(text: str) -> Iterator[tuple[str, Reader]]:
@@ -119,58 +140,44 @@ def _exported_readers(rows: list[Row]) -> Iterator[tuple[str, Reader]]:
 
 
 def _rectangle_of(lines: list[list[str]]) -> AuxiliaryDesign:
-    numbers = [list(map(_plain, line)) for line in lines]
+    numbers = [list(map(plain, line)) for line in lines]
     if odd := [word for line in numbers for word in line if not (word.isdecimal() and len(word) < 10)]:
         raise InvalidDesign(f"Its rectangle holds {odd[0][:40]!r}, which is not a treatment's number.")
-    return AuxiliaryDesign([list(map(int, line)) for line in numbers])
-
-
-def _printed_matrix(text: str) -> list[Row] | None:
-    """What R prints. A wide matrix comes in several pieces, each under its own header."""
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    check_cell_count(len(lines))
-    starts = [index for index, (_, line) in enumerate(lines) if _R_HEADER.fullmatch(line)]
-    if not starts:
-        if not any(re.match(r"\s*\[\d+,\] ", line) for _, line in lines[:8]):
-            return None
-        starts = [next(index for index, (_, line) in enumerate(lines) if re.match(r"\s*\[\d+,\] ", line)) - 1]
-    rows: list[Row] = []
-    for start, end in zip(starts, [*starts[1:], len(lines)], strict=True):
-        piece = [(number, line.split()) for number, line in lines[start + 1 : end] if line.lstrip()[0] not in ">#"]
-        width = len(lines[start][1].split()) if start >= 0 and _R_HEADER.fullmatch(lines[start][1]) else 0
-        labelled = not piece or len(piece[0][1]) != width
-        rows += [[] for _ in piece[len(rows) :]]
-        for row, (number, words) in zip(rows, piece, strict=False):
-            row += [Cell(word.strip('"'), number, len(row) + n) for n, word in enumerate(words[labelled:], 1)]
-    return [filled for row in rows if (filled := [cell for cell in row if cell.text])]
+    first = any("0" in line for line in numbers)
+    return AuxiliaryDesign([[int(word) + first for word in line] for line in numbers])
 
 
 def _read_grid(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
-    spaced = 2 * sum(len(row) == 1 for row in rows) > len(rows)
     if sum(cell.text.count(" ") // 4 + 1 for row in rows for cell in row) > _MOST_CELLS_IN_A_DESIGN:
         raise LimitExceeded(f"It has more than {_MOST_CELLS_IN_A_DESIGN:,} cells, which no design up to t=200 has.")
-    return interpret([cells for row in rows if (cells := _tokens(row, spaced))])
+    try:
+        return interpret(tokenized(rows))
+    except InvalidRequest:
+        # In a square array a cell is one name, even if it looks like a list.
+        whole = [[cell._replace(text=plain(cell.text)) for cell in row] for row in rows]
+        if (
+            not looks_square(whole)
+            or len(rows) > len({cell.column for row in rows for cell in row}) + 3
+            or "{" in rows[0][0].text
+        ):
+            raise
+    return read_square(whole)
 
 
-def _tokens(row: Row, spaced: bool) -> Row:
-    """Split spaced text and cells such as `Block 1: {1, 2, 4}`."""
-    tokens: Row = []
-    extra = 0
-    for cell in row:
-        label, colon, rest = cell.text.rpartition(":")
-        rest = rest.strip(" {}[]()")
-        is_list = re.fullmatch(r"\w{1,3}(?:[ ,;]+\w{1,3}){2,}", rest)
-        words = re.findall(r'"[^"]*"|[^\s,;{}()]+', rest) if spaced or is_list else [rest]
-        for word in filter(None, [label + colon, *words]):
-            if text := _plain(word):
-                tokens.append(Cell(text, cell.row, cell.column + extra))
-            extra += 1
-        extra -= 1
-    return tokens
+def _parts(rows: list[Row]) -> list[list[Row]]:
+    """Several designs with blank rows between them, if that is the only way to read these rows."""
+    starts = [n for n, (row, following) in enumerate(pairwise(rows), 1) if following[0].row > row[0].row + 1]
+    parts = [rows[start:end] for start, end in pairwise([0, *starts, len(rows)]) if not _is_notes(rows[start:end])]
+    if (
+        len(parts) > 1
+        and _reading(None, partial(_read_grid, parts[0])).design
+        and _reading(None, partial(_read_grid, rows)).error
+    ):
+        return parts
+    return [rows]
 
 
-def _plain(word: str) -> str:
-    """A whole number in its usual form, whether it was written 03, 3.0, 3,0 or 3E+00. Other words lose only quotes."""
-    number = re.fullmatch(r"\+?\d{1,9}(?:[.,]0*|(?:[.,]\d+)?[eE]\+0[0-2])?", word.strip("\"'"))
-    value = float(number[0].replace(",", ".")) if number else 0.5
-    return str(int(value)) if value.is_integer() else word.strip('"')
+def _is_notes(rows: list[Row]) -> bool:
+    """A design, even a damaged one, repeats its treatments. A title or a sheet of notes does not."""
+    counts = Counter(cell.text for row in tokenized(rows[:300]) for cell in row if len(cell.text) < 40)
+    return sum(n for n in counts.values() if n > 1) < max(8, counts.total() / 20) and len(rows) < 300

@@ -3,22 +3,19 @@
 Nothing is dropped merely because the rest would be valid: a row or column must look like labels.
 """
 
-import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import median_low
-from string import ascii_uppercase
 
 from catalogue.designs.auxiliary import AuxiliaryDesign, check_blocks
-from catalogue.designs.sizes import check_size
 from catalogue.errors import InvalidDesign, InvalidRequest
+from catalogue.formats.design_labels import is_corner, is_counting, natural, strangers_in, without_captions
+from catalogue.formats.design_squares import looks_square, read_square
 from catalogue.formats.tables import Cell, Row, heading_key
 
 BLOCK_HEADINGS = ("block", "blocks", "blk", "level1", "blockno", "blocknumber")
 TREATMENT_HEADINGS = ("treatment", "treatments", "trt", "treat", "entry", "variety", "point")
-_CORNER = re.compile(r"control|check|row|block|blk|col|plot|treat|pos|index|unnamed|(id|no|k|j|x|)$")
-_EMPTY = {".", "-", "–", "_", "*", "·", "NA", "<NA>"}
 
 
 def interpret(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
@@ -30,26 +27,9 @@ def interpret(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
     try:
         return _rectangle(rows)
     except InvalidDesign:
-        if not _looks_square(rows):
+        if not looks_square(rows):
             raise
-    return _square_array(rows)
-
-
-def _natural(text: str) -> list[tuple[int, str]]:
-    """Sorts 2 before 10, B2 before B10, Z before AA, and words by the alphabet."""
-    return [(len(part) if part.isdigit() else min(len(part), 3), part) for part in re.split(r"(\d+)", text)]
-
-
-def _is_counting(cells: Iterable[Cell]) -> bool:
-    texts = [cell.text.upper() for cell in cells]
-    runs = ([str(n + first) for n in range(len(texts))] for first in (0, 1))
-    return len(texts) > 2 and (texts in runs or texts == list(ascii_uppercase[: len(texts)]))
-
-
-def _is_corner(cell: Cell, neighbour: Cell) -> bool:
-    """A word such as `block` that heads the labels, rather than the first of a run like `Block1`, `Block2`."""
-    word, next_word = (re.sub(r"\d", "", heading_key(c.text)) for c in (cell, neighbour))
-    return not cell.text.isdigit() and word != next_word and bool(_CORNER.match(word))
+    return read_square(rows)
 
 
 def _long_table(rows: list[Row]) -> list[Row] | None:
@@ -69,36 +49,13 @@ def _long_table(rows: list[Row]) -> list[Row] | None:
                 raise InvalidDesign(f"Row {row[0].row} lacks its block or its treatment.")
         break
     if not pairs and median_low(map(len, rows)) == 2 and len(rows) > 11:
-        pairs = _without_captions(rows)[0]
+        pairs = without_captions(rows)[0]
         if odd := [row for row in pairs if len(row) != 2]:
             raise InvalidDesign(f"Row {odd[0][0].row} should hold a block and a treatment.")
     blocks = defaultdict(list)
     for block, treatment in pairs:
         blocks[block.text].append(treatment)
-    return [blocks[name] for name in sorted(blocks, key=_natural)] if len(blocks) < len(pairs) else None
-
-
-def _strangers(rows: list[Row]) -> set[str]:
-    """Texts that cannot be treatments: those seen once, and words among numbers."""
-    counts = Counter(cell.text for row in rows for cell in row)
-    numeric = 2 * sum(n for text, n in counts.items() if text.isdecimal() and n > 1) > sum(
-        n for n in counts.values() if n > 1
-    )
-    return {text for text, n in counts.items() if (not text.isdecimal() if numeric else n < 2)}
-
-
-def _without_captions(rows: list[Row]) -> tuple[list[Row], Row]:
-    """The rows between any titles, headings and notes, and the last row dropped from above them."""
-    strangers, usual = _strangers(rows), median_low(map(len, rows))
-
-    def is_caption(row: Row) -> bool:
-        count = sum(cell.text in strangers for cell in row)
-        return 2 * count > len(row) or (count > 0 and 2 * len(row) <= usual + 1) or (count > 1 and len(row) != usual)
-
-    data = [index for index, row in enumerate(rows) if not is_caption(row)]
-    if not data:
-        raise InvalidDesign("It holds no table of treatments. `catalogue import --help` lists the forms that are read.")
-    return rows[data[0] : data[-1] + 1], rows[data[0] - 1] if data[0] else []
+    return [blocks[name] for name in sorted(blocks, key=natural)] if len(blocks) < len(pairs) else None
 
 
 @dataclass(frozen=True)
@@ -111,6 +68,20 @@ class _View:
     @property
     def is_wide(self) -> bool:
         return len(self.rows) < median_low(map(len, self.rows))
+
+    @property
+    def is_counted(self) -> bool:
+        return min(map(len, self.rows)) > 1 and is_counting(row[0] for row in self.rows)
+
+    def starts_with_labels(self, strangers: set[str]) -> bool:
+        firsts = [row[0].text for row in self.rows]
+        repeated = len(firsts) > 2 and len(set(firsts)) == 1
+        return min(map(len, self.rows)) > 1 and (
+            repeated or sum(text not in strangers for text in firsts) < min(2, len(firsts) - 1)
+        )
+
+    def less_a_column(self) -> "_View":
+        return _View([row[1:] for row in self.rows], (*self.dropped, "labels"))
 
     def blocks(self) -> list[Row]:
         if not self.is_wide:
@@ -133,30 +104,34 @@ class _View:
 
 def _views(rows: list[Row]) -> Iterator[_View]:
     """The readings that the labels allow, those that keep most first."""
-    body, caption = _without_captions(rows)
-    strangers = _strangers(body)
+    body, caption = without_captions(rows)
+    strangers = strangers_in(body)
     top = body[0]
-    may_be_header = len(body) > 3 and (_is_counting(top) or _is_counting(top[1:]))
-    is_header = may_be_header and _is_counting(top[1:]) and _is_corner(top[0], body[1][0])
-    for has_header in [True] if is_header else [False, True][: 1 + may_be_header]:
-        kept, dropped = body[has_header:], ("a header",) * (has_header or bool(caption))
-        heading = top if has_header else caption
-        width = median_low(map(len, kept))
-        labelled = len(heading) == width - 1 or (len(heading) == width > 1 and _is_corner(*heading[:2]))
-        while min(map(len, kept)) > 1 and _starts_with_labels(kept, strangers):
-            # After a repeated word, such as `Block`, a count is still part of the label.
-            labelled = len({row[0].text for row in kept}) == 1
-            kept, dropped = [row[1:] for row in kept], (*dropped, "labels")
-        counted = min(map(len, kept)) > 1 and _is_counting(row[0] for row in kept)
-        if not (counted and labelled):
-            yield _View(kept, dropped)
-        if counted:
-            yield _View([row[1:] for row in kept], (*dropped, "labels"))
+    texts = [[cell.text for cell in row] for row in body]
+    # A cyclic rectangle's first row repeats the header. The same row further down starts another design.
+    headed_widths = {
+        len(cells) for cells in (top, top[1:]) if is_counting(cells) and len(body) > 3 and texts[0] not in texts[2:]
+    }
+    views = _without_labels(_View(body[1:], ("a header",)), top, strangers) if headed_widths else ()
+    headed = [view for view in views if median_low(map(len, view.rows)) in headed_widths]
+    if not (headed and is_counting(top[1:]) and is_corner(top[0], body[1][0])):
+        yield from _without_labels(_View(body, ("a header",) * bool(caption)), caption, strangers)
+    yield from headed
 
 
-def _starts_with_labels(rows: list[Row], strangers: set[str]) -> bool:
-    firsts = [row[0].text for row in rows]
-    return 2 * sum(text in strangers for text in firsts) > len(rows) or (len(rows) > 2 and len(set(firsts)) == 1)
+def _without_labels(view: _View, heading: Row, strangers: set[str]) -> Iterator[_View]:
+    width = median_low(map(len, view.rows))
+    labelled = len(heading) == width - 1 or (len(heading) == width > 1 and is_corner(*heading[:2]))
+    if view.is_counted and (rest := view.less_a_column()).starts_with_labels(strangers):
+        view = rest  # R's row numbers, before the labels
+    while view.starts_with_labels(strangers):
+        # After a repeated word, such as `Block`, a count is still part of the label.
+        labelled = len({row[0].text for row in view.rows}) == 1
+        view = view.less_a_column()
+    if not (view.is_counted and labelled):
+        yield view
+    if view.is_counted:
+        yield view.less_a_column()
 
 
 def _rectangle(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
@@ -178,13 +153,15 @@ def _rectangle(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
         how = f"a list of blocks, one to a {'column' if view.is_wide else 'row'}, arranged into a rectangle"
     if view.dropped:
         how += " with " + " and ".join(dict.fromkeys(view.dropped))
+    if view.is_wide and view.rows[-1][0].row - view.rows[0][0].row >= len(view.rows) > 5:
+        how += "; a blank row inside it was ignored"
     if len(valid) > 1 and view is valid[0][0]:
         how += f"; its first {line} counts up and was taken as treatments, not labels"
     return design, how
 
 
 def _all_sorted(view: _View) -> bool:
-    return all(block == sorted(block, key=lambda cell: _natural(cell.text)) for block in view.blocks())
+    return all(block == sorted(block, key=lambda cell: natural(cell.text)) for block in view.blocks())
 
 
 def _assemble(blocks: list[Row], arrange: bool = False) -> tuple[AuxiliaryDesign, bool]:
@@ -199,8 +176,10 @@ def _assemble(blocks: list[Row], arrange: bool = False) -> tuple[AuxiliaryDesign
                 raise InvalidDesign(
                     f"Block {number} holds treatment {cell.text[:40]} twice: at {first.place} and at {cell.place}."
                 )
+    if len(set(counts.values())) > 1:
+        _check_lines(blocks)
     check_blocks([[cell.text[:40] for cell in block] for block in blocks])
-    numbers = {text: number for number, text in enumerate(sorted(counts, key=_natural), 1)}
+    numbers = {text: number for number, text in enumerate(sorted(counts, key=natural), 1)}
     numbered = [[numbers[cell.text] for cell in block] for block in blocks]
     rectangle = list(zip(*numbered, strict=True))
     if not arrange and all(len(set(row)) == len(row) for row in rectangle):
@@ -208,49 +187,10 @@ def _assemble(blocks: list[Row], arrange: bool = False) -> tuple[AuxiliaryDesign
     return AuxiliaryDesign.from_blocks(numbered), False
 
 
-def _control_names(rows: list[Row]) -> list[str]:
-    counts = Counter(cell.text for row in rows for cell in row if cell.text not in _EMPTY)
-    usual = median_low([n for text, n in counts.most_common(4) if text != "0"] or [0])
-    return sorted((text for text, n in counts.items() if n > 2 and 2 * n > usual), key=_natural)
-
-
-def _looks_square(rows: list[Row]) -> bool:
-    """In a square array a few names fill every row. In a rectangle many treatments are each in a few blocks."""
-    names = set(_control_names(rows))
-    full = sum(names <= {cell.text for cell in row} for row in rows)
-    span = len({cell.column for row in rows for cell in row})
-    return (
-        len(names) > 1
-        and full >= max(len(names) - 1, len(rows) // 2)
-        and abs(span - len(rows)) < 9
-        and len(names) < span + 1
-    )
-
-
-def _square_array(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
-    names = set(_control_names(rows))
-    body = [row for row in rows if sum(cell.text in names for cell in row) > 1]
-    # A first row of 1, 2, 3 can be the controls themselves. A header is longer than their list.
-    if len(body[0]) > len(names) and (_is_counting(body[0]) or _is_counting(body[0][1:])):
-        body = body[1:]
-    if len({row[0].column for row in body}) == 1 and _is_counting(row[0] for row in body):
-        body = [row[1:] for row in body]
-    t = len(body)
-    if "0" in names and all(len(row) >= t for row in body):
-        names.remove("0")
-    controls = sorted(names, key=_natural)
-    check_size(t, len(controls))
-    used = sorted({cell.column for row in body for cell in row if cell.text in names})
-    if len(used) != t:
-        raise InvalidDesign(f"The square array has controls in {t} rows but in {len(used)} columns.")
-    rectangle = []
-    for name in controls:
-        places = [[cell for cell in row if cell.text == name] for row in body]
-        for row, cells in zip(body, places, strict=True):
-            if len(cells) != 1:
-                raise InvalidDesign(f"Control {name} is in row {row[0].row} {len(cells)} times, not once.")
-        column, count = Counter(cells[0].column for cells in places).most_common(1)[0]
-        if count > 1:
-            raise InvalidDesign(f"Control {name} is in column {column} {count} times, not once.")
-        rectangle.append([used.index(cells[0].column) + 1 for cells in places])
-    return AuxiliaryDesign(rectangle), f"a {t} by {t} square array with the controls {', '.join(controls)}"
+def _check_lines(blocks: list[Row]) -> None:
+    """If all the lines of a rectangle but one hold each treatment once, the slip is in that one."""
+    faulty = [line for line in zip(*blocks, strict=False) if len({cell.text for cell in line}) < len(line)]
+    if len(faulty) == 1 and len(set(map(len, blocks))) == 1:
+        twice = Counter(cell.text for cell in faulty[0]).most_common(1)[0][0]
+        places = " and at ".join(cell.place for cell in [cell for cell in faulty[0] if cell.text == twice][:2])
+        raise InvalidDesign(f"One control has treatment {twice[:40]} more than once: at {places}.")

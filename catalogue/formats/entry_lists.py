@@ -74,7 +74,15 @@ def _is_header(rows: list[Row], index: int, column: int) -> bool:
     row, above, below = rows[index], rows[:index], rows[index + 1 : index + 60]
     text = next(cell.text for cell in row if cell.column == column)
     is_labelled_value = len(row) > 1 and text.endswith(":") and not row[-1].text.endswith(":")
-    is_repeated = sum(cell.text == text for other in below[:5] for cell in other if cell.column == column) > 1
+    is_repeated = (
+        sum(
+            cell.text == text
+            for other in rows[max(index - 3, 0) : index + 4]
+            for cell in other
+            if cell.column == column
+        )
+        > 2
+    )
     if is_labelled_value or is_repeated or (below and len(row) < median_low(map(len, below)) - 1):
         return False
     set_apart = not above or row[0].row > above[-1][0].row + 1

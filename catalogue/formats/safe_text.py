@@ -7,7 +7,16 @@ _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}"},
-    **{"×": r"\(\times\)", "–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''"},
+    **{
+        "×": r"\(\times\)",
+        "–": "--",
+        "—": "---",
+        "’": "'",
+        "‘": "{`}",
+        "`": r"\textasciigrave{}",
+        "“": "``",
+        "”": "''",
+    },
 }
 
 
@@ -41,4 +50,10 @@ def for_latex(text: str) -> str:
         known = ord(character) < 0x180 and character not in "ĦħĸĿŀŉŦŧſ"
         return _LATEX.get(character) or (character if known else f"{{[}}U+{ord(character):04X}{{]}}")
 
-    return "".join(map(escape, printable(text)))
+    # Doubled hyphens, commas and quotes would join into other signs. A long word, such as an address, may break.
+    parts = []
+    for word in re.split("( )", printable(text)):
+        for n, character in enumerate(word):
+            parts.append("{}" * (character in "-,'" and word[n - 1 : n] == character))
+            parts.append(r"\allowbreak{}" * (len(word) > 60 and n % 10 == 9) + escape(character))
+    return "".join(parts)

@@ -12,7 +12,7 @@ from catalogue.designs.sizes import Size
 from catalogue.errors import CannotBeMet
 from catalogue.ingest import units
 from catalogue.ingest.executors import LocalWorkers
-from catalogue.ingest.intake import Ingested
+from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.progress import Progress
 from catalogue.ingest.size_facts import SizeFacts, record_facts
 from catalogue.ingest.units import Result, Unit

@@ -5,7 +5,9 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import contextmanager
 from typing import Any, Protocol
 
 from catalogue.errors import CannotBeMet
@@ -13,6 +15,10 @@ from catalogue.ingest.units import Result, Unit
 
 # A unit is one core's work. Threaded BLAS would only have the workers fight.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class SchedulerLost(CannotBeMet):
+    """The connection to the scheduler is closed for good."""
 
 
 class Workers(Protocol):
@@ -39,12 +45,13 @@ class LocalWorkers:
         return self._count
 
     def submit(self, unit: Unit) -> Future[Result]:
-        try:
-            return self._pool.submit(unit.run)
-        except BrokenExecutor:  # a worker died, and took the pool's running units with it
-            self.close()
-            self._pool = self._new_pool()
-            return self._pool.submit(unit.run)
+        with _interrupts_held():  # a worker starts here, and inherits that until it can ignore them
+            try:
+                return self._pool.submit(unit.run)
+            except BrokenExecutor:  # a worker died, and took the pool's running units with it
+                self.close()
+                self._pool = self._new_pool()
+                return self._pool.submit(unit.run)
 
     def close(self) -> None:
         self._pool.shutdown(wait=True, kill_workers=True)
@@ -53,6 +60,16 @@ class LocalWorkers:
         from loky import ProcessPoolExecutor
 
         return ProcessPoolExecutor(self._count, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT]) if os.name == "posix" else None
+    try:
+        yield
+    finally:
+        if before is not None:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow_parent(parent: int) -> None:
@@ -76,7 +93,8 @@ class ClusterWorkers:
             from distributed import Client
         except ImportError:
             raise CannotBeMet('A scheduler needs Dask. In the checkout, run: pip install ".[cluster]"') from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):  # they log tracebacks for what is reported here
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = Client(address, timeout=5, set_as_default=False)
         except (OSError, ValueError, TimeoutError) as error:
@@ -88,8 +106,10 @@ class ClusterWorkers:
     def slots(self) -> int:
         try:
             threads = sum(self._client.nthreads(callback_timeout=2).values())
-        except Exception as error:  # Dask has no one error for a lost scheduler
-            raise CannotBeMet(f"Lost the scheduler ({self.description}): {error!r}") from None
+        except Exception:  # Dask has no one error for a scheduler that is busy or away
+            if self._client.status not in ("running", "connecting"):
+                raise SchedulerLost(f"Lost the scheduler ({self.description}).") from None
+            return 0
         return min(threads, self._most or threads)
 
     def submit(self, unit: Unit) -> Future[Result]:

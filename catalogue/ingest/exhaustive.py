@@ -8,11 +8,8 @@ from catalogue.errors import CannotBeMet, LimitExceeded
 from catalogue.ingest.measure import candidate
 from catalogue.ingest.size_facts import SizeFacts
 from catalogue.ingest.units import Result
-from catalogue.search.exhaustive import genbg_arguments, optimum_of
+from catalogue.search.exhaustive import LARGEST_T, can_enumerate, genbg_arguments, optimum_of
 from catalogue.store.rows import Source
-
-#: For each min(k, t-k), the largest t that ends within minutes.
-_LARGEST_T = {1: 16, 2: 16, 3: 13, 4: 10, 5: 10}
 
 
 def find_genbg() -> str | None:
@@ -20,8 +17,8 @@ def find_genbg() -> str | None:
 
 
 def enumerate_all(t: int, k: int) -> Result:
-    if t > _LARGEST_T.get(min(k, t - k), 0):
-        reach = ", ".join(f"t up to {most} when it is {side}" for side, most in _LARGEST_T.items() if side > 2)
+    if not can_enumerate(t, k):
+        reach = ", ".join(f"t up to {most} when it is {side}" for side, most in LARGEST_T.items())
         raise LimitExceeded(f"t={t}, k={k} has too many designs to enumerate. By the smaller of k and t-k: {reach}.")
     program = find_genbg()
     if program is None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,21 +12,10 @@ from catalogue.designs import isomorphism
 from catalogue.designs.sizes import Size
 from catalogue.errors import StoreError
 from catalogue.ingest.measure import Candidate, Measured
+from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.size_facts import ensure_size
 from catalogue.store import rows
 from catalogue.store.models import ClassRow, DesignRow, ImprovementRow, RecordRow, SourceRow, now
-
-
-@dataclass(frozen=True)
-class Ingested:
-    """What an ingestion added. Repeating it adds nothing."""
-
-    designs: int = 0
-    classes: int = 0
-    records: int = 0
-
-    def __add__(self, other: "Ingested") -> "Ingested":
-        return Ingested(self.designs + other.designs, self.classes + other.classes, self.records + other.records)
 
 
 def store(

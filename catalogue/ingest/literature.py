@@ -9,6 +9,7 @@ from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.sizes import ANY_PERCENTAGE, Size, sizes_within
 from catalogue.ingest import intake
 from catalogue.ingest.measure import Candidate, candidate
+from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.progress import Progress
 from catalogue.ingest.size_facts import record_published
 from catalogue.search.constructions import Construction, constructions, lattices, triangular
@@ -36,7 +37,7 @@ def literature_candidates(sizes: Iterable[Size]) -> list[Candidate]:
     return [candidate(*printed) for printed in printed_designs()] + _built(families)
 
 
-def ingest_literature(database: Database, progress: Progress) -> intake.Ingested:
+def ingest_literature(database: Database, progress: Progress) -> Ingested:
     progress("Measuring the designs in the literature", 0, 0)
     candidates = literature_candidates(sizes_within(None, None, ANY_PERCENTAGE))
     with database.write() as connection:
@@ -44,8 +45,8 @@ def ingest_literature(database: Database, progress: Progress) -> intake.Ingested
         return intake.store(connection, candidates)
 
 
-def ingest_constructions(database: Database, sizes: Sequence[Size], progress: Progress) -> intake.Ingested:
-    added = intake.Ingested()
+def ingest_constructions(database: Database, sizes: Sequence[Size], progress: Progress) -> Ingested:
+    added = Ingested()
     for done, size in enumerate(sizes):
         progress("Building designs", done, len(sizes))
         if candidates := construction_candidates(size):

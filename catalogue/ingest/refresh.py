@@ -16,7 +16,7 @@ from catalogue.designs.sizes import Size, enumerated_sizes
 from catalogue.errors import CatalogueError
 from catalogue.ingest import intake, units
 from catalogue.ingest.cyclic import Enumeration, lacking
-from catalogue.ingest.executors import ClusterWorkers, LocalWorkers, Workers
+from catalogue.ingest.executors import ClusterWorkers, LocalWorkers, SchedulerLost, Workers
 from catalogue.ingest.priorities import Priorities
 from catalogue.ingest.progress import Progress
 from catalogue.ingest.shipped import load_shipped
@@ -66,6 +66,8 @@ def refresh(database: Database, options: RefreshOptions, progress: Progress, sto
             if not loaded:
                 load_shipped(database, progress, run.id)
             run.work(workers, progress)
+        except SchedulerLost as error:
+            run.fail("the refresh", error)
         except BaseException as error:
             # The store may be what failed, and then the next run closes this one.
             with suppress(CatalogueError):
@@ -91,7 +93,7 @@ class _Run:
         self.database, self.options, self.lock, self.deadline, self.stop = (database, options, lock, deadline, stop)
         self.failures = self.failures_in_a_row = 0
         self.priorities: Priorities | None = None
-        with database.write() as connection:
+        with database.write(in_a_hurry=self.is_over) as connection:
             # This run has the lock, so any other that claims to be running is dead.
             connection.execute(update(RunRow).where(RunRow.status == "running").values(status="interrupted"))
             self.id = rows.next_id(connection, RunRow)
@@ -106,11 +108,14 @@ class _Run:
     def time_left(self) -> float:
         return self.deadline - time.monotonic()
 
+    def is_over(self) -> bool:
+        return self.stop.is_set() or self.time_left() < -_GRACE_SECONDS
+
     def work(self, workers: Workers, progress: Progress) -> None:
         tasks = self._tasks()
         running: dict[Future[Result], _Task] = {}
         more, started = True, False
-        while not self.stop.is_set() and self.time_left() > -_GRACE_SECONDS and self.failures_in_a_row < _MOST_FAILURES:
+        while not self.is_over() and self.failures_in_a_row < _MOST_FAILURES:
             more = more and self.time_left() > _SHORTEST_SEARCH
             slots = workers.slots()
             while more and len(running) < slots:
@@ -127,7 +132,7 @@ class _Run:
                 self._collect(running.pop(future), future)
             progress("Refreshing", int(self.options.seconds - max(self.time_left(), 0)), int(self.options.seconds))
         if not self.stop.is_set() and (running or not started) and workers.slots() == 0:
-            self.fail("the refresh", RuntimeError("the scheduler has no workers"))
+            self.fail("the refresh", RuntimeError("the scheduler has no workers, or does not answer"))
 
     def _tasks(self) -> Iterator[_Task]:
         only = self.options.sizes
@@ -152,7 +157,8 @@ class _Run:
         try:
             result = future.result()
         except Exception as error:
-            self.fail(task.unit.name, error)
+            if not self.stop.is_set():  # the same signal may have reached the worker
+                self.fail(task.unit.name, error)
             if self.priorities:
                 self.priorities.drop(task.size)
             return
@@ -197,7 +203,7 @@ class _Run:
     def _write(self, change: Callable[[Connection], object]) -> None:
         def attempt() -> None:
             self.lock.hold()
-            with self.database.write() as connection:
+            with self.database.write(in_a_hurry=self.is_over) as connection:
                 change(connection)
 
         self._patiently(attempt)
@@ -208,5 +214,5 @@ class _Run:
             try:
                 return action()
             except Unreachable:
-                if self.time_left() < -_GRACE_SECONDS or self.stop.wait(0.5):
+                if self.is_over() or self.stop.wait(0.5):
                     raise

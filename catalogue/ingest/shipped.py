@@ -12,6 +12,7 @@ from sqlalchemy import Row, select
 from catalogue.designs.sizes import shipped_sizes
 from catalogue.ingest import intake, literature
 from catalogue.ingest.measure import Candidate, candidate
+from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.progress import Progress
 from catalogue.ingest.size_facts import SizeFacts, checked_bound, record_facts, record_published
 from catalogue.store import rows
@@ -23,7 +24,7 @@ _TABLES = {"any": "best", "cyclic": "best_cyclic"}
 _HEADER = "# Written by `catalogue db write-seed`. Designs are measured afresh when they are loaded.\n"
 
 
-def load_shipped(database: Database, progress: Progress, run_id: int | None = None) -> intake.Ingested:
+def load_shipped(database: Database, progress: Progress, run_id: int | None = None) -> Ingested:
     """Add all the seed data in one transaction. Nothing that the database has is lost."""
     files = sorted((shipped_folder("seed_data") / "records").glob("*.toml"))
     candidates = literature.literature_candidates(shipped_sizes())
@@ -35,7 +36,7 @@ def load_shipped(database: Database, progress: Progress, run_id: int | None = No
             candidates += designs
     with database.write() as connection:
         if is_loaded(connection):  # by another process, meanwhile
-            return intake.Ingested()
+            return Ingested()
         # What a new catalogue starts with is not news.
         is_new = connection.scalar(select(DesignRow.id).limit(1)) is None
         for size_facts in facts:

@@ -10,6 +10,7 @@ from sqlalchemy import Connection, Row, bindparam, delete, select, update
 from catalogue.designs.bounds import Bound, moment_bound
 from catalogue.designs.walk_bound import walk_bound
 from catalogue.errors import InvalidFile
+from catalogue.search.exhaustive import can_enumerate
 from catalogue.store import rows
 from catalogue.store.models import PublishedRow, SizeRow
 
@@ -31,7 +32,7 @@ def checked_bound(t: int, k: int, method: str, evidence: str) -> Bound:
     bound = None
     if method == "closed_walks":
         bound = walk_bound(t, k, evidence)
-    elif method == "exhaustive":
+    elif method == "exhaustive" and can_enumerate(t, k):
         bound = Bound(Fraction(evidence.split()[1]), method, evidence)
     elif method.endswith("_moment"):
         bound = moment_bound(t, k)

@@ -12,12 +12,11 @@ from catalogue.designs.walk_bound import best_bound
 from catalogue.ingest import intake
 from catalogue.ingest.literature import construction_candidates, construction_source
 from catalogue.ingest.measure import Candidate, candidate
+from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.size_facts import SizeFacts, record_facts
 from catalogue.search import enumeration
 from catalogue.search.constructions import constructions
 from catalogue.store.rows import Source
-
-_QUICK_SCAN = 1_000_000_000  # about half a second
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,9 @@ class Result:
     designs: list[Candidate] = field(default_factory=list)
     #: Stored only if they beat the record, so that years of refreshes leave no litter.
     challengers: list[Candidate] = field(default_factory=list)
+    #: Of a search, even a cyclic one, which does not count towards the size's effort.
+    trials: int = 0
+    seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Unit:
     run: Callable[[], Result]
 
 
-def commit(connection: Connection, result: Result, run_id: int | None = None) -> intake.Ingested:
+def commit(connection: Connection, result: Result, run_id: int | None = None) -> Ingested:
     record_facts(connection, result.facts)
     record = intake.held_records(connection, (result.facts.t, result.facts.k)).get("any")
     winners = [c for c in result.challengers if c.measured.a_abd and (not record or c.measured.a_abd < record[0])]
@@ -53,7 +55,7 @@ def measure_orbits(t: int, k: int, leaders: list[Spacings]) -> Result:
 
 def scan_cyclic(t: int, k: int, workers: int | None = 1) -> Result:
     best = candidate(enumeration.best_cyclic(t, k, workers), _enumerated(t, k))
-    return Result(SizeFacts(t, k, cyclic_coverage="best"), [best])
+    return Result(SizeFacts(t, k, best_bound(t, k), "best"), [best])
 
 
 def search_size(
@@ -84,13 +86,13 @@ def search_size(
         if cyclic_only
         else SizeFacts(t, k, bound, "none", found.work, found.seconds)
     )
-    return Result(facts, challengers=[candidate(found.design, source)])
+    return Result(facts, challengers=[candidate(found.design, source)], trials=found.work, seconds=found.seconds)
 
 
 def first_answers(t: int, k: int, seconds: float, *, cyclic: bool, general: bool) -> list[Result]:
     """A short look, on every core, at a size that nobody has searched."""
     results = []
-    if cyclic and enumeration.scan_cost(t, k) <= _QUICK_SCAN:
+    if cyclic and enumeration.scans_quickly(t, k):
         results.append(scan_cyclic(t, k, None))
     elif cyclic:
         found = search_size(t, k, 1, seconds / 2 if general else seconds, workers=None, cyclic_only=True)

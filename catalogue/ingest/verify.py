@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
 
@@ -16,22 +15,12 @@ from catalogue.errors import CatalogueError, LimitExceeded
 from catalogue.ingest import intake
 from catalogue.ingest.exhaustive import enumerate_all
 from catalogue.ingest.measure import Measured, measure
+from catalogue.ingest.outcomes import Verification
 from catalogue.ingest.progress import Progress
 from catalogue.ingest.size_facts import checked_bound
 from catalogue.search import enumeration
 from catalogue.store import rows
 from catalogue.store.models import ClassRow, DesignRow, RecordRow, SizeRow, SourceRow
-
-
-@dataclass(frozen=True)
-class Verification:
-    designs: int
-    sizes: int
-    problems: tuple[str, ...]
-
-    @property
-    def ok(self) -> bool:
-        return not self.problems
 
 
 def verify(connection: Connection, progress: Progress, wanted: set[tuple[int, int]] | None, deep: bool) -> Verification:

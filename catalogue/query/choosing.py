@@ -119,16 +119,16 @@ class Request:
             given = (
                 [f"t={t}"] * bool(t)
                 + [f"k={k} controls"] * bool(k)
-                + [f"{self.rows} rows that leave error degrees of freedom"] * bool(self.rows)
+                + [f"room for {self.lines} lines"] * bool(self.lines)
             )
-            given += [f"room for {self.lines} lines"] * bool(self.lines)
-            problem = f"No size up to t={MAX_T} with {' and '.join(given)} lies in the window {self.window}."
+            given += [f"{self.rows} rows that leave error degrees of freedom"] * bool(self.rows)
+            problem = f"No size with {' and '.join(given)} lies in the window {self.window}."
         nearest = self.nearest()
         inside = [size for size in nearest if self.window.holds(*size)]
         outside = [size for size in nearest if size not in inside]
         return (
             problem
-            + (f" Nearest inside it: {describe(inside, self.capacity)}." if inside else "")
+            + (f" Nearest{' inside it' * ('window' in problem)}: {describe(inside, self.capacity)}." if inside else "")
             + (f" With a wider window: {describe(outside, self.capacity)}." if outside else "")
             + ("" if nearest else " Use more rows, or split the lines over several fields.")
         )
@@ -144,6 +144,7 @@ def filtered_sizes(t: SpanLike, k: SpanLike, window: WindowLike | None, lines: i
     found = [size for size in sizes_within(ts, ks, inside) if line_count(*size) >= least]
     if found:
         return found
-    if ts or ks or lines:
+    if (ts or ks or lines) and all(span is None or len(span) == 1 for span in (ts, ks)):
         Request(largest_t, smallest_k, lines, inside).sizes()  # raises, naming the nearest sizes
-    raise CannotBeMet(f"No size matches in the window {inside}. Widen it, for example to 15-30.")
+    spans = "".join(f" {name} from {span[0]} to {span[-1]}," for name, span in (("t", ts), ("k", ks)) if span)
+    raise CannotBeMet(f"No size has{spans} controls in the window {inside}. Widen the ranges or the window.")

@@ -59,7 +59,8 @@ class Filters:
         standings = lookup.standings(connection, self.sizes)
         held = {size: standings[size].records.get(self.family) for size in self.sizes if size in standings}
         if not any(held.values()):
-            raise not_held(self.sizes[0], self.family)
+            more = " `catalogue list --compute` adds every size that matches." * (len(self.sizes) > 1)
+            raise NotFound(f"{not_held(self.sizes[0], self.family)}{more}")
         return {size: record[0] for size, record in held.items() if record}
 
     def all_ids(self, connection: Connection) -> list[str]:
@@ -77,7 +78,7 @@ class Filters:
 
 
 def with_spare_plots(design: Design, lines: int | None) -> Design:
-    return design if lines is None else replace(design, spare_plots=design.test_lines - lines)
+    return design if lines is None else replace(design, spare_plots=design.test_lines - int(lines))
 
 
 def not_held(size: Size, family: str) -> NotFound:

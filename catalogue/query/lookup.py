@@ -92,12 +92,14 @@ def _source_order(row: Row) -> tuple[int, str, str]:
 
 
 def show(connection: Connection, design_id: str) -> Design:
-    wanted = design_id.strip().lower()
+    wanted = str(design_id).strip().lower()
     class_id = None
     if re.fullmatch(r"t\d+k\d+-\w{12}", wanted, re.ASCII):
         class_id = connection.scalar(select(DesignRow.class_id).where(DesignRow.id == wanted))
     if class_id is None:
-        raise NotFound(f"No design has the id {design_id[:60]!r}. `catalogue list` gives the ids of the best ones.")
+        raise NotFound(
+            f"No design has the id {str(design_id)[:60]!r}. `catalogue list` gives the ids of the best ones."
+        )
     return replace(next(fetch(connection, [wanted])), class_members=class_members(connection, class_id))
 
 

@@ -179,7 +179,9 @@ class SizeStanding:
     def is_settled(self, family: str) -> bool:
         """Whether the record is worth giving out. One imported design may be all that a size has."""
         looked = self.search_seconds >= LEAST_SEARCH if family == "any" else self.cyclic_coverage != "none"
-        return family in self.records and (looked or self.best(family) == self.bound.value)
+        best = self.best(family)
+        # A search stops as soon as floating point cannot tell its design from the bound.
+        return best is not None and (looked or float(best) <= float(self.bound.value) * (1 + 1e-11))
 
     def describe(
         self, design: AuxiliaryDesign, a_abd: Fraction | None, automorphisms: int, member_spacings: str, **more: Any

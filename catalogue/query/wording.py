@@ -1,6 +1,6 @@
 """A design in plain words, for the terminal and the web page alike."""
 
-from math import sqrt
+from math import floor, sqrt
 
 from catalogue.query.results import Design
 from catalogue.store.rows import Source
@@ -42,7 +42,7 @@ def standing(design: Design) -> str:
     text = f"{STATUS_NAMES[optimality.status].capitalize()}. {optimality.reason}"
     if optimality.status != "proven" and optimality.gap_percent is not None:
         text += (
-            f" No design of this size has A_abd under {optimality.lower_bound:.6f}: "
+            f" No design of this size has A_abd under {floor(optimality.lower_bound * 1e6) / 1e6:.6f}: "
             f"the gap is {optimality.gap_percent:.3g}% in A_abd and {optimality.a_tt_gap_percent:.3g}% in A_tt."
         )
     if optimality.status != "proven" and optimality.cyclic_status == "proven":

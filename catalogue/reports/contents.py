@@ -24,7 +24,7 @@ _BOUNDS = {
     "closed_walks": "walks",
     "exhaustive": "all designs",
 }
-_CYCLIC = {"none": "not tried", "heuristic": "searched", "best": "proven", "all": "all classes"}
+_CYCLIC = {"none": "not tried", "heuristic": "searched", "best": "all scored", "all": "all stored"}
 #: Half a unit in the last place that each series prints, within which two values are the same.
 _PRINTED = {"paper_table_4": 5e-5, "blocksdesign_500": 1e-8}
 
@@ -94,8 +94,8 @@ def _summary(entries: list[Entry]) -> Iterator[str]:
     )
     gaps = [entry.best.optimality.a_tt_gap_percent or 0 for entry in entries]
     proven = sum(entry.is_proven for entry in entries)
-    yield f"This report covers {counted(len(entries), 'size')}. The design is proven optimal at {proven}." + (
-        f" Elsewhere no design can lower A_tt by more than {max(gaps):.2f}%." if proven < len(entries) else ""
+    yield f"This report covers {counted(len(entries), 'size')}. Proven optima: {proven}." + (
+        f" At the others, no design can lower A_tt by more than {max(gaps):.2f}%." if proven < len(entries) else ""
     )
     for series, name in (
         ("paper_table_4", "Bailey and Haines's table"),
@@ -214,10 +214,11 @@ def _members(design: Design) -> str:
 
 def _proofs(entries: list[Entry], matching: int) -> Iterator[str | Table | Chart]:
     yield (
-        f"A design is held for {len(entries):,} of the {counted(matching, 'size')} that match. "
-        f"No design of a size has A_abd "
-        "under its bound, so the gap is the most that could still be gained. Much of a gap may be slack in the bound. "
-        "A design in bold meets its bound in exact arithmetic, and is proven optimal."
+        f"Sizes that match: {matching:,}. Sizes held: {len(entries):,}. "
+        f"No design of a size has A_abd under its bound, so "
+        "the gap is the most that could still be gained. Much of a gap may be slack in the bound. A design in bold "
+        "meets its bound in exact arithmetic, and is proven optimal. The Cyclic column says how far the cyclic designs "
+        "of the size have been covered."
     )
     yield Chart(
         "Gap between A_abd and its lower bound",

@@ -17,14 +17,21 @@ from catalogue.search.cores import available_cores
 
 _MOST_TERMS = 9_000_000  # spacing sequences times k, to list and store every class
 _MOST_SCAN_TERMS = 150_000_000_000  # spacing sequences times t, to find the best alone
+_MOST_NEAR_TIES = 10_000
 
 
 def can_list(t: int, k: int) -> bool:
     return cyclic.count_spacings(t, k) * k <= _MOST_TERMS
 
 
-def scan_cost(t: int, k: int) -> int:
-    return cyclic.count_spacings(t, k) * t
+def most_to_scan(t: int, k: int) -> int:
+    """When k is near t, floating point cannot part the designs, and exact arithmetic has to."""
+    return _MOST_NEAR_TIES if k > 3 * (t - k) else _MOST_SCAN_TERMS // t
+
+
+def scans_quickly(t: int, k: int) -> bool:
+    """In about half a second."""
+    return cyclic.count_spacings(t, k) <= most_to_scan(t, k) // (20 if k > 3 * (t - k) else 150)
 
 
 def check_can_list(t: int, k: int) -> None:
@@ -38,10 +45,10 @@ def check_can_list(t: int, k: int) -> None:
 
 
 def check_can_scan(t: int, k: int) -> None:
-    if scan_cost(t, k) > _MOST_SCAN_TERMS:
+    if cyclic.count_spacings(t, k) > most_to_scan(t, k):
         raise LimitExceeded(
             f"t={t}, k={k} has {cyclic.count_spacings(t, k):,} spacing sequences, and at most "
-            f"{_MOST_SCAN_TERMS // t:,} can be scanned. Narrow the ranges, and use "
+            f"{most_to_scan(t, k):,} can be scanned. Narrow the ranges, and use "
             f"`catalogue best -t {t} -k {k} --family cyclic` for a heuristic answer."
         )
 

@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.exact import exact_a_abd
 
+#: For each min(k, t-k), the largest t that ends within minutes.
+LARGEST_T = {1: 16, 2: 16, 3: 13, 4: 10, 5: 10}
+
 
 @dataclass(frozen=True)
 class Optimum:
@@ -18,6 +21,10 @@ class Optimum:
     a_abd: Fraction
     #: Connected designs, up to isomorphism.
     count: int
+
+
+def can_enumerate(t: int, k: int) -> bool:
+    return t <= LARGEST_T.get(min(k, t - k), 0)
 
 
 def genbg_arguments(t: int, k: int) -> list[str]:

@@ -4,7 +4,7 @@ import os
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from sqlalchemy import Connection, Engine, QueuePool, create_engine, exc
@@ -49,19 +49,21 @@ class Database:
             yield connection
 
     @contextmanager
-    def write(self, *, foreign_keys: bool = True) -> Iterator[Connection]:
+    def write(self, *, foreign_keys: bool = True, in_a_hurry: Callable[[], bool] = bool) -> Iterator[Connection]:
         """One transaction, committed if the block ends without an error.
 
         Migrations turn SQLite's foreign keys off, because a batch operation drops and rebuilds a table.
+        While `in_a_hurry` returns true, the wait for another writer is cut short.
         """
         if self.read_only:
             raise NotWritable(f"The catalogue at {self.location} was opened read-only.")
         with self.translating_errors(), self.engine.connect() as connection:
             if self.location.path:
                 connection.exec_driver_sql(f"PRAGMA foreign_keys = {int(foreign_keys)}")
-                _begin_immediate(connection)
+                _begin_immediate(connection, in_a_hurry)
             else:
-                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITER_KEY})")
+                statement = f"SELECT pg_try_advisory_xact_lock({_WRITER_KEY})"
+                _until(lambda: bool(connection.exec_driver_sql(statement).scalar()), in_a_hurry)
             yield connection
             connection.commit()
             if not foreign_keys:
@@ -140,9 +142,10 @@ class Database:
 
     def _postgres_engine(self) -> Engine:
         url = self.location.url
-        timeout = {} if "connect_timeout" in url.query else {"connect_timeout": 5}
+        defaults = {"connect_timeout": 5, "client_encoding": "utf8"}
+        settings = {name: value for name, value in defaults.items() if name not in url.query}
         try:
-            return create_engine(url, connect_args=timeout, pool_pre_ping=True, pool_size=8, max_overflow=32)
+            return create_engine(url, connect_args=settings, pool_pre_ping=True, pool_size=8, max_overflow=32)
         except ImportError:
             raise StoreError('PostgreSQL needs its driver. In the checkout, run: pip install ".[postgres]"') from None
         except (exc.ArgumentError, ValueError):
@@ -152,27 +155,31 @@ class Database:
         """Let SQLite readers and a writer work at once. The file keeps the setting."""
         if self.location.path:
             with self.translating_errors(), self.engine.connect() as connection:
-                _until_free(connection, "PRAGMA journal_mode = WAL")
+                _until(lambda: _unless_busy(connection, "PRAGMA journal_mode = WAL"), bool)
 
 
-def _begin_immediate(connection: Connection) -> None:
+def _begin_immediate(connection: Connection, in_a_hurry: Callable[[], bool]) -> None:
     # SQLite's own wait backs off to long sleeps, which a busy writer starves, and Ctrl-C cannot end it.
     connection.exec_driver_sql("PRAGMA busy_timeout = 20")
     try:
-        _until_free(connection, "BEGIN IMMEDIATE")
+        _until(lambda: _unless_busy(connection, "BEGIN IMMEDIATE"), in_a_hurry)
     finally:
         connection.exec_driver_sql("PRAGMA busy_timeout = 30000")
 
 
-def _until_free(connection: Connection, statement: str) -> None:
-    deadline = time.monotonic() + _WAIT_SECONDS
-    while True:
-        try:
-            connection.exec_driver_sql(statement)
-            return
-        except exc.OperationalError as error:
-            if not getattr(error.orig, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
-                raise
-            if time.monotonic() > deadline:
-                raise StoreError(f"Another program has been writing for {_WAIT_SECONDS} s. Try later.") from None
-            time.sleep(0.002)
+def _unless_busy(connection: Connection, statement: str) -> bool:
+    try:
+        connection.exec_driver_sql(statement)
+    except exc.OperationalError as error:
+        if not getattr(error.orig, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
+            raise
+        return False
+    return True
+
+
+def _until(attempt: Callable[[], bool], in_a_hurry: Callable[[], bool]) -> None:
+    began = time.monotonic()
+    while not attempt():
+        if (waited := time.monotonic() - began) > (1 if in_a_hurry() else _WAIT_SECONDS):
+            raise StoreError(f"Another program has been writing for {waited:.0f} s. Try later.")
+        time.sleep(0.002 if waited < 2 else 0.02)

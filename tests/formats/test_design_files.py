@@ -14,6 +14,7 @@ from catalogue.formats.design_files import read_designs
 from tests.support import DATA, designs, random_design, relabelled, seeds
 
 CYCLIC = AuxiliaryDesign.from_spacings([3, 4, 5])
+FOUR = AuxiliaryDesign.from_spacings([1, 2, 4, 5])
 OTHER = random_design(11, 4, 2)
 
 
@@ -64,6 +65,14 @@ FORMS = {
     "code fence": lambda d: f"```csv\n{joined(d.rectangle)}```\n",
     "json with points": lambda d: json.dumps({"rectangle": mapped(d, float)}),
     "labels and a header": lambda d: joined(with_labels(d)),
+    "named controls": lambda d: joined([f"Control {ascii_uppercase[n]}", *row] for n, row in enumerate(d.rectangle)),
+    "numpy": lambda d: str(d.cells),
+    "numbered square array": lambda d: joined(
+        [n, *(["", *ascii_uppercase][x] for x in row)] for n, row in enumerate(d.square_array(), 1)
+    ),
+    "square array of words": lambda d: joined(
+        [["test", "A 10 20", "Check:2", "Dune", "Echo"][x] for x in row] for row in d.square_array()
+    ),
     "title and blanks": lambda d: joined([["Trial of 2019"], [], *(["", *row, ""] for row in d.rectangle), [], []]),
     "byte-order mark": lambda d: joined(d.rectangle).encode("utf-8-sig"),
     "utf-16": lambda d: joined(d.rectangle, "\t").replace("\n", "\r\n").encode("utf-16"),
@@ -77,7 +86,7 @@ FORMS = {
 }
 
 
-@pytest.mark.parametrize("design", [CYCLIC, OTHER], ids=["cyclic", "other"])
+@pytest.mark.parametrize("design", [CYCLIC, FOUR, OTHER], ids=["cyclic", "cyclic with 4", "other"])
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_rectangle(form, design):
     assert read(FORMS[form](design)) == design
@@ -128,7 +137,7 @@ def test_a_first_row_that_counts_up_is_explained():
     [
         ("x", "row 2, column 4 holds 'x'"),
         (4, "treatment 4 twice"),
-        (9, "treatment 9 is in 4"),
+        (9, "9 more than once: at row 2, column 4"),
         ("", "Column 4 is empty"),
     ],
 )
@@ -136,6 +145,41 @@ def test_an_invalid_design_is_refused_with_the_place(value, message):
     rectangle = CYCLIC.rectangle
     rectangle[1][3] = value
     assert message in fault(joined(rectangle))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        joined([*FOUR.rectangle[:3], [8, 9, 10, *["NA"] * 9]]),
+        joined([[1, 2, 3, *["NA"] * 9], *FOUR.rectangle[1:]]),
+        "x" + joined(mapped(FOUR, lambda x: x - 1))[1:],
+        joined(mapped(FOUR, lambda x: x - 1))[1:],
+        FORMS["square array"](FOUR).replace("D", "", 6),
+        FORMS["square array"](FOUR).replace("D", "d", 6),
+        joined(CYCLIC.rectangle) + joined(AuxiliaryDesign.from_spacings([1, 4, 7]).rectangle),
+    ],
+)
+def test_a_damaged_design_never_passes_for_one_with_another_k(text):
+    assert fault(text)
+
+
+def test_several_designs_in_a_file_and_a_sheet_of_notes():
+    text = f"First\n{joined(CYCLIC.rectangle)}\nSecond\n{joined(OTHER.rectangle)}"
+    assert [reading.design for reading in read_designs(text.encode())] == [CYCLIC, OTHER]
+    assert len(read_designs((DATA / "r-printed.txt").read_bytes() * 2)) == 2
+    book, file = openpyxl.load_workbook(io.BytesIO(as_workbook([["Author", "Ann"], ["Site", "North"]]))), io.BytesIO()
+    for name, rows in {"blocks": [[" ".join(map(str, b))] for b in OTHER.blocks], "cut": CYCLIC.rectangle[:2]}.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(file)
+    blocks, cut = read_designs(file.getvalue())
+    assert (blocks.design.blocks, "sheet Sheet was taken as notes" in blocks.read_as) == (OTHER.blocks, True)
+    assert (cut.name, cut.design) == ("sheet cut", None)
+
+
+def test_an_incidence_matrix():
+    assert read(joined(OTHER.incidence())).blocks == OTHER.blocks
 
 
 def test_files_that_expand_are_refused():

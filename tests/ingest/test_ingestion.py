@@ -4,7 +4,7 @@ from sqlalchemy import text
 from catalogue import AuxiliaryDesign, Catalogue, LimitExceeded
 from catalogue.designs.cyclic import count_spacings
 from catalogue.ingest import intake
-from catalogue.ingest.intake import Ingested
+from catalogue.ingest.outcomes import Ingested
 from catalogue.store.database import Database
 from tests.support import relabelled
 
@@ -135,3 +135,20 @@ def test_a_cut_dump_or_a_used_database_is_refused(cli, tmp_path):
     assert "incomplete" in cli("db restore cut.jsonl", db="new.db").err
     with Catalogue("new.db", read_only=True) as new:
         assert new.coverage().designs == 0
+
+
+def test_a_mistyped_database_does_not_replace_a_backup(cli, tmp_path):
+    (tmp_path / "backup.jsonl").write_text("precious")
+    assert "There is no catalogue" in cli("db dump backup.jsonl", db="typo.db").err
+    assert ((tmp_path / "backup.jsonl").read_text(), (tmp_path / "typo.db").exists()) == ("precious", False)
+
+
+def test_a_proof_that_could_not_have_been_made_is_refused(cli, sqlite_db):
+    change(sqlite_db, "UPDATE sizes SET bound_method = 'exhaustive', bound_evidence = '1 ' || lower_bound WHERE t = 16")
+    assert "cannot be checked" in cli("verify -t 16").out
+
+
+def test_a_cyclic_search_repeats_from_its_source(catalogue):
+    found = catalogue.search(90, 12, family="cyclic", work=6, seed=2)
+    assert (found.work, found.optimality.cyclic_status) == (6, "best_known")
+    assert catalogue.search(90, 12, family="cyclic", work=found.sources[0].work, seed=2).id == found.id

@@ -6,7 +6,7 @@ import re
 import resource
 import signal
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
@@ -16,6 +16,7 @@ import pytest
 from catalogue import Catalogue
 from catalogue.ingest import units
 from catalogue.ingest.units import Unit
+from catalogue.store.database import Database
 from tests.support import ROOT, Postgres, command, group_of, running, wait_for
 
 # Sizes that no search can prove, and that are not enumerated.
@@ -116,7 +117,7 @@ def test_one_failing_unit_does_not_stop_the_rest(cli, monkeypatch, fault, error)
     assert f"the faulty unit: {error}" in cli("runs").out
 
 
-def test_a_dask_cluster_survives_losing_a_worker(sqlite_db, tmp_path):
+def test_a_dask_run_survives_losing_a_worker_and_reports_losing_the_scheduler(sqlite_db, tmp_path):
     with ExitStack() as stack:
         log = stack.enter_context((tmp_path / "dask.log").open("w"))
         dask = partial(running, Path(sys.executable).with_name("dask"), stdout=log, stderr=log, cwd=tmp_path)
@@ -129,7 +130,7 @@ def test_a_dask_cluster_survives_losing_a_worker(sqlite_db, tmp_path):
             "--scheduler-file",
             "s.json",
         )
-        stack.enter_context(dask("scheduler", "--port", "0", *local))
+        scheduler = stack.enter_context(dask("scheduler", "--port", "0", *local))
         workers = [stack.enter_context(dask("worker", "--nthreads", "1", "--no-nanny", *local)) for _ in range(2)]
         wait_for(lambda: (tmp_path / "dask.log").read_text().count("Registered to") == 2)
         address = re.search(r"tcp://127\.0\.0\.1:\d+", (tmp_path / "s.json").read_text())[0]
@@ -139,7 +140,17 @@ def test_a_dask_cluster_survives_losing_a_worker(sqlite_db, tmp_path):
         done = units_done(sqlite_db)
         wait_for(lambda: units_done(sqlite_db) >= done + 3)
         assert not psutil.Process(process.pid).children()
-        process.terminate()
-        assert "Traceback" not in process.communicate(timeout=30)[1]
+        with Catalogue(sqlite_db, read_only=True) as reader:
+            assert reader.runs()[0].failures == ()
+        scheduler.kill()
+        out, errors = process.communicate(timeout=90)
+    assert (process.returncode, "Run 1 failed" in out, "Traceback" in errors) == (1, True, False), errors
     run = assert_carries_on(sqlite_db, done + 3)[1]
-    assert (run.executor, run.failures) == (f"dask {address}", ())
+    assert (run.executor, "scheduler" in run.failures[-1].error) == (f"dask {address}", True)
+
+
+def test_it_does_not_outstay_its_budget_waiting_for_another_writer(db, cli, monkeypatch):
+    monkeypatch.setattr("catalogue.ingest.refresh._GRACE_SECONDS", 0)
+    with closing(Database(db)) as other, other.write():
+        outcome = cli("refresh --seconds 0.5 --workers 1", db=db)
+    assert (outcome.status, "Another program has been writing" in outcome.err) == (1, True)

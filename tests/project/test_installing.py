@@ -75,5 +75,5 @@ def test_the_public_names_are_all_there():
     """Later releases must keep these. Add to the list, and never take away."""
     released = """Assessed AuxiliaryDesign CannotBeMet Catalogue CatalogueError Design Improvement InvalidDesign
         InvalidFile InvalidRequest Layout LimitExceeded Listing NotFound Optimality Plan Plot Run Searched Site Skipped
-        Source StoreError Window"""
+        Source StoreError Window Coverage Ingested Upgrade Verification"""
     assert [name for name in released.split() if not hasattr(catalogue, name) or name not in catalogue.__all__] == []

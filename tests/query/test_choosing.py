@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -9,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from catalogue import Catalogue, NotFound, Window
+from catalogue.query import wording
 
 
 def test_the_first_example(cli):
@@ -133,3 +135,16 @@ def test_a_query_imports_nothing_heavy(sqlite_db):
         [sys.executable, "-c", code, "--db", sqlite_db, "best", "-t", "12"], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
+
+
+def test_sizes_with_k_near_t_are_answered_once(catalogue):
+    assert catalogue.best(120, 115, family="cyclic").optimality.cyclic_status == "best_known"
+    catalogue.best(60, 58)
+    effort = catalogue.coverage()
+    assert (catalogue.best(60, 58).t, catalogue.coverage()) == (60, effort)
+
+
+def test_a_printed_bound_is_never_rounded_up(shipped):
+    for design in shipped.designs(window="0-100"):
+        for printed in re.findall(r"under (\d\.\d+)", wording.standing(design)):
+            assert float(printed) <= design.optimality.lower_bound

@@ -85,3 +85,9 @@ def test_a_reader_sees_a_new_record_at_once(db, either):
         for work in (1, 40):
             found = either.search(53, 4, work=work, seed=1)
             assert (found.new_record, reader.best(53, 4).id) == (True, found.id)
+
+
+def test_a_server_whose_database_has_no_encoding(postgres):
+    postgres.execute("CREATE DATABASE bare TEMPLATE template0 ENCODING 'SQL_ASCII' LC_COLLATE 'C' LC_CTYPE 'C'")
+    with Catalogue(postgres.server.get_uri(database="bare")) as catalogue:
+        assert catalogue.runs() == []
