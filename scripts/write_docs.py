@@ -61,7 +61,7 @@ def figures(db: Path) -> dict[str, str]:
         f"{_against(paper, 'targets.csv', 'cyclic_a_abd')}. Where it is better, "
         f"A_tt falls by at most {max(gains):.2f}%, "
         f"and by {median(gains):.2f}% at the median.",
-        f"Against R's blocksdesign with 500 searches, "
+        f"Against R's blocksdesign with 500 searches at those sizes, "
         f"it is {_against(paper, 'targets.csv', 'blocksdesign_500_a_abd')}.",
         f"Of all {len(grid)} shipped sizes, {_gaps(grid)}",
     )
