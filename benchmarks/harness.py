@@ -30,7 +30,10 @@ def report(name: str, value: float, unit: str, *, at_most: float | None = None, 
     )
     missed = (at_most is not None and value > at_most) or (at_least is not None and value < at_least)
     MISSED.extend([name] * missed)
-    print(f"{name}: {value:,.{0 if value >= 100 else 2}f} {unit}{target}{' MISSED' * missed}", flush=True)
+    print(
+        f"{name}: {value:,.{0 if value >= 100 or isinstance(value, int) else 2}f} {unit}{target}{' MISSED' * missed}",
+        flush=True,
+    )
 
 
 def seconds(action: Callable[[], object]) -> float:
@@ -72,7 +75,7 @@ def run(arguments: list[str]) -> str:
 @dataclass(frozen=True)
 class Watched:
     seconds: float
-    #: Resident memory of the process and all its children, ten times a second.
+    #: Resident memory of the process and all its children, four times a second.
     megabytes: list[float]
     output: str
 
@@ -84,7 +87,8 @@ def watch(arguments: list[str]) -> Watched:
         while process.poll() is None:
             with suppress(psutil.Error):
                 samples.append(sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]) / 1e6)
-            time.sleep(0.1)
+            with suppress(psutil.TimeoutExpired):
+                process.wait(0.25)
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, arguments)
         output.seek(0)

@@ -1,11 +1,12 @@
 """A_abd in exact arithmetic, which decides every tie and proof."""
 
 from fractions import Fraction
+from functools import lru_cache
+from operator import itemgetter
 
 import numpy as np
-from flint import fmpz_mat
+from flint import fmpz_mat, fmpz_poly
 
-from catalogue.designs import cyclic
 from catalogue.designs.auxiliary import AuxiliaryDesign
 
 
@@ -29,15 +30,26 @@ def _reciprocal_sum(design: AuxiliaryDesign) -> Fraction | None:
 
 
 def _circulant_reciprocal_sum(t: int, block: tuple[int, ...]) -> Fraction | None:
-    if not cyclic.is_connected([t, *(x - block[0] for x in block)]):
-        return None
-    points = np.array(block)
-    row = 1 - np.bincount(((points[:, None] - points) % t).ravel(), minlength=t)
-    row[0] += len(block) ** 2
-    # The inverse of L + J is a symmetric circulant, so half of one column gives its trace.
-    half = np.arange(t // 2 + 1)
-    folded = row[half[:, None] - half] + row[(half[:, None] + half) % t] * (2 * half % t != 0)
-    unit = fmpz_mat(len(half), 1)
-    unit[0, 0] = 1
-    diagonal = fmpz_mat(folded.tolist()).solve(unit)[0, 0]
-    return Fraction(t * t * int(diagonal.p) - int(diagonal.q), t * int(diagonal.q))
+    """Each y is k^2 - B(z) B(1/z), for a t-th root of unity z and the block's polynomial B.
+
+    Over half the roots, the sum's numerator and denominator are whole numbers below t k^t. So they come out
+    exactly modulo any larger number in which such roots exist.
+    """
+    k, members = len(block), itemgetter(*block)
+    modulus, roots = _roots_of_unity(t, k)
+    numerator, denominator = 0, 1
+    for copies, powers, inverse_powers in roots:
+        y = k * k - sum(members(powers)) * sum(members(inverse_powers))
+        numerator, denominator = (numerator * y + copies * denominator) % modulus, denominator * y % modulus
+    return Fraction(numerator, denominator) if denominator else None
+
+
+@lru_cache(maxsize=16)
+def _roots_of_unity(t: int, k: int) -> tuple[int, list[tuple[int, list[int], list[int]]]]:
+    """A base b is such a root modulo the t-th cyclotomic polynomial at b, which is at least (b-1)^degree."""
+    cyclotomic = fmpz_poly.cyclotomic(t)
+    base = 1 + 2 ** -(-(t * k**t).bit_length() // cyclotomic.degree())
+    modulus = int(cyclotomic(base))
+    powers = [pow(base, exponent, modulus) for exponent in range(t)]
+    rows = [[powers[j * x % t] for x in range(t + 1)] for j in range(t)]
+    return modulus, [(1 if 2 * j == t else 2, rows[j], rows[-j]) for j in range(1, t // 2 + 1)]

@@ -134,6 +134,10 @@ class Database:
             )
             connection.execute("PRAGMA foreign_keys = 1")
             connection.execute("PRAGMA busy_timeout = 30000")
+            if not self.read_only:
+                connection.execute(
+                    "PRAGMA cache_size = -50000"
+                )  # kB: ids are digests, so inserts land all over the indexes
             return connection
 
         return create_engine(

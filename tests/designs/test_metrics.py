@@ -10,7 +10,7 @@ from catalogue.designs.draws import Draws
 from catalogue.designs.exact import exact_a_abd
 from catalogue.designs.full_model import array_metrics, layout_metrics
 from catalogue.designs.metrics import Metrics
-from tests.support import designs, plain_a_abd, plain_variances, seeds, sizes
+from tests.support import designs, plain_a_abd, plain_variances, relabelled, seeds, sizes
 
 
 @given(designs(20))
@@ -57,6 +57,12 @@ def test_the_spectrum_and_the_common_factor_agree_with_the_matrix(size, seed):
     expected = plain_a_abd(AuxiliaryDesign.from_spacings(spacings))
     assert cyclic.is_connected(spacings) == (expected is not None)
     assert cyclic.spectral_a_abd(np.array([spacings]))[0] == pytest.approx(expected or np.inf)
+
+
+@given(sizes(60), seeds)
+def test_the_exact_a_of_a_cyclic_design_is_that_of_a_relabelled_copy(size, seed):
+    design = AuxiliaryDesign.from_initial_block(size[0], Draws(seed).shuffled(range(1, size[0] + 1))[: size[1]])
+    assert exact_a_abd(design) == exact_a_abd(relabelled(design, seed))
 
 
 @given(sizes(13))
