@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from math import ceil
 from numbers import Integral, Rational, Real
 from typing import TypeAlias
 
@@ -110,6 +111,11 @@ class Window:
         least = -(-self.low.numerator * t // (100 * self.low.denominator))
         most = self.high.numerator * t // (100 * self.high.denominator)
         return range(max(least, MIN_K), min(most, t - 1) + 1)
+
+    def sides(self, k: int) -> range:
+        """Every valid t inside the window for this k."""
+        least = ceil(100 * k / self.high) if self.high else MAX_T + 1
+        return range(max(least, k + 1), min(100 * k // self.low if self.low else MAX_T, MAX_T) + 1)
 
     def holds(self, t: int, k: int) -> bool:
         return k in self.control_counts(t)

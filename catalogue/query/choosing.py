@@ -68,7 +68,7 @@ class Request:
     def sizes(self) -> list[Size]:
         """The sizes to compare by A_tt. With lines, they all have the smallest t that will do."""
         found: list[Size] = []
-        for t in [self.t] if self.t else range(MIN_T, MAX_T + 1):
+        for t in [self.t] if self.t else self.window.sides(self.k) if self.k else range(MIN_T, MAX_T + 1):
             inside = self.window.control_counts(t)
             ks = inside if self.k is None else [self.k] * (self.k in inside)
             found += [(t, k) for k in ks if self.holds_lines(t, k)]

@@ -42,6 +42,12 @@ def test_windows_as_people_write_them(text):
     assert Window.parse(text) == Window(Fraction(35, 2), Fraction(45, 2))
 
 
+@given(st.integers(3, 199), st.lists(st.integers(0, 100), min_size=2, max_size=2))
+def test_the_sides_for_k_are_those_that_hold_it(k, ends):
+    window = Window.parse(tuple(sorted(ends)))
+    assert list(window.sides(k)) == [t for t in range(4, 201) if window.holds(t, k)]
+
+
 def test_a_window_is_exact_and_includes_its_ends():
     assert Window.parse("20-25").control_counts(20) == range(4, 6)
     assert not Window.parse("10-33.333333333333333").holds(9, 3)
