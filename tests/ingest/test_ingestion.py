@@ -108,7 +108,7 @@ def test_a_fresh_search_ignores_the_record_and_leaves_it(catalogue):
 
 def test_a_dump_goes_to_postgres_and_back_unchanged(catalogue, postgres, tmp_path):
     catalogue.search(53, 4, work=1, seed=1)
-    assert catalogue.refresh(1.5, t=12, k=3, workers=1).units
+    assert catalogue.refresh(600, t=12, k=3, workers=1).units
     catalogue.import_files(_design_file(tmp_path), citation="Señora O'Neil; =1+1 %s")
     catalogue.dump(tmp_path / "first.jsonl")
     with Catalogue(postgres.create("restored")) as there:

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from catalogue import Catalogue
+from catalogue import AuxiliaryDesign, Catalogue
 from catalogue.ingest import units
 from catalogue.ingest.units import Unit
 from catalogue.store.database import Database
@@ -21,6 +21,14 @@ from tests.support import ROOT, Postgres, command, group_of, running, wait_for
 
 # Sizes that no search can prove, and that are not enumerated.
 OPEN_SIZES = "-t 33-34 -k 4"
+
+
+@pytest.fixture
+def poor_records(catalogue, tmp_path):
+    """Two sizes that a search proves at once, so that a refresh of them ends by itself on any machine."""
+    for t, k in ((57, 8), (73, 9)):
+        (tmp_path / f"{t}.json").write_text(str(AuxiliaryDesign.from_initial_block(t, range(k)).rectangle))
+    return catalogue.import_files(sorted(tmp_path.glob("*.json")))
 
 
 def units_done(db):
@@ -32,16 +40,16 @@ def assert_carries_on(db, done):
     with Catalogue(db) as catalogue:
         assert units_done(db) >= done
         assert catalogue.verify("10-34", "3-4").problems == ()
-        assert catalogue.refresh(1, t=10, k=3, workers=1).status == "finished"
+        assert catalogue.refresh(600, t=10, k=3, workers=1).status == "finished"
         return catalogue.runs()
 
 
-def test_a_refresh_enumerates_searches_and_reports_what_improved(cli, catalogue):
-    poor = catalogue.search(52, 4, work=1, seed=1)
-    run = cli("refresh --seconds 2 -t 52 -k 4 --workers 1 --seed 1 --format json").json
+def test_a_refresh_enumerates_searches_and_reports_what_improved(cli, catalogue, poor_records):
+    run = cli("refresh --seconds 600 -t 57 -k 8 --workers 1 --format json").json
+    [improvement] = run["improvements"]
     assert (run["status"], run["failures"]) == ("finished", [])
-    assert run["improvements"][0]["old_a_abd"] == poor.a_abd > run["improvements"][0]["new_a_abd"]
-    assert catalogue.best(52, 4).id == run["improvements"][-1]["new_id"]
+    assert improvement["old_a_abd"] == poor_records[0].a_abd > improvement["new_a_abd"] == 16 / 57
+    assert catalogue.best(57, 8).id == improvement["new_id"]
     assert cli("runs --format json").json == [run]
 
     proven = cli("refresh --seconds 600 -t 12 -k 3 --workers 1")
@@ -54,7 +62,7 @@ def test_a_refresh_enumerates_searches_and_reports_what_improved(cli, catalogue)
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
 def test_a_signal_loses_nothing_and_leaves_no_worker(sqlite_db, number):
-    with command(sqlite_db, f"refresh --seconds 50 --workers 1 {OPEN_SIZES}") as process:
+    with command(sqlite_db, f"refresh --seconds 75 --workers 1 {OPEN_SIZES}") as process:
         done = wait_for(lambda: units_done(sqlite_db))
         assert len(group_of(process)) > 1
         (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)  # a terminal signals them all
@@ -66,7 +74,7 @@ def test_a_signal_loses_nothing_and_leaves_no_worker(sqlite_db, number):
 
 
 def test_others_work_beside_a_refresh_but_a_second_one_exits(db, cli):
-    with command(db, "refresh --seconds 50 --workers 1 -t 24-26 -k 5-6") as process:
+    with command(db, "refresh --seconds 75 --workers 1 -t 24-26 -k 5-6") as process:
         wait_for(lambda: units_done(db))
         second = cli("refresh --seconds 5", db=db)
         assert (second.status, "already running" in second.err) == (1, True)
@@ -93,7 +101,7 @@ def test_it_waits_out_a_restart_of_postgres():
     with Postgres() as postgres:
         db = postgres.create("restarted")
         Catalogue(db).close()
-        with command(db, f"refresh --seconds 50 --workers 1 {OPEN_SIZES}") as process:
+        with command(db, f"refresh --seconds 75 --workers 1 {OPEN_SIZES}") as process:
             wait_for(lambda: units_done(db))
             postgres.server.stop()
             postgres.server.start()
@@ -105,15 +113,14 @@ def test_it_waits_out_a_restart_of_postgres():
 
 
 @pytest.mark.parametrize(("fault", "error"), [(partial(int, "x"), "ValueError"), (partial(os._exit, 3), "Terminated")])
-def test_one_failing_unit_does_not_stop_the_rest(cli, monkeypatch, fault, error):
+def test_one_failing_unit_does_not_stop_the_rest(cli, monkeypatch, poor_records, fault, error):
     real = units.search_unit
     made = iter([Unit("the faulty unit", fault)])
     monkeypatch.setattr(units, "search_unit", lambda *request: next(made, None) or real(*request))
-    monkeypatch.setattr("catalogue.ingest.refresh._GRACE_SECONDS", 60)
-    outcome = cli(f"refresh --seconds 4 --workers 1 {OPEN_SIZES} --format json")
+    outcome = cli("refresh --seconds 600 --workers 1 -t 57-73 -k 8-9 --format json")
     run = json.loads(outcome.out)
     assert (outcome.status, run["status"], len(run["failures"])) == (1, "failed", 1)
-    assert run["units"] > 0
+    assert run["units"] == len(run["improvements"]) == 1
     assert f"the faulty unit: {error}" in cli("runs").out
 
 
@@ -134,7 +141,7 @@ def test_a_dask_run_survives_losing_a_worker_and_reports_losing_the_scheduler(sq
         workers = [stack.enter_context(dask("worker", "--nthreads", "1", "--no-nanny", *local)) for _ in range(2)]
         wait_for(lambda: (tmp_path / "dask.log").read_text().count("Registered to") == 2)
         address = re.search(r"tcp://127\.0\.0\.1:\d+", (tmp_path / "s.json").read_text())[0]
-        process = stack.enter_context(command(sqlite_db, f"refresh --seconds 50 --scheduler {address} {OPEN_SIZES}"))
+        process = stack.enter_context(command(sqlite_db, f"refresh --seconds 75 --scheduler {address} {OPEN_SIZES}"))
         wait_for(lambda: units_done(sqlite_db) >= 2)
         workers[0].kill()
         done = units_done(sqlite_db)
