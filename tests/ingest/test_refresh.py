@@ -46,7 +46,8 @@ def assert_carries_on(db, done):
 
 def test_a_refresh_enumerates_searches_and_reports_what_improved(cli, catalogue, poor_records):
     run = cli("refresh --seconds 600 -t 57 -k 8 --workers 1 --format json").json
-    [improvement] = run["improvements"]
+    improvement = run["improvements"][0]
+    assert [found["family"] for found in run["improvements"]] == ["any", "cyclic"]
     assert (run["status"], run["failures"]) == ("finished", [])
     assert improvement["old_a_abd"] == poor_records[0].a_abd > improvement["new_a_abd"] == 16 / 57
     assert catalogue.best(57, 8).id == improvement["new_id"]
@@ -62,7 +63,7 @@ def test_a_refresh_enumerates_searches_and_reports_what_improved(cli, catalogue,
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
 def test_a_signal_loses_nothing_and_leaves_no_worker(sqlite_db, number):
-    with command(sqlite_db, f"refresh --seconds 75 --workers 1 {OPEN_SIZES}") as process:
+    with command(sqlite_db, f"refresh --seconds 50 --workers 1 {OPEN_SIZES}") as process:
         done = wait_for(lambda: units_done(sqlite_db))
         assert len(group_of(process)) > 1
         (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)  # a terminal signals them all
@@ -74,7 +75,7 @@ def test_a_signal_loses_nothing_and_leaves_no_worker(sqlite_db, number):
 
 
 def test_others_work_beside_a_refresh_but_a_second_one_exits(db, cli):
-    with command(db, "refresh --seconds 75 --workers 1 -t 24-26 -k 5-6") as process:
+    with command(db, "refresh --seconds 50 --workers 1 -t 24-26 -k 5-6") as process:
         wait_for(lambda: units_done(db))
         second = cli("refresh --seconds 5", db=db)
         assert (second.status, "already running" in second.err) == (1, True)
@@ -101,7 +102,7 @@ def test_it_waits_out_a_restart_of_postgres():
     with Postgres() as postgres:
         db = postgres.create("restarted")
         Catalogue(db).close()
-        with command(db, f"refresh --seconds 75 --workers 1 {OPEN_SIZES}") as process:
+        with command(db, f"refresh --seconds 50 --workers 1 {OPEN_SIZES}") as process:
             wait_for(lambda: units_done(db))
             postgres.server.stop()
             postgres.server.start()
@@ -120,7 +121,7 @@ def test_one_failing_unit_does_not_stop_the_rest(cli, monkeypatch, poor_records,
     outcome = cli("refresh --seconds 600 --workers 1 -t 57-73 -k 8-9 --format json")
     run = json.loads(outcome.out)
     assert (outcome.status, run["status"], len(run["failures"])) == (1, "failed", 1)
-    assert run["units"] == len(run["improvements"]) == 1
+    assert (run["units"], len({found["t"] for found in run["improvements"]})) == (1, 1)
     assert f"the faulty unit: {error}" in cli("runs").out
 
 
@@ -141,7 +142,7 @@ def test_a_dask_run_survives_losing_a_worker_and_reports_losing_the_scheduler(sq
         workers = [stack.enter_context(dask("worker", "--nthreads", "1", "--no-nanny", *local)) for _ in range(2)]
         wait_for(lambda: (tmp_path / "dask.log").read_text().count("Registered to") == 2)
         address = re.search(r"tcp://127\.0\.0\.1:\d+", (tmp_path / "s.json").read_text())[0]
-        process = stack.enter_context(command(sqlite_db, f"refresh --seconds 75 --scheduler {address} {OPEN_SIZES}"))
+        process = stack.enter_context(command(sqlite_db, f"refresh --seconds 50 --scheduler {address} {OPEN_SIZES}"))
         wait_for(lambda: units_done(sqlite_db) >= 2)
         workers[0].kill()
         done = units_done(sqlite_db)
