@@ -70,7 +70,7 @@ def _layout(holdings: Holdings, site: BookSite) -> Layout:
         control_percent=100 * sum(plot.role == "control" for plot in plots) / len(plots),
         **vars(measure_plots(plots)),
         design=evaluate_design(holdings, square, "the control plots of a field book") if square else None,
-        alternative=_alternative(holdings, len(controls), square.t * (square.t - square.k) if square else len(lines)),
+        alternative=_alternative(holdings, len(controls), line_count(square.t, square.k) if square else len(lines)),
     )
 
 

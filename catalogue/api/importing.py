@@ -115,15 +115,10 @@ def _assess(
         if measured.certificate not in members:
             members[measured.certificate] = list(lookup.class_members(connection, class_id)) if class_id else []
         alike = members[measured.certificate]
-        verdict = (
-            "held"
-            if item.design.id in alike
-            else "isomorphic"
-            if alike
-            else "new_record"
-            if measured is winner
-            else "new"
-        )
+        if alike:
+            verdict = "held" if item.design.id in alike else "isomorphic"
+        else:
+            verdict = "new_record" if measured is winner else "new"
         standing = before if measured is winner else after
         design = standing.describe(
             item.design, measured.a_abd, measured.automorphisms, measured.spacings, sources=(item.source,)

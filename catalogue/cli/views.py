@@ -9,7 +9,7 @@ from catalogue.formats.palette import control_colours, control_letter
 from catalogue.query import wording
 from catalogue.query.history import Run
 from catalogue.query.results import Design
-from catalogue.words import counted
+from catalogue.words import counted, first_few
 
 if TYPE_CHECKING:
     from catalogue.field.plan import Plan
@@ -50,13 +50,14 @@ def design(shown: Design, more: Iterable[tuple[str, str]] = ()) -> None:
     lines += [("Source", wording.source_line(source)) for source in shown.sources]
     lines += [("Published", line) for line in wording.published_lines(shown)]
     if shown.class_members:
-        lines.append(("Class", f"{shown.automorphisms:,} automorphisms. Held as {_some(shown.class_members)}."))
-        lines += [("Cyclic forms", _some(shown.member_spacings))] * bool(shown.member_spacings)
+        lines.append(
+            (
+                "Class",
+                f"{shown.automorphisms:,} automorphisms. Held as {first_few(shown.class_members, _MOST_MEMBERS)}.",
+            )
+        )
+        lines += [("Cyclic forms", first_few(shown.member_spacings, _MOST_MEMBERS))] * bool(shown.member_spacings)
     labelled([*lines, *more])
-
-
-def _some(names: Sequence[str], most: int = _MOST_MEMBERS) -> str:
-    return " ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def _gap(percent: float | None) -> str:
@@ -82,7 +83,7 @@ def classes(listed: Sequence[Design]) -> None:
             *map(number, (d.a_abd, d.a_ct, d.a_tt)),
             str(d.automorphisms),
             d.id,
-            _some(d.member_spacings, 8 if d.k < 5 else 2),
+            first_few(d.member_spacings, 8 if d.k < 5 else 2),
         ]
         for rank, d in enumerate(listed, 1)
     )
@@ -141,7 +142,9 @@ def layout(site: Layout) -> None:
         ("Error df", str(site.error_df)),
     ]
     if site.replicated_lines:
-        lines.append(("Replicated", f"{_some(site.replicated_lines, 8)}. If one is a filler, name it with --filler."))
+        lines.append(
+            ("Replicated", f"{first_few(site.replicated_lines, 8)}. If one is a filler, name it with --filler.")
+        )
     if not site.connected:
         lines.append(("Disconnected", "Some entries cannot be compared once rows and columns are allowed for."))
     if site.design:

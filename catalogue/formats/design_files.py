@@ -16,9 +16,10 @@ from catalogue.formats.design_grids import BLOCK_HEADINGS, interpret
 from catalogue.formats.design_squares import looks_square, read_square
 from catalogue.formats.design_text import plain, printed_matrices, tokenized
 from catalogue.formats.tables import (
-    Cell,
     Row,
     Sheet,
+    after_blank_rows,
+    as_rows,
     heading_key,
     is_workbook,
     read_sheets,
@@ -81,12 +82,11 @@ def _readers(data: bytes, encoding: str | None) -> Iterator[tuple[str | None, Re
 def _sheet_readers(sheets: list[Sheet]) -> Iterator[tuple[str | None, Reader]]:
     def read(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
         design, how = _read_grid(rows)
-        return design, how + "".join(
-            f"; sheet {sheet.name} was taken as notes" for sheet in sheets if sheet not in tables
-        )
+        return design, how + passed_over
 
     exports = {sheet.name: list(_exported_readers(sheet.rows)) for sheet in sheets}
     tables = [sheet for sheet in sheets if exports[sheet.name] or not _is_notes(sheet.rows)] or sheets
+    passed_over = "".join(f"; sheet {sheet.name} was taken as notes" for sheet in sheets if sheet not in tables)
     for sheet in tables:
         yield from exports[sheet.name]
         parts = _parts(sheet.rows) if sheet.rows and not exports[sheet.name] else []
@@ -110,7 +110,7 @@ def _json_readers(text: str) -> Iterator[tuple[str | None, Reader]]:
             raise InvalidDesign('It has no "rectangle" or "blocks" that is a list of lists.')
         if isinstance(item, dict) and "rectangle" in item:
             return _rectangle_of([[str(x) for x in row] for row in table]), "the rectangle in a JSON object"
-        return _read_grid([[Cell(str(x), r, c) for c, x in enumerate(row, 1)] for r, row in enumerate(table, 1)])
+        return _read_grid(as_rows(table))
 
     try:
         document = json.loads(text.strip().rstrip(";"))
@@ -166,7 +166,7 @@ def _read_grid(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
 
 def _parts(rows: list[Row]) -> list[list[Row]]:
     """Several designs with blank rows between them, if that is the only way to read these rows."""
-    starts = [n for n, (row, following) in enumerate(pairwise(rows), 1) if following[0].row > row[0].row + 1]
+    starts = after_blank_rows(rows)
     parts = [rows[start:end] for start, end in pairwise([0, *starts, len(rows)]) if not _is_notes(rows[start:end])]
     if (
         len(parts) > 1

@@ -8,16 +8,16 @@ from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.sizes import check_size
 from catalogue.errors import InvalidDesign
 from catalogue.formats.design_labels import is_counting, natural
+from catalogue.formats.headings import FILLER_NAMES
 from catalogue.formats.tables import Row
 
 _EMPTY = {".", "-", "–", "_", "*", "·", "NA", "<NA>"}
-_FILLERS = ("filler", "fill")
 
 
 def _frequent(rows: list[Row]) -> set[str]:
     """The controls, and any one word that stands in all the other plots."""
     counts = Counter(cell.text for row in rows for cell in row if cell.text not in _EMPTY)
-    return {text for text, n in counts.items() if n > 2 and 2 * n > len(rows) and text.casefold() not in _FILLERS}
+    return {text for text, n in counts.items() if n > 2 and 2 * n > len(rows) and text.casefold() not in FILLER_NAMES}
 
 
 def looks_square(rows: list[Row]) -> bool:
@@ -44,7 +44,7 @@ def read_square(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
     used = sorted({cell.column for row in body for cell in row if cell.text in controls})
     inside = Counter(cell.text for row in body for cell in row if used and used[0] <= cell.column <= used[-1])
     for text, count in inside.items():
-        if count > 1 and text not in names | _EMPTY and text.casefold() not in _FILLERS:
+        if count > 1 and text not in names | _EMPTY and text.casefold() not in FILLER_NAMES:
             raise InvalidDesign(f"{text[:40]!r} is in {count} plots, but a control has {t} and a test line has one.")
     check_size(t, len(controls))
     if len(used) != t:

@@ -2,14 +2,13 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise
 from statistics import median_low
 
 from catalogue.errors import InvalidFile
 from catalogue.field.entries import Entry, EntryList
 from catalogue.field.plan import BOOK_COLUMNS
 from catalogue.formats.headings import MOST_TITLE_ROWS, NAME_HEADINGS, ROLE_HEADINGS, role_of
-from catalogue.formats.tables import Row, Sheet, heading_key, read_sheets
+from catalogue.formats.tables import Row, Sheet, after_blank_rows, heading_key, read_sheets
 from catalogue.words import counted
 
 _ASK_FOR_THE_COLUMN = "Head that column `name`, or give its heading as the name column."
@@ -116,7 +115,7 @@ def _without_header(sheet: Sheet) -> EntryList:
     """One column, or names beside their numbers, under a heading that we do not know (R writes `x`) or none."""
     rows = sheet.rows
     skipped: tuple[str, ...] = ()
-    gaps = [n for n, (row, following) in enumerate(pairwise(rows), 1) if following[0].row > row[0].row + 1]
+    gaps = after_blank_rows(rows)
     start = gaps[0] if len(gaps) == 1 and gaps[0] <= 3 else 0
     # If the names have spaces too, nothing tells a title from them.
     if start and all(map(_is_title, rows[:start])) and not all(map(_is_title, rows[start : start + 3])):

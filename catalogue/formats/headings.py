@@ -8,6 +8,7 @@ NAME_HEADINGS = (
     *("entry", "entries"),
 )
 ROLE_HEADINGS = ("role", "entrytype", "isacontrol", "ischeck", "checks", "check", "control")
+FILLER_NAMES = ("filler", "fill")
 MOST_TITLE_ROWS = 30
 
 _ROLES = {

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from catalogue.errors import InvalidFile, LimitExceeded
 from catalogue.field.entries import identity
 from catalogue.field.plan import BOOK_COLUMNS, Plot
-from catalogue.formats.headings import MOST_TITLE_ROWS, NAME_HEADINGS, ROLE_HEADINGS, role_of
+from catalogue.formats.headings import FILLER_NAMES, MOST_TITLE_ROWS, NAME_HEADINGS, ROLE_HEADINGS, role_of
 from catalogue.formats.safe_text import without_guard
-from catalogue.formats.tables import Cell, Row, Sheet, heading_key, is_workbook, read_sheets
+from catalogue.formats.tables import Cell, Row, Sheet, as_rows, heading_key, is_workbook, read_sheets
 from catalogue.formats.text import decode, is_structured
 
 MAX_SIDE = 1000
@@ -26,7 +26,6 @@ _HEADINGS = {
     "role": ROLE_HEADINGS,
     "site": ("site", "location", "loc"),
 }
-_FILLERS = ("filler", "fill", "")
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ def _json_plots(text: str) -> list[Sheet]:
         table = [BOOK_COLUMNS, *([plot[name] for name in BOOK_COLUMNS] for plot in plots)]
     except (ValueError, LookupError, TypeError, RecursionError):
         return []
-    return [Sheet(None, [[Cell(str(x), r, c) for c, x in enumerate(row, 1)] for r, row in enumerate(table, 1)])]
+    return [Sheet(None, as_rows(table))]
 
 
 def _find_header(rows: list[Row]) -> tuple[list[Row], dict[str, Cell]] | None:
@@ -143,7 +142,9 @@ def _plots(
 
     def is_filler(line: _Line) -> bool:
         return (
-            line.role == "filler" or line.entry in (filler, "") or (not line.role and line.entry.casefold() in _FILLERS)
+            line.role == "filler"
+            or line.entry in (filler, "")
+            or (not line.role and line.entry.casefold() in FILLER_NAMES)
         )
 
     planted = [line for line in lines.values() if not is_filler(line)]

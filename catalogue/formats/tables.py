@@ -4,9 +4,9 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from catalogue.errors import InvalidFile, LimitExceeded
@@ -57,6 +57,15 @@ def read_sheets(data: bytes, encoding: str | None = None, headings: Collection[s
         return read_workbook(data)
     text, note = decode(data, encoding)
     return [Sheet(None, split_text(text, headings), (note,) if note else ())]
+
+
+def as_rows(table: Iterable[Iterable[object]]) -> list[Row]:
+    return [[Cell(str(value), r, c) for c, value in enumerate(row, 1)] for r, row in enumerate(table, 1)]
+
+
+def after_blank_rows(rows: list[Row]) -> list[int]:
+    """The index of each row that has a blank one between it and the row before."""
+    return [n for n, (row, following) in enumerate(pairwise(rows), 1) if following[0].row > row[0].row + 1]
 
 
 def heading_key(text: str) -> str:

@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterator
 from fractions import Fraction
 from math import sqrt
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
 from catalogue.designs.sizes import KEMPTON, Size, Window
-from catalogue.store.models import ClassRow, DesignRow, RecordRow, SizeRow
-from catalogue.store.rows import size_of
+from catalogue.store.models import ClassRow, SizeRow
+from catalogue.store.rows import size_of, sizes_with_records
 
 _PRACTICAL = Window(Fraction(10), Fraction(30))
 
@@ -40,13 +40,7 @@ class Priorities:
 
 
 def _open_sizes(connection: Connection) -> Iterator[tuple[Size, float, float]]:
-    query = (
-        select(SizeRow, ClassRow.a_abd_exact)
-        .join(RecordRow, (RecordRow.t == SizeRow.t) & (RecordRow.k == SizeRow.k) & (RecordRow.family == "any"))
-        .join(DesignRow, RecordRow.design_id == DesignRow.id)
-        .join(ClassRow, DesignRow.class_id == ClassRow.id)
-        .where(ClassRow.a_abd_exact != SizeRow.lower_bound)
-    )
+    query = sizes_with_records(SizeRow, ClassRow.a_abd_exact).where(ClassRow.a_abd_exact != SizeRow.lower_bound)
     for row in connection.execute(query):
         gap = float(Fraction(row.a_abd_exact) / Fraction(row.lower_bound) - 1)
         # A wide gap is mostly slack in the bound, and a narrow one can still close.

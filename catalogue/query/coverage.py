@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from sqlalchemy import Connection, func, select
 
 from catalogue.designs.sizes import Size
-from catalogue.store.models import ClassRow, DesignRow, RecordRow, SizeRow
+from catalogue.store.models import ClassRow, DesignRow, SizeRow
+from catalogue.store.rows import sizes_with_records
 
 
 @dataclass(frozen=True)
@@ -22,12 +23,8 @@ class Coverage:
 
 
 def coverage(connection: Connection) -> Coverage:
-    records = (
-        select(ClassRow.a_abd_exact == SizeRow.lower_bound, SizeRow.cyclic_coverage, SizeRow.search_seconds)
-        .join_from(SizeRow, RecordRow, (RecordRow.t == SizeRow.t) & (RecordRow.k == SizeRow.k))
-        .join(DesignRow, RecordRow.design_id == DesignRow.id)
-        .join(ClassRow, DesignRow.class_id == ClassRow.id)
-        .where(RecordRow.family == "any")
+    records = sizes_with_records(
+        ClassRow.a_abd_exact == SizeRow.lower_bound, SizeRow.cyclic_coverage, SizeRow.search_seconds
     )
     held = connection.execute(records).all()
     return Coverage(

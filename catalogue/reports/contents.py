@@ -15,7 +15,7 @@ from catalogue.query.results import Design, SizeStanding
 from catalogue.reports.document import Cell, Chart, Document, Section, Table
 from catalogue.store.models import now
 from catalogue.store.rows import batches
-from catalogue.words import counted
+from catalogue.words import counted, first_few
 
 _CLASSES_OF_ONE_SIZE, _CLASSES_OF_MANY = 200, 5
 _BOUNDS = {
@@ -209,7 +209,7 @@ def _classes(connection: Connection, entries: list[Entry]) -> Iterator[str | Tab
 def _members(design: Design) -> str:
     members = design.member_spacings
     shown = max(1, 48 // len(members[0]) - 1) if len(" ".join(members)) > 56 else len(members)
-    return " ".join(members[:shown]) + f" and {len(members) - shown} more" * (shown < len(members))
+    return first_few(members, shown)
 
 
 def _proofs(entries: list[Entry], matching: int) -> Iterator[str | Table | Chart]:

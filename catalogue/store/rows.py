@@ -9,13 +9,13 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Row, func, insert, select
+from sqlalchemy import Connection, Row, Select, func, insert, select
 
 from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.bounds import Bound
 from catalogue.designs.cyclic import Spacings
 from catalogue.designs.sizes import Size
-from catalogue.store.models import Base
+from catalogue.store.models import Base, ClassRow, DesignRow, RecordRow, SizeRow
 
 T = TypeVar("T")
 
@@ -48,6 +48,17 @@ class Source:
     @cached_property
     def _fingerprint(self) -> str:
         return hashlib.sha256(json.dumps(self.to_dict(), sort_keys=True).encode()).hexdigest()[:16]
+
+
+def sizes_with_records(*columns: Any) -> Select:
+    """A query over each size that has a design, joined to its best design and that design's class."""
+    return (
+        select(*columns)
+        .join_from(SizeRow, RecordRow, (RecordRow.t == SizeRow.t) & (RecordRow.k == SizeRow.k))
+        .join(DesignRow, RecordRow.design_id == DesignRow.id)
+        .join(ClassRow, DesignRow.class_id == ClassRow.id)
+        .where(RecordRow.family == "any")
+    )
 
 
 def source_columns(source: Source) -> dict[str, Any]:

@@ -50,7 +50,7 @@ def finder(request: Request) -> Response:
             found = catalogue.best(**vars(options))
         except (InvalidRequest, CannotBeMet) as problem:
             error, status = str(problem), status_of(problem)
-    return render("finder.html", status, asked=asked, design=found, neighbours=neighbours, error=error, kempton=KEMPTON)
+    return render("finder.html", status, asked=asked, design=found, neighbours=neighbours, error=error)
 
 
 @router.get("/grid")
