@@ -1,0 +1,22 @@
+"""The plan that a design and a seed give is stored data: these digests were made by the release at ab2eb9b."""
+
+import hashlib
+import json
+
+import pytest
+
+from tests.support import DATA
+
+RELEASED = json.loads((DATA / "released-plans.json").read_text("utf-8"))
+
+
+def digest(plan):
+    return hashlib.sha256(repr([plot.values() for plot in plan.plots]).encode()).hexdigest()[:16]
+
+
+@pytest.mark.parametrize("case", RELEASED, ids=lambda case: " ".join(f"{k}={v}" for k, v in case["options"].items()))
+def test_a_design_and_a_seed_give_the_released_plan(shipped, case):
+    plan = shipped.plan(seed=7, **case["options"])
+    assert digest(plan) == case["digest"]
+    assert list(plan.design_rows) == case["design_rows"]
+    assert [site.phi_2_percentile for site in plan.sites] == pytest.approx(case["phi_2_percentiles"])
