@@ -6,7 +6,7 @@ from math import comb
 import numpy as np
 
 from benchmarks.harness import alternating, command, report, scratch_catalogue, watch
-from catalogue.search.enumeration import cyclic_classes
+from catalogue.search.square.enumeration import cyclic_classes
 
 T, K, SAMPLE = 30, 6, 2000
 

@@ -5,7 +5,7 @@ from statistics import mean
 from benchmarks.harness import TOLERANCE, scratch_catalogue
 from catalogue import Catalogue
 from catalogue.designs.exact import exact_a_abd
-from catalogue.search import portfolio
+from catalogue.search.square import portfolio
 
 SECONDS = 0.5
 

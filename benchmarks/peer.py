@@ -7,7 +7,7 @@ from statistics import mean
 
 from benchmarks.harness import TOLERANCE, report, targets
 from catalogue.designs.sizes import Size
-from catalogue.search import portfolio
+from catalogue.search.square import portfolio
 
 #: The baseline where R lacks blocksdesign: version 4.9 on one core of another machine.
 STATED_SECONDS = 237

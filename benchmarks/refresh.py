@@ -11,12 +11,12 @@ def main() -> None:
     work = []
     for workers in (1, 2):
         with scratch_catalogue() as db:
-            # One size, so that a trial is the same amount of search in both runs.
+            # One size, so that an attempt is the same amount of search in both runs.
             process = watch(
                 command(db, f"refresh --seconds {BUDGET} --workers {workers} -t 41 -k 9 --seed 1 --format json")
             )
         work.append(json.loads(process.output)["search_work"])
-        report(f"Trials with --workers {workers}", work[-1], "trials")
+        report(f"Attempts with --workers {workers}", work[-1], "attempts")
         report("  the process ends past its budget by", process.seconds - BUDGET, "s", at_most=5)
     report("Two workers against one", work[1] / work[0], "times", at_least=1.7)
 

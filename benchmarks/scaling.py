@@ -10,7 +10,7 @@ SIZES = ((26, 5), (50, 10), (100, 5), (100, 20), (150, 30), (200, 3), (200, 40),
 
 def main() -> None:
     overruns, peaks = [], []
-    print("| t | k | Trials | Search, s | Process, s | Peak MB | Gap, % |\n|" + " ---: |" * 7)
+    print("| t | k | Attempts | Search, s | Process, s | Peak MB | Gap, % |\n|" + " ---: |" * 7)
     with scratch_catalogue() as db:
         for t, k in SIZES:
             process = watch(command(db, f"search -t {t} -k {k} --seconds {BUDGET} --seed 1 --fresh --format json"))

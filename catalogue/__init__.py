@@ -3,10 +3,8 @@
 The names in `__all__` are the public interface, which later releases keep. Submodules are private.
 """
 
-from catalogue.api.assessment import Assessed, Layout, Skipped
-from catalogue.api.catalogue import Catalogue
-from catalogue.api.searching import Searched
 from catalogue.designs.auxiliary import AuxiliaryDesign
+from catalogue.designs.field import FieldDesign
 from catalogue.designs.sizes import Window
 from catalogue.errors import (
     CannotBeMet,
@@ -18,14 +16,18 @@ from catalogue.errors import (
     NotFound,
     StoreError,
 )
-from catalogue.field.plan import Plan, Plot, Site
 from catalogue.ingest.outcomes import Ingested, Verification
+from catalogue.library import Catalogue
+from catalogue.query.assessment import Assessed, Layout, Skipped
 from catalogue.query.coverage import Coverage
 from catalogue.query.history import Improvement, Run
 from catalogue.query.listing import Listing
 from catalogue.query.results import Design, Optimality
+from catalogue.query.searches import Searched
 from catalogue.store.rows import Source
 from catalogue.store.schema import Upgrade
+from catalogue.trials.plan import Plan, Site
+from catalogue.trials.trial import Plot, Trial
 
 __all__ = [
     "Assessed",
@@ -35,6 +37,7 @@ __all__ = [
     "CatalogueError",
     "Coverage",
     "Design",
+    "FieldDesign",
     "Improvement",
     "Ingested",
     "InvalidDesign",
@@ -53,6 +56,7 @@ __all__ = [
     "Skipped",
     "Source",
     "StoreError",
+    "Trial",
     "Upgrade",
     "Verification",
     "Window",

@@ -12,8 +12,8 @@ PYTHON = VENV / "bin" / "python"
 EXTRAS = {"run": "postgres,cluster,web", "dev": "dev"}
 # Compiled side by side now, so that the first search or enumeration does not wait for it.
 WARM_UPS = (
-    "from catalogue.search import portfolio; portfolio.compile_kernels()",
-    "from catalogue.search import enumeration as e; e.cyclic_classes(7, 3); e.best_cyclic(7, 3)",
+    "from catalogue.search.square import portfolio; portfolio.compile_kernels()",
+    "from catalogue.search.square import enumeration as e; e.cyclic_classes(7, 3); e.best_cyclic(7, 3)",
 )
 
 

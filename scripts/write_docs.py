@@ -11,10 +11,10 @@ from textwrap import fill
 import click
 
 from catalogue import Catalogue
-from catalogue.api.reporting import report_filters
 from catalogue.cli.entry import catalogue as command_line
 from catalogue.query.listing import Filters
 from catalogue.reports.contents import Entry, comparison_table, entries_of
+from catalogue.reports.requests import report_filters
 from catalogue.reports.writers import markdown_table
 from catalogue.store.database import Database
 

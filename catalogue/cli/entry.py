@@ -10,7 +10,7 @@ from typing import NoReturn
 
 import click
 
-from catalogue.cli import files, filling, operating, planting, queries
+from catalogue.cli import admin, designs, evaluation, trials
 from catalogue.cli.printing import note
 from catalogue.errors import CatalogueError, InvalidRequest
 
@@ -42,7 +42,7 @@ def catalogue(context: click.Context, db: str | None) -> None:
     context.obj = db
 
 
-for _module in (queries, planting, files, filling, operating):
+for _module in (trials, evaluation, designs, admin):
     for _command in _module.COMMANDS:
         catalogue.add_command(_command)
 

@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 
 import click
 
-from catalogue.api.catalogue import Catalogue
 from catalogue.cli.printing import note
 from catalogue.cli.progress import Reporter
+from catalogue.library import Catalogue
 from catalogue.store.rows import FAMILIES
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -58,6 +58,9 @@ seed = click.option("--seed", type=int, metavar="N", help="Default: a new one, w
 workers = click.option("--workers", type=int, metavar="N", help="Default: one for each core.")
 encoding = click.option("--encoding", metavar="NAME", help="Of a text file, such as cp1251. Default: detected.")
 output = click.option("-o", "--output", "path", type=FILE, required=True, help="The file to write.")
+skip_invalid = click.option(
+    "--skip-invalid", is_flag=True, help="Pass over invalid designs instead of refusing the file."
+)
 style = click.option(
     "--format", "style", type=click.Choice(["table", "json", "csv"]), default="table", show_default=True
 )

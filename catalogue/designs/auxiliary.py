@@ -26,7 +26,7 @@ class AuxiliaryDesign:
     """
 
     def __init__(self, rectangle: ArrayLike) -> None:
-        cells = _integer_table(rectangle, "rectangle") - 1
+        cells = integer_table(rectangle, "rectangle") - 1
         check_size(*cells.shape[::-1])
         _check_rectangle(cells)
         self._adopt(cells)
@@ -48,7 +48,7 @@ class AuxiliaryDesign:
             if count > 1:
                 raise InvalidDesign(f"The initial block holds {treatment} more than once.")
         # Distinct treatments always develop into a valid rectangle, and enumeration makes very many.
-        design, column = cls.__new__(cls), _integer_table([block], "initial block").T - first
+        design, column = cls.__new__(cls), integer_table([block], "initial block").T - first
         design._adopt((column + np.arange(t)) % t)
         design.__dict__["initial_block"] = tuple((column[:, 0] + 1).tolist())
         return design
@@ -82,7 +82,7 @@ class AuxiliaryDesign:
     @classmethod
     def from_square_array(cls, array: ArrayLike) -> "AuxiliaryDesign":
         """From a t by t array with the controls 1 to k in their plots and 0 elsewhere."""
-        field = _integer_table(array, "square array")
+        field = integer_table(array, "square array")
         if field.shape[0] != field.shape[1] or field.min() < 0:
             raise InvalidDesign("A square array has t rows and t columns, with controls from 1 and 0 elsewhere.")
         check_size(len(field), int(field.max()))
@@ -167,7 +167,7 @@ def check_blocks(blocks: Sequence[Sequence[object]]) -> None:
     check_size(len(blocks), k)
 
 
-def _integer_table(values: ArrayLike, name: str) -> NDArray[np.int64]:
+def integer_table(values: ArrayLike, name: str) -> NDArray[np.int64]:
     try:
         table = np.asarray(values)
     except ValueError:

@@ -4,6 +4,8 @@ import random
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
+from catalogue.designs.sizes import whole_number
+
 T = TypeVar("T")
 
 MAX_SEED = 2**53 - 1  # survives JSON readers that hold numbers as doubles
@@ -12,6 +14,10 @@ MAX_SEED = 2**53 - 1  # survives JSON readers that hold numbers as doubles
 def new_seed() -> int:
     """A fresh seed, short enough to copy from a page."""
     return random.SystemRandom().randrange(1, 10**9)
+
+
+def seed_or_new(seed: int | None) -> int:
+    return new_seed() if seed is None else whole_number("seed", seed, 0, MAX_SEED)
 
 
 class Draws:

@@ -13,11 +13,11 @@ from catalogue.errors import CannotBeMet
 from catalogue.ingest import units
 from catalogue.ingest.executors import LocalWorkers
 from catalogue.ingest.outcomes import Ingested
-from catalogue.ingest.progress import Progress
 from catalogue.ingest.size_facts import SizeFacts, record_facts
 from catalogue.ingest.units import Result, Unit
-from catalogue.search import enumeration
+from catalogue.progress import Progress
 from catalogue.search.cores import available_cores
+from catalogue.search.square import enumeration
 from catalogue.store import rows
 from catalogue.store.database import Database
 from catalogue.store.models import ClassRow, DesignRow, SizeRow

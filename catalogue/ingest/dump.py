@@ -18,8 +18,8 @@ from sqlalchemy import Connection, DateTime, bindparam, select, update
 from catalogue.errors import CannotBeMet, InvalidDesign, InvalidFile
 from catalogue.ingest import intake
 from catalogue.ingest.measure import Candidate, measure
-from catalogue.ingest.progress import Progress
 from catalogue.ingest.size_facts import checked_bound
+from catalogue.progress import Progress
 from catalogue.store import models, rows
 from catalogue.store.models import DesignRow, SourceRow
 

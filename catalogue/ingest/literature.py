@@ -10,9 +10,9 @@ from catalogue.designs.sizes import ANY_PERCENTAGE, Size, sizes_within
 from catalogue.ingest import intake
 from catalogue.ingest.measure import Candidate, candidate
 from catalogue.ingest.outcomes import Ingested
-from catalogue.ingest.progress import Progress
 from catalogue.ingest.size_facts import record_published
-from catalogue.search.constructions import Construction, constructions, lattices, triangular
+from catalogue.progress import Progress
+from catalogue.search.square.constructions import Construction, constructions, lattices, triangular
 from catalogue.store.database import Database
 from catalogue.store.resources import shipped_folder
 from catalogue.store.rows import Source, design_of

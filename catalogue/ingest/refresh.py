@@ -18,10 +18,10 @@ from catalogue.ingest import intake, units
 from catalogue.ingest.cyclic import Enumeration, lacking
 from catalogue.ingest.executors import ClusterWorkers, LocalWorkers, SchedulerLost, Workers
 from catalogue.ingest.priorities import Priorities
-from catalogue.ingest.progress import Progress
 from catalogue.ingest.shipped import load_shipped
 from catalogue.ingest.size_facts import ensure_size
 from catalogue.ingest.units import Result, Unit
+from catalogue.progress import Progress
 from catalogue.search.cores import available_cores
 from catalogue.store import rows
 from catalogue.store.database import Database, Unreachable

@@ -13,8 +13,8 @@ from catalogue.designs.sizes import shipped_sizes
 from catalogue.ingest import intake, literature
 from catalogue.ingest.measure import Candidate, candidate
 from catalogue.ingest.outcomes import Ingested
-from catalogue.ingest.progress import Progress
 from catalogue.ingest.size_facts import SizeFacts, checked_bound, record_facts, record_published
+from catalogue.progress import Progress
 from catalogue.store import rows
 from catalogue.store.database import Database
 from catalogue.store.models import DesignRow, RecordRow, SeedLoadRow, SizeRow, SourceRow, now

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Row, bindparam, delete, select, update
 from catalogue.designs.bounds import Bound, moment_bound
 from catalogue.designs.walk_bound import walk_bound
 from catalogue.errors import InvalidFile
-from catalogue.search.exhaustive import can_enumerate
+from catalogue.search.square.exhaustive import can_enumerate
 from catalogue.store import rows
 from catalogue.store.models import PublishedRow, SizeRow
 

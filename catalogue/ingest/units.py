@@ -14,8 +14,8 @@ from catalogue.ingest.literature import construction_candidates, construction_so
 from catalogue.ingest.measure import Candidate, candidate
 from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.size_facts import SizeFacts, record_facts
-from catalogue.search import enumeration
-from catalogue.search.constructions import constructions
+from catalogue.search.square import enumeration
+from catalogue.search.square.constructions import constructions
 from catalogue.store.rows import Source
 
 
@@ -27,7 +27,7 @@ class Result:
     #: Stored only if they beat the record, so that years of refreshes leave no litter.
     challengers: list[Candidate] = field(default_factory=list)
     #: Of a search, even a cyclic one, which does not count towards the size's effort.
-    trials: int = 0
+    attempts: int = 0
     seconds: float = 0.0
 
 
@@ -69,7 +69,7 @@ def search_size(
     start: AuxiliaryDesign | None = None,
     cyclic_only: bool = False,
 ) -> Result:
-    from catalogue.search import portfolio
+    from catalogue.search.square import portfolio
 
     bound = best_bound(t, k)
     use = ("cyclic",) if cyclic_only else portfolio.METHODS
@@ -86,7 +86,7 @@ def search_size(
         if cyclic_only
         else SizeFacts(t, k, bound, "none", found.work, found.seconds)
     )
-    return Result(facts, challengers=[candidate(found.design, source)], trials=found.work, seconds=found.seconds)
+    return Result(facts, challengers=[candidate(found.design, source)], attempts=found.work, seconds=found.seconds)
 
 
 def first_answers(t: int, k: int, seconds: float, *, cyclic: bool, general: bool) -> list[Result]:

@@ -16,9 +16,9 @@ from catalogue.ingest import intake
 from catalogue.ingest.exhaustive import enumerate_all
 from catalogue.ingest.measure import Measured, measure
 from catalogue.ingest.outcomes import Verification
-from catalogue.ingest.progress import Progress
 from catalogue.ingest.size_facts import checked_bound
-from catalogue.search import enumeration
+from catalogue.progress import Progress
+from catalogue.search.square import enumeration
 from catalogue.store import rows
 from catalogue.store.models import ClassRow, DesignRow, RecordRow, SizeRow, SourceRow
 

@@ -21,7 +21,7 @@ from catalogue.designs.sizes import (
     whole_number,
 )
 from catalogue.errors import CannotBeMet, InvalidRequest
-from catalogue.field.rectangular import error_df
+from catalogue.search.rectangular.row_deletion import error_df
 from catalogue.store.rows import FAMILIES
 
 

@@ -7,6 +7,7 @@ from statistics import median
 from sqlalchemy import Connection
 
 from catalogue.designs.sizes import KEMPTON, TABLE_5_SIZES, Size
+from catalogue.messages import counted, first_few
 from catalogue.query import lookup
 from catalogue.query.coverage import cyclic_class_counts
 from catalogue.query.history import Improvement
@@ -15,7 +16,6 @@ from catalogue.query.results import Design, SizeStanding
 from catalogue.reports.document import Cell, Chart, Document, Section, Table
 from catalogue.store.models import now
 from catalogue.store.rows import batches
-from catalogue.words import counted, first_few
 
 _CLASSES_OF_ONE_SIZE, _CLASSES_OF_MANY = 200, 5
 _BOUNDS = {

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any, BinaryIO
 
 from catalogue.formats import output
-from catalogue.formats.design_xml import write_xml
-from catalogue.ingest.progress import Progress
+from catalogue.formats.designs.designtheory import write_xml
+from catalogue.progress import Progress
 from catalogue.query.results import ROW_COLUMNS, Design
 
 EXPORT_TYPES = ("csv", "json", "xlsx", "xml")

@@ -15,6 +15,9 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
+#: Oldest first. Listed here so that a query need not import Alembic; a test holds it to the migrations.
+REVISIONS = ("0001", "0002")
+
 
 def now() -> datetime:
     """The time as every table holds it: UTC, without a zone."""

@@ -9,11 +9,9 @@ from sqlalchemy import Connection, inspect
 
 from catalogue.errors import StoreError
 from catalogue.store.database import Database, NoCatalogue
-from catalogue.store.models import now
+from catalogue.store.models import REVISIONS, now
 from catalogue.store.resources import shipped_folder
 
-#: Oldest first. Listed here so that a query need not import Alembic; a test holds it to the migrations.
-REVISIONS = ("0001", "0002")
 VERSION_TABLE = "catalogue_version"
 
 

@@ -11,7 +11,7 @@ from fastapi.responses import JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
-from catalogue.api.catalogue import Catalogue
+from catalogue.api.methods import Api
 from catalogue.errors import CatalogueError, InvalidRequest, StoreError
 from catalogue.formats.safe_text import printable
 from catalogue.web import pages, plan_pages, routes
@@ -19,7 +19,7 @@ from catalogue.web.limits import Guard
 from catalogue.web.rendering import render, status_of
 
 
-def create_app(catalogue: Catalogue) -> FastAPI:
+def create_app(catalogue: Api) -> FastAPI:
     if not catalogue.read_only:
         raise InvalidRequest("Only a read-only catalogue is served. Open it with Catalogue(db, read_only=True).")
     app = FastAPI(

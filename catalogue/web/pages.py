@@ -9,7 +9,7 @@ from fastapi.responses import RedirectResponse, Response
 
 from catalogue.designs.sizes import ANY_PERCENTAGE, KEMPTON, Window
 from catalogue.errors import CannotBeMet, InvalidRequest
-from catalogue.formats import palette
+from catalogue.formats.maps import palette
 from catalogue.query.results import Design
 from catalogue.web import forms
 from catalogue.web.rendering import catalogue_of, render, status_of

@@ -9,10 +9,10 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import Response
 from starlette.datastructures import UploadFile
 
-from catalogue.api.catalogue import Catalogue
+from catalogue.api.methods import Api
 from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
-from catalogue.formats.entry_lists import read_entry_list
-from catalogue.formats.text import naming
+from catalogue.formats.tables.text import naming
+from catalogue.formats.trials.entry_lists import read_entry_list
 from catalogue.web import forms
 from catalogue.web.limits import HEAVY_WORK, MAX_BODY_BYTES, MAX_DRAWN_PLOTS, MAX_PLAN_PLOTS, MAX_UPLOAD_BYTES
 from catalogue.web.plans import make_plan, send_plan
@@ -45,7 +45,7 @@ async def submit(request: Request) -> Response:
     return await run_in_threadpool(_respond, catalogue_of(request), asked)
 
 
-def _respond(catalogue: Catalogue, asked: dict[str, str]) -> Response:
+def _respond(catalogue: Api, asked: dict[str, str]) -> Response:
     target, _, extension = asked.pop("download", "").partition(".")
     try:
         data, name = _entry_data(asked)

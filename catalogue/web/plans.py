@@ -2,23 +2,23 @@
 
 from fastapi.responses import JSONResponse, Response
 
-from catalogue.api.catalogue import Catalogue
+from catalogue.api.methods import Api
 from catalogue.errors import InvalidRequest, LimitExceeded
-from catalogue.field.entries import EntryList
-from catalogue.field.plan import Plan
-from catalogue.formats.field_books import TARGETS
+from catalogue.formats.trials.writers import TARGETS
+from catalogue.trials.entries import EntryList
+from catalogue.trials.plan import Plan
 from catalogue.web.limits import HEAVY_WORK, MAX_DRAWN_PLOTS, MAX_PLAN_PLOTS
 from catalogue.web.rendering import download
 from catalogue.web.schemas import PlanOptions
 
 
-def make_plan(catalogue: Catalogue, options: PlanOptions, entries: EntryList | None = None) -> Plan:
+def make_plan(catalogue: Api, options: PlanOptions, entries: EntryList | None = None) -> Plan:
     settings = options.model_dump(exclude={"target", "format"})
     with HEAVY_WORK:
         return catalogue.plan(settings.pop("entries", entries), **settings, most_plots=MAX_PLAN_PLOTS)
 
 
-def send_plan(catalogue: Catalogue, plan: Plan, options: PlanOptions) -> Response:
+def send_plan(catalogue: Api, plan: Plan, options: PlanOptions) -> Response:
     extension = options.format or ("csv" if options.target in ("fieldbook", "breedbase") else "json")
     if extension not in TARGETS[options.target]:
         raise InvalidRequest(f"The format for {options.target} must be {' or '.join(TARGETS[options.target])}.")

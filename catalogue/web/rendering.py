@@ -12,10 +12,10 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse, Response, StreamingResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from catalogue.api.catalogue import Catalogue
+from catalogue.api.methods import Api
 from catalogue.errors import InvalidRequest, NotFound
-from catalogue.formats import palette
-from catalogue.query import wording
+from catalogue.formats.maps import palette
+from catalogue.query import descriptions
 from catalogue.reports.writers import html_prose
 from catalogue.web.limits import HEAVY_WORK
 
@@ -37,13 +37,13 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.globals.update(wording=wording, palette=palette)
+_templates.globals.update(descriptions=descriptions, palette=palette)
 _templates.filters["prose"] = html_prose
 _templates.filters["fixed"] = lambda value, places=4: "–" if value is None else f"{value:.{places}f}"
 _templates.filters["commas"] = "{:,}".format
 
 
-def catalogue_of(request: Request) -> Catalogue:
+def catalogue_of(request: Request) -> Api:
     return request.app.state.catalogue
 
 

@@ -4,11 +4,11 @@ import ipaddress
 import socket
 import sys
 
-from catalogue.api.catalogue import Catalogue
+from catalogue.api.methods import Api
 from catalogue.errors import CannotBeMet
 
 
-def serve(catalogue: Catalogue, host: str, port: int) -> None:
+def serve(catalogue: Api, host: str, port: int) -> None:
     try:
         import python_multipart  # noqa: F401
         import uvicorn

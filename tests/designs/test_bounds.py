@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from catalogue.designs.bounds import moment_bound
 from catalogue.designs.exact import exact_a_abd
 from catalogue.designs.walk_bound import best_bound, is_positive, walk_bound, walk_constraints
-from catalogue.search import portfolio
+from catalogue.search.square import portfolio
 from tests.support import designs, seeds, sizes
 
 bound_for = cache(best_bound)

@@ -6,7 +6,7 @@ from catalogue import AuxiliaryDesign
 from catalogue.designs import cyclic
 from catalogue.designs.exact import exact_a_abd
 from catalogue.designs.isomorphism import certificate, classify
-from catalogue.search.enumeration import cyclic_classes
+from catalogue.search.square.enumeration import cyclic_classes
 from tests.support import designs, random_design, relabelled, seeds
 
 

@@ -11,7 +11,7 @@ from catalogue.designs.full_model import array_metrics
 from catalogue.designs.metrics import Metrics
 from catalogue.designs.sizes import paper_sizes
 from catalogue.ingest.literature import printed_designs, published_values
-from catalogue.search.enumeration import best_cyclic, cyclic_classes
+from catalogue.search.square.enumeration import best_cyclic, cyclic_classes
 
 NAMES = ("a_abd", "a_cc", "a_ct", "a_tt")
 

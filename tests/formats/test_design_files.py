@@ -10,7 +10,7 @@ from hypothesis import given
 from catalogue import AuxiliaryDesign, InvalidFile, LimitExceeded
 from catalogue.designs.draws import Draws
 from catalogue.designs.isomorphism import certificate
-from catalogue.formats.design_files import read_designs
+from catalogue.formats.designs.files import read_designs
 from tests.support import DATA, designs, random_design, relabelled, seeds
 
 CYCLIC = AuxiliaryDesign.from_spacings([3, 4, 5])

@@ -54,7 +54,7 @@ def test_a_refresh_enumerates_searches_and_reports_what_improved(cli, catalogue,
     assert cli("runs --format json").json == [run]
 
     proven = cli("refresh --seconds 600 -t 12 -k 3 --workers 1")
-    assert "finished: 1 unit, 0 trials" in proven.out
+    assert "finished: 1 unit, 0 attempts" in proven.out
     assert "\x1b" not in proven.out + proven.err
     with Catalogue(catalogue.location, read_only=True) as reader:
         assert reader.cyclic_classes(12, 3).total == 5

@@ -10,7 +10,7 @@ from catalogue import Catalogue, InvalidFile
 from catalogue.designs.sizes import paper_sizes, shipped_sizes
 from catalogue.ingest import literature
 from catalogue.ingest import shipped as shipping
-from catalogue.search import portfolio
+from catalogue.search.square import portfolio
 from catalogue.store import resources
 from tests.support import ROOT, program
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from catalogue import Catalogue, NotFound, Window
-from catalogue.query import wording
+from catalogue.query import descriptions
 
 
 def test_the_first_example(cli):
@@ -152,5 +152,5 @@ def test_sizes_with_k_near_t_are_answered_once(catalogue):
 
 def test_a_printed_bound_is_never_rounded_up(shipped):
     for design in shipped.designs(window="0-100"):
-        for printed in re.findall(r"under (\d\.\d+)", wording.standing(design)):
+        for printed in re.findall(r"under (\d\.\d+)", descriptions.standing(design)):
             assert float(printed) <= design.optimality.lower_bound

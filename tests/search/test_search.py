@@ -11,11 +11,11 @@ from catalogue.designs.draws import Draws
 from catalogue.designs.exact import exact_a_abd
 from catalogue.designs.isomorphism import certificate
 from catalogue.designs.sizes import shipped_sizes
-from catalogue.search import methods, portfolio
-from catalogue.search.constructions import constructions
-from catalogue.search.enumeration import best_cyclic, cyclic_classes
-from catalogue.search.groups import random_action
-from catalogue.search.methods import Outcome, Problem
+from catalogue.search.square import methods, portfolio
+from catalogue.search.square.constructions import constructions
+from catalogue.search.square.enumeration import best_cyclic, cyclic_classes
+from catalogue.search.square.groups import random_action
+from catalogue.search.square.methods import Outcome, Problem
 from tests.support import designs, plain_a_abd, seeds, sizes
 
 
@@ -30,7 +30,7 @@ def test_interchange_keeps_a_true_score_and_never_worsens(design, seed):
     assume(plain_a_abd(design))
     problem = Problem(design.t, design.k)
     start = Outcome(np.inf, problem.blocks_of(design.incidence()), "a test")
-    outcome = methods.interchange_trial(problem, start, 2_000_000, Draws(seed))
+    outcome = methods.interchange_attempt(problem, start, 2_000_000, Draws(seed))
     assert_true_score(problem, outcome)
     assert exact_a_abd(problem.design_of(outcome.blocks)) <= exact_a_abd(design)
 
@@ -38,7 +38,7 @@ def test_interchange_keeps_a_true_score_and_never_worsens(design, seed):
 @given(sizes(30), seeds)
 def test_cyclic_search_keeps_a_true_score(size, seed):
     problem = Problem(*size)
-    outcome = methods.cyclic_trial(problem, 100_000, Draws(seed))
+    outcome = methods.cyclic_attempt(problem, 100_000, Draws(seed))
     assert_true_score(problem, outcome)
     assert problem.design_of(outcome.blocks).initial_block
 
@@ -47,7 +47,7 @@ def test_cyclic_search_keeps_a_true_score(size, seed):
 def test_symmetric_search_keeps_a_true_score_and_its_symmetry(size, seed):
     problem, draws = Problem(*size), Draws(seed)
     action = random_action(problem.t, problem.side, draws)
-    outcome = methods.symmetric_trial(problem, action, 200_000, draws)
+    outcome = methods.symmetric_attempt(problem, action, 200_000, draws)
     assume(outcome)
     assert_true_score(problem, outcome)
     blocks = sorted(np.sort(outcome.blocks).tolist())

@@ -72,7 +72,7 @@ def test_a_database_of_each_revision_opens_whole(revision, empty_db, tmp_path, m
     with Catalogue(empty_db) as catalogue:
         after = all_rows(empty_db)
         assert all(after[name] == rows for name, rows in before.items() if name != schema.VERSION_TABLE)
-        monkeypatch.setattr("catalogue.api.holdings.is_loaded", lambda _: True)  # seeding has its own tests
+        monkeypatch.setattr("catalogue.query.holdings.is_loaded", lambda _: True)  # seeding has its own tests
         upgrade = catalogue.upgrade()
         assert (upgrade.old, upgrade.new) == (revision, schema.REVISIONS[-1])
         if revision != upgrade.new and "://" not in empty_db:

@@ -1,0 +1,244 @@
+"""ingest, refresh, runs, serve, verify and db."""
+
+import signal
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from catalogue.cli import options
+from catalogue.cli.options import FILE, open_catalogue
+from catalogue.cli.printing import Facts, emit, labelled, note, number, table
+from catalogue.cli.progress import Reporter
+from catalogue.ingest.outcomes import Ingested
+from catalogue.messages import counted
+from catalogue.query.history import Run
+
+if TYPE_CHECKING:
+    pass
+
+
+@click.group()
+def ingest() -> None:
+    """Fill the catalogue. Repeating any of these adds nothing."""
+
+
+def _emit_added(style: str, added: Ingested) -> None:
+    sentence = (
+        f"Added {counted(added.designs, 'design')} and {counted(added.classes, 'class')}. New records: {added.records}."
+    )
+    Facts(vars(added)).emit(style, sentence)
+
+
+@ingest.command()
+@options.style
+def literature(style: str) -> None:
+    """Store the printed designs and the lattices up to t=200."""
+    _emit_added(style, open_catalogue().ingest_literature())
+
+
+@ingest.command()
+@options.together(options.spans, options.window("15-30, unless both -t and -k are given"))
+@click.option("--best-only", is_flag=True, help="Score every cyclic design, but store only the best.")
+@options.together(options.workers, options.style)
+def cyclic(style: str, **request: Any) -> None:
+    """Enumerate the cyclic designs and store every class.
+
+    Without filters it covers the paper's Tables 4 and 5. A -t or -k that is left out is 10-30 or 3-9. Where a
+    size has too many classes, the best is stored.
+    """
+    _emit_added(style, open_catalogue().ingest_cyclic(**request))
+
+
+@ingest.command()
+@options.together(options.spans, options.window("any"), options.style)
+def constructions(style: str, **request: Any) -> None:
+    """Store the designs from difference sets and finite geometries."""
+    _emit_added(style, open_catalogue().ingest_constructions(**request))
+
+
+@ingest.command()
+@options.together(options.size(required=True), options.style)
+def exhaustive(style: str, t: int, k: int) -> None:
+    """Prove a small size's optimum with nauty's genbg."""
+    catalogue = open_catalogue()
+    _emit_added(style, catalogue.ingest_exhaustive(t, k))
+    note(f"Proven: no design with t={t}, k={k} is better than {catalogue.best(t, k).id}.")
+
+
+@contextmanager
+def _stopping_on_signals() -> Iterator[Event]:
+    """A signal asks the run to end, so that it can record itself and take its workers down."""
+    stop = Event()
+    before = {kind: signal.signal(kind, lambda *_: stop.set()) for kind in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield stop
+    finally:
+        for kind, handler in before.items():
+            signal.signal(kind, handler)
+
+
+@click.command()
+@click.option("--seconds", type=float, default=600, show_default=True, metavar="S", help="The budget.")
+@options.workers
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@options.together(options.seed, options.spans, options.window("any"), options.style)
+def refresh(style: str, **request: Any) -> int:
+    """Run the nightly job, and print what improved.
+
+    It loads new shipped records, completes the enumerations, and searches the unproven sizes with the time
+    left. The exit status is 1 if a unit failed, if it was interrupted, or if another refresh is running.
+    """
+    catalogue = open_catalogue()
+    with _stopping_on_signals() as stop:
+        run = catalogue.refresh(stop=stop, **request)
+    emit(style, run.improvements if style == "csv" else [run], lambda: _show_run(run), single=True)
+    for failure in run.failures:
+        note(f"Failed: {failure.unit}: {failure.error}")
+    if run.status == "finished" and not run.units:
+        note("No unit finished: either no held, unproven size matches, or the budget was too short.")
+    if run.status == "interrupted":
+        note("Interrupted. Every finished unit is kept, and the next refresh carries on.")
+    return int(run.status != "finished")
+
+
+@click.command()
+@click.option("--limit", type=int, default=30, show_default=True, metavar="N", help="The newest N.")
+@options.style
+def runs(style: str, limit: int) -> None:
+    """Show the history of refreshes, and their failures."""
+    listed = open_catalogue().runs(limit=limit)
+    emit(style, listed, lambda: _show_runs(listed) if listed else note("No refresh has run yet."))
+
+
+@click.command()
+@options.spans
+@click.option(
+    "--deep", is_flag=True, help="Also repeat the enumerations behind the proofs. Needs genbg, and many minutes."
+)
+@options.style
+def verify(style: str, **request: Any) -> int:
+    """Recompute everything stored. The exit status is 1 if anything differs."""
+    result = open_catalogue().verify(**request)
+    outcome = "All correct." if result.ok else f"Problems: {len(result.problems)}."
+    Facts(vars(result), ok=result.ok).emit(
+        style,
+        *result.problems,
+        f"Checked {counted(result.designs, 'design')} of {counted(result.sizes, 'size')}. {outcome}",
+    )
+    if not request["deep"]:
+        note("Proofs by complete enumeration were not repeated. --deep repeats them.")
+    return int(not result.ok)
+
+
+@click.group()
+def db() -> None:
+    """Upgrade, dump or restore the database."""
+
+
+@db.command()
+@options.style
+def upgrade(style: str) -> None:
+    """Create the catalogue, or bring its schema and records up to date.
+
+    Any command that can write does this by itself. A SQLite file is copied before its schema changes.
+    """
+    catalogue = open_catalogue()
+    done = catalogue.upgrade()
+    verb = "Created" if done.old is None else "Checked" if done.old == done.new else "Upgraded"
+    backup = done.backup and str(done.backup)
+    sentence = f"{verb} {catalogue.location}: schema {done.new}." + f" The old file is kept as {backup}." * bool(backup)
+    Facts(database=catalogue.location, old=done.old, new=done.new, backup=backup).emit(style, sentence)
+
+
+@db.command()
+@click.argument("path", metavar="FILE", type=FILE)
+@options.style
+def dump(path: Path, style: str) -> None:
+    """Write a complete copy as JSON Lines, compressed if FILE ends in .gz."""
+    if path.exists():
+        open_catalogue(read_only=True)  # a mistyped --db must not replace a backup with a new catalogue
+    count = open_catalogue().dump(path)
+    Facts(file=str(path), designs=count).emit(
+        style, f"Wrote {count:,} designs, their sources and the history to {path}."
+    )
+
+
+@db.command()
+@click.argument("path", metavar="FILE", type=FILE)
+@options.style
+def restore(path: Path, style: str) -> None:
+    """Fill a new file or an empty database from a dump."""
+    catalogue = open_catalogue()
+    count = catalogue.restore(path)
+    Facts(database=catalogue.location, designs=count).emit(
+        style, f"Restored {count:,} designs to {catalogue.location}."
+    )
+
+
+@db.command("write-seed")
+@click.argument("folder", type=FILE)
+@options.style
+def write_seed(folder: Path, style: str) -> None:
+    """Write this catalogue's records in the form that a release ships."""
+    count = open_catalogue().write_seed(folder)
+    Facts(folder=str(folder), sizes=count).emit(style, f"Wrote the records of {count} sizes to {folder}.")
+
+
+@click.command()
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on. There is no login.")
+@click.option("--port", type=int, default=8000, show_default=True, metavar="P", help="0 takes any free port.")
+def serve(host: str, port: int) -> None:
+    """Serve the pages and the HTTP API. It never changes a catalogue."""
+    from catalogue.store.database import NoCatalogue
+
+    try:
+        catalogue = open_catalogue(read_only=True)
+    except NoCatalogue:
+        open_catalogue().upgrade()
+        catalogue = open_catalogue(read_only=True)
+    Reporter.clear()
+    with suppress(KeyboardInterrupt):
+        catalogue.serve(host, port)
+
+
+def _show_run(shown: Run) -> None:
+    print(
+        f"Run {shown.id} {shown.status}: {counted(shown.units, 'unit')}, {counted(shown.search_work, 'attempt')}, "
+        f"seed {shown.seed}, {shown.executor}."
+    )
+    rows = [
+        [
+            str(i.t),
+            str(i.k),
+            i.family,
+            *(number(x, 7) for x in (i.old_a_abd, i.new_a_abd, i.old_a_tt, i.new_a_tt)),
+            i.new_id,
+        ]
+        for i in shown.improvements
+    ]
+    if rows:
+        table(["t", "k", "family", "old A_abd", "new A_abd", "old A_tt", "new A_tt", "id"], rows, (2, 7))
+    else:
+        print("No record improved.")
+
+
+def _show_runs(listed: Sequence[Run]) -> None:
+    rows = (
+        [
+            *(str(r.id), f"{r.started_at:%Y-%m-%d %H:%M}", r.status),
+            number((r.finished_at - r.started_at).total_seconds() if r.finished_at else None, 0),
+            *map(str, (r.units, len(r.improvements), len(r.failures), r.executor)),
+        ]
+        for r in listed
+    )
+    table(["run", "started (UTC)", "status", "seconds", "units", "improved", "failures", "executor"], rows, (1, 2, 7))
+    if failures := [(f"Run {r.id}", f"{f.unit}: {f.error}") for r in listed for f in r.failures]:
+        print()
+        labelled(failures)
+
+
+COMMANDS = (ingest, refresh, runs, serve, verify, db)

@@ -1,0 +1,142 @@
+"""Printable field maps. Plots keep their size, so a larger field gets a larger page."""
+
+import textwrap
+from collections.abc import Iterator
+from math import ceil
+from typing import Any, BinaryIO
+
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
+from matplotlib.patches import Patch
+
+from catalogue.errors import LimitExceeded
+from catalogue.formats.drawing import drawing
+from catalogue.formats.maps.palette import FILLER_COLOURS, TEST_COLOURS, control_colours, plot_colours
+from catalogue.trials.plan import Plan, Site
+
+MAX_MAP_PLOTS = 10_000
+
+_POINTS = 7.0  # of a name
+# The rest are in inches.
+_CHARACTER = 0.068  # at that size in bold
+_MARGIN, _HEAD, _LEGEND_LINE = 0.55, 1.05, 0.22
+_SHEET = (12.0, 8.0)  # the largest field that is still legible when fitted to A4 or Letter
+
+
+def write_map(plan: Plan, file: BinaryIO, extension: str) -> None:
+    """A PDF has every site, and follows a large map with parts for an office printer. The others show one site."""
+    if plan.rows * plan.columns > MAX_MAP_PLOTS:
+        raise LimitExceeded(
+            f"A drawn map holds up to {MAX_MAP_PLOTS:,} plots. The .xlsx workbook has a map of any size."
+        )
+    with drawing("map"):
+        if extension == "pdf":
+            with PdfPages(file, metadata={"CreationDate": None}) as pages:
+                for site in plan.sites:
+                    for figure in _Map(plan, site).pages():
+                        pages.savefig(figure)
+        else:
+            undated = {"Date": None} if extension == "svg" else None
+            whole = next(_Map(plan, plan.sites[0]).pages())
+            whole.savefig(file, format=extension, dpi=150 if plan.columns <= 60 else 100, metadata=undated)
+
+
+def undrawable_name(plan: Plan) -> str | None:
+    """A name with a character that the font lacks. SVG leaves the font to the viewer."""
+    known = get_font(findfont("DejaVu Sans")).get_charmap()
+    return next((plot.entry for plot in plan.sites[0].plots if any(ord(c) not in known for c in plot.entry)), None)
+
+
+class _Map:
+    def __init__(self, plan: Plan, site: Site) -> None:
+        self.plan, self.site = plan, site
+        letters = min(max(8, max(len(plot.entry) for plot in site.plots)), 13)
+        self.labels = {plot.entry: _wrapped(plot.entry, letters) for plot in site.plots}
+        lines = max(label.count("\n") + 1 for label in self.labels.values())
+        self.plot_width, self.plot_height = letters * _CHARACTER + 0.06, max(0.42, 0.2 + 0.11 * lines)
+
+    def pages(self) -> Iterator[Figure]:
+        """The whole field, and then its parts if it is too large for one sheet."""
+        rows, columns = range(1, self.plan.rows + 1), range(1, self.plan.columns + 1)
+        yield self._draw(rows, columns, "")
+        across = _split(columns, int(_SHEET[0] / self.plot_width))
+        parts = [(down, along) for down in _split(rows, int(_SHEET[1] / self.plot_height)) for along in across]
+        for down, along in parts if len(parts) > 1 else ():
+            yield self._draw(down, along, f": rows {down[0]}-{down[-1]}, columns {along[0]}-{along[-1]}")
+
+    def _draw(self, rows: range, columns: range, part: str) -> Figure:
+        plan, keys = self.plan, self._keys()
+        field_width, field_height = len(columns) * self.plot_width, len(rows) * self.plot_height
+        width = max(field_width + 2 * _MARGIN, 7.0)
+        across = max(1, int((width - _MARGIN) / (0.65 + 0.08 * max(len(str(key.get_label())) for key in keys))))
+        foot = 0.55 + _LEGEND_LINE * ceil(len(keys) / across)
+        height, left = field_height + _HEAD + foot, _MARGIN / width
+
+        figure = Figure(figsize=(width, height), facecolor="white")
+        self._draw_plots(
+            figure.add_axes((left, foot / height, field_width / width, field_height / height)), rows, columns
+        )
+        about = (
+            f"Design {plan.design_id}, seed {plan.seed}. {plan.rows} rows by {plan.columns} columns, "
+            f"numbered {plan.numbering}."
+        )
+        figure.text(left, 1 - 0.35 / height, f"Trial {plan.trial}, site {self.site.name}{part}", size=13, weight="bold")
+        figure.text(left, 1 - 0.58 / height, about, size=7.5)
+        tight: dict[str, Any] = {"frameon": False, "borderpad": 0, "borderaxespad": 0, "handletextpad": 0.3}
+        figure.legend(
+            handles=keys,
+            loc="upper left",
+            bbox_to_anchor=(left, (foot - 0.33) / height),
+            ncols=across,
+            fontsize=9,
+            **tight,
+        )
+        return figure
+
+    def _keys(self) -> list[Patch]:
+        fills = [(name[:40], control_colours(n)[0]) for n, name in enumerate(self.plan.controls)]
+        fills.append(("test line", TEST_COLOURS[0]))
+        if any(plot.role == "filler" for plot in self.site.plots):
+            fills.append(("filler", FILLER_COLOURS[0]))
+        # The space, because matplotlib hides a label that starts with an underscore.
+        return [Patch(facecolor=fill, edgecolor="#444", label=f" {name}") for name, fill in fills]
+
+    def _draw_plots(self, axes: Axes, rows: range, columns: range) -> None:
+        plots = [plot for plot in self.site.plots if plot.row in rows and plot.column in columns]
+        corners = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
+        boxes = [[(plot.column + x, plot.row + y) for x, y in corners] for plot in plots]
+        colours = [plot_colours(plot, self.plan.controls) for plot in plots]
+        axes.add_collection(
+            PolyCollection(boxes, facecolors=[fill for fill, _ in colours], edgecolors="#777", linewidths=0.4)
+        )
+        centred: dict[str, Any] = {"size": _POINTS, "ha": "center", "va": "center", "linespacing": 1.0}
+        for plot, (_, ink) in zip(plots, colours, strict=True):
+            axes.text(plot.column - 0.45, plot.row - 0.44, str(plot.plot), size=5.5, color=ink, va="top")
+            weight = "bold" if plot.role == "control" else "normal"
+            style = "italic" if plot.role == "filler" else "normal"
+            axes.text(
+                plot.column, plot.row + 0.1, self.labels[plot.entry], color=ink, weight=weight, style=style, **centred
+            )
+        axes.set(xlim=(columns[0] - 0.5, columns[-1] + 0.5), ylim=(rows[-1] + 0.5, rows[0] - 0.5))
+        axes.set(xticks=columns, yticks=rows)
+        axes.tick_params(length=0, labelsize=8, labeltop=True, labelright=True)
+        axes.xaxis.set_label_position("top")
+        axes.set_xlabel("Column", size=8, labelpad=2)
+        axes.set_ylabel("Row", size=8, labelpad=2)
+
+
+def _split(span: range, most: int) -> list[range]:
+    length = ceil(len(span) / ceil(len(span) / most))
+    return [span[start : start + length] for start in range(0, len(span), length)]
+
+
+def _wrapped(name: str, letters: int) -> str:
+    """Up to three lines. A longer name loses its middle, as sister lines differ at the end."""
+    lines = textwrap.wrap(name, letters)
+    if len(lines) > 3:
+        short = name if len(name) <= 3 * letters else f"{name[:letters]}…{name[1 - 2 * letters :]}"
+        lines = [short[start : start + letters] for start in range(0, len(short), letters)]
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""Field designs of any shape."""

@@ -1,0 +1,1 @@
+"""Square arrays: enumeration, constructions and local search."""

@@ -1,0 +1,266 @@
+"""Annealing among the designs that a permutation group preserves.
+
+The group acts alike on treatments and blocks, so a design is a union of orbits of (block, treatment)
+pairs, called cells here. Each orbit of blocks is held as its first block. A cell is then an orbit of that
+block's stabilizer on the treatments. Moves exchange cells of equal weight, and so keep every block size
+and replication. Concurrences are counted once for each orbit of pairs of treatments.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from catalogue.search.compiling import helper, inline, kernel
+
+# Columns of the table of cells. A cell adds SIZE to its block and LOAD to each treatment of its ORBIT.
+BLOCK, ORBIT, SIZE, LOAD, START = range(5)
+
+
+@kernel
+def pair_orbits(action: NDArray, pair: NDArray, weight: NDArray) -> int:
+    """Number the orbits on unordered pairs in `pair` (given as zeros), and count them.
+
+    `weight` gets the order of each one's stabilizer. Orbit 0 is the diagonal.
+    """
+    order, t = action.shape
+    count = 1
+    for i in range(t):
+        for j in range(i):
+            if pair[i, j] == 0:
+                size = 0
+                for g in range(order):
+                    a, b = action[g, i], action[g, j]
+                    size += pair[a, b] == 0
+                    pair[a, b] = pair[b, a] = count
+                weight[count] = order // size
+                count += 1
+    return count
+
+
+@kernel
+def list_cells(action: NDArray, starts: NDArray, cells: NDArray, points: NDArray) -> int:
+    """Fill `cells` and `points` (given as zeros), by block and then by orbit, and count the cells."""
+    order, t = action.shape
+    count = filled = 0
+    seen = np.empty(t, np.int64)
+    for x in range(t):
+        seen[x] = -1
+    for b in range(len(starts) - 1):
+        for orbit in range(len(starts) - 1):
+            for x in range(starts[orbit], starts[orbit + 1]):
+                if seen[x] == b:
+                    continue
+                first = filled
+                for g in range(order):
+                    if action[g, starts[b]] == starts[b] and seen[action[g, x]] != b:
+                        seen[action[g, x]] = b
+                        points[filled] = action[g, x]
+                        filled += 1
+                cells[count, BLOCK], cells[count, ORBIT], cells[count, START] = b, orbit, first
+                cells[count, SIZE] = filled - first
+                pairs = (filled - first) * (starts[b + 1] - starts[b])
+                cells[count, LOAD] = pairs // (starts[orbit + 1] - starts[orbit])
+                count += 1
+    return count
+
+
+@kernel
+def first_design(cells: NDArray, stage: NDArray, orbits: int, k: int, chosen: NDArray, seed: int) -> int:
+    """Choose cells at random, stage by stage, until all is full. Returns how many, or 0 on failure."""
+    np.random.seed(seed)
+    room = np.empty((2, orbits), np.int64)
+    order = np.empty(len(cells), np.int64)
+    for i in range(len(cells)):
+        order[i] = i
+    for _ in range(40):
+        for i in range(orbits):
+            room[0, i] = room[1, i] = k
+        count = 0
+        for current in range(3):
+            keep = 1.0 if current else np.random.random()
+            for i in range(len(cells)):
+                j = i + int(np.random.random() * (len(cells) - i))
+                order[i], order[j] = order[j], order[i]
+                c = order[i]
+                fits = cells[c, SIZE] <= room[0, cells[c, BLOCK]] and cells[c, LOAD] <= room[1, cells[c, ORBIT]]
+                if stage[c] == current and fits and np.random.random() < keep:
+                    room[0, cells[c, BLOCK]] -= cells[c, SIZE]
+                    room[1, cells[c, ORBIT]] -= cells[c, LOAD]
+                    chosen[count] = c
+                    count += 1
+        left = 0
+        for i in range(orbits):
+            left += room[0, i]
+        if left == 0:
+            return count
+    return 0
+
+
+@helper
+def _score(pair: NDArray, weight: NDArray, count: NDArray, starts: NDArray, shift: float, a: NDArray) -> float:
+    """The trace of the inverse of top*I - N N' + J, by elimination with one right-hand side an orbit."""
+    t, orbits = len(pair), len(starts) - 1
+    for i in range(t):
+        for j in range(np.uint64(i), np.uint64(t)):
+            a[i, j] = 1.0 - count[pair[i, j]] * weight[pair[i, j]]
+        a[i, i] = shift + 1.0
+        for orbit in range(orbits):
+            a[i, t + orbit] = starts[orbit] == i
+    total, begun = 0.0, 0
+    for p in range(t):
+        if a[p, p] < 1e-7:
+            return np.inf
+        begun += starts[begun] == p
+        scale = 1.0 / a[p, p]
+        for orbit in range(begun):
+            total += (starts[orbit + 1] - starts[orbit]) * a[p, t + orbit] ** 2 * scale
+        for i in range(p + 1, t):
+            factor = a[p, i] * scale
+            for j in range(np.uint64(i), np.uint64(t + begun)):
+                a[i, j] -= factor * a[p, j]
+    return total
+
+
+@inline
+def _replace(block: NDArray, at: int, new: int, copies: int, pair: NDArray, weight: NDArray, count: NDArray) -> int:
+    """Put `new` at one place of a block. Returns the change in the weighted sum of squared counts."""
+    old, change = np.uint64(block[at]), 0
+    for r in range(len(block)):
+        if r != at:
+            other = np.uint64(block[r])
+            lost, gained = pair[old, other], pair[np.uint64(new), other]
+            count[lost] -= copies
+            change += (2 * count[gained] + copies) * weight[gained] - (2 * count[lost] + copies) * weight[lost]
+            count[gained] += copies
+    block[at] = new
+    return change * copies
+
+
+@kernel
+def anneal(
+    order: int,
+    starts: NDArray,
+    pair: NDArray,
+    weight: NDArray,
+    cells: NDArray,
+    points: NDArray,
+    spans: NDArray,
+    chosen: NDArray,
+    k: int,
+    top: float,
+    effort: int,
+    mobility: float,
+    seed: int,
+) -> float:
+    """Improve the `chosen` cells in place and return their score.
+
+    The first phase walks on the sum of squared concurrences, and scores exactly the designs at its lowest
+    level. The second stays on that level and walks on the exact score. The temperature adjusts itself so
+    that a share `mobility` of the uphill moves is taken. `effort` is in rough nanoseconds.
+    """
+    np.random.seed(seed)
+    t, orbits, n = len(pair), len(starts) - 1, len(chosen)
+    blocks, filled = np.empty((orbits, k), np.int64), np.empty(orbits, np.int64)
+    count, used = np.empty(len(weight), np.int64), np.empty(len(cells), np.int64)
+    now, place, lowest = np.empty(n, np.int64), np.empty(n, np.int64), np.empty(n, np.int64)
+    shares, matrix = np.empty(len(weight)), np.empty((t, t + orbits))
+    for o in range(len(weight)):
+        shares[o] = weight[o] / order
+    scoring_cost, move_cost = t * t * (t + 250) // 60, 20 + 8 * k
+    state = np.uint64(seed) * np.uint64(2654435761) + np.uint64(88172645463325252)
+    best, floor, unscored = np.inf, 1 << 62, False
+
+    for exact in range(2):
+        source = lowest if unscored else chosen
+        for c in range(len(cells)):
+            used[c] = 0
+        for o in range(len(weight)):
+            count[o] = 0
+        for b in range(orbits):
+            filled[b] = 0
+        for i in range(n):
+            c = now[i] = source[i]
+            b = cells[c, BLOCK]
+            used[c], place[i] = 1, filled[b]
+            for x in range(cells[c, START], cells[c, START] + cells[c, SIZE]):
+                for r in range(filled[b]):
+                    count[pair[points[x], blocks[b, r]]] += starts[b + 1] - starts[b]
+                blocks[b, filled[b]] = points[x]
+                filled[b] += 1
+        squares = 0
+        for o in range(len(weight)):
+            squares += count[o] * count[o] * weight[o]
+        score = _score(pair, shares, count, starts, top - k, matrix)
+        if score < best:
+            best = score
+            for i in range(n):
+                chosen[i] = now[i]
+        floor, unscored = squares, False
+        temperature = 1e-5 * score if exact else 1.0 * order * order
+        spent = scoring = idle = 0
+
+        while spent + scoring < effort and idle < 2 * n * len(cells) and not (exact and score == np.inf):
+            spent += move_cost
+            idle += exact
+            state ^= state << np.uint64(13)
+            state ^= state >> np.uint64(7)
+            state ^= state << np.uint64(17)
+            bits = np.int64(state)
+            first, second = (bits & 0xFFFF) * n >> 16, (bits >> 16 & 0xFFFF) * n >> 16
+            old1, old2 = now[first], now[second]
+            b1, b2, o1, o2 = cells[old1, BLOCK], cells[old2, BLOCK], cells[old1, ORBIT], cells[old2, ORBIT]
+            # One cell moves within its orbit, or two blocks trade orbits.
+            trade = b1 != b2 and o1 != o2 and (order == 1 or bits >> 63 == 0)
+            span = b1 * orbits + (o2 if trade else o1)
+            new1 = spans[span] + ((bits >> 32 & 0x7FFF) * (spans[span + 1] - spans[span]) >> 15)
+            span = b2 * orbits + o1
+            new2 = spans[span] + ((bits >> 47 & 0x7FFF) * (spans[span + 1] - spans[span]) >> 15)
+            size1, size2 = cells[old1, SIZE], cells[old2, SIZE] if trade else 0
+            copies1, copies2 = starts[b1 + 1] - starts[b1], starts[b2 + 1] - starts[b2]
+            if used[new1] or cells[new1, SIZE] != size1:
+                continue
+            if trade and (used[new2] or cells[new2, SIZE] != size2 or size1 * copies1 != size2 * copies2):
+                continue
+
+            change, accept = 0, False
+            for undo in range(2):
+                for side in range(1 + trade):
+                    b, at, copies = (b2, place[second], copies2) if side else (b1, place[first], copies1)
+                    c = (old2 if side else old1) if undo else (new2 if side else new1)
+                    for x in range(cells[c, SIZE]):
+                        point = points[cells[c, START] + x]
+                        change += _replace(blocks[b], at + x, point, copies, pair, weight, count)
+                if undo or (exact and change > 0):
+                    continue
+                rise, attempt = float(change), np.inf
+                if exact:
+                    attempt = _score(pair, shares, count, starts, top - k, matrix)
+                    rise, scoring = attempt - score - 1e-13 * score, scoring + scoring_cost
+                    if abs(rise) > 1e-12 * score:
+                        idle = 0
+                accept = rise <= 0 or (rise < 12 * temperature and np.random.random() < np.exp(-rise / temperature))
+                if rise > 0:
+                    temperature *= 0.98 if accept else 1 + 0.02 * mobility
+                if accept:
+                    score = attempt
+                    break
+            if not accept:
+                continue
+
+            squares += change
+            used[old1], used[new1], now[first] = 0, 1, new1
+            if trade:
+                used[old2], used[new2], now[second] = 0, 1, new2
+            if not exact and squares <= floor:
+                if 2 * scoring < spent - scoring_cost and (squares == floor or 8 * spent > effort):
+                    score, unscored = _score(pair, shares, count, starts, top - k, matrix), False
+                    scoring += scoring_cost
+                elif squares < floor:
+                    unscored = True
+                    for i in range(n):
+                        lowest[i] = now[i]
+                floor = squares
+            if score < best * (1 - 1e-12):
+                best = score
+                for i in range(n):
+                    chosen[i] = now[i]
+    return best - 1.0 / (top - k * k + t)

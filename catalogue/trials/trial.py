@@ -1,0 +1,89 @@
+"""A trial: the plots as they were planted."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from catalogue.designs.full_model import LayoutMetrics, layout_metrics
+from catalogue.trials.entries import identity
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+BOOK_COLUMNS = ("plot_id", "plot", "site", "row", "column", "entry", "role")
+
+
+@dataclass(frozen=True)
+class Plot:
+    """One plot, and what is planted in it.
+
+    Attributes:
+        plot_id: Its label, which no other plot of the trial has.
+        plot: Its number at its site.
+        site: The name of its site.
+        row: Its row. The lowest is at the top of the map.
+        column: Its column. The lowest is at the left.
+        entry: The name of what is planted.
+        role: control, test or filler.
+        details: Its text in each of the trial's `detail_columns`.
+    """
+
+    plot_id: str
+    plot: int
+    site: str
+    row: int
+    column: int
+    entry: str
+    role: str
+    details: tuple[str, ...] = ()
+
+    def values(self) -> list[Any]:
+        """Returns its row of the field book."""
+        return [self.plot_id, self.plot, self.site, self.row, self.column, self.entry, self.role, *self.details]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The plots of every site. A plan has one, and reading the plan's field book gives an equal one back.
+
+    Attributes:
+        plots: In the order of the field book. Rows and columns need not start at 1, and a field may have holes.
+        detail_columns: The headings of the user's other columns, such as a pedigree or a yield.
+    """
+
+    plots: tuple[Plot, ...]
+    detail_columns: tuple[str, ...] = ()
+
+    @property
+    def header(self) -> list[str]:
+        """The headings of the field book."""
+        return [*BOOK_COLUMNS, *self.detail_columns]
+
+    @property
+    def controls(self) -> tuple[str, ...]:
+        """The names of the controls, sorted."""
+        return tuple(sorted({plot.entry for plot in self.plots if plot.role == "control"}))
+
+    def by_site(self) -> dict[str, "Trial"]:
+        """Returns each site's part of the trial under the site's name, in the order of the field book."""
+        sites: dict[str, list[Plot]] = {}
+        for plot in self.plots:
+            sites.setdefault(plot.site, []).append(plot)
+        return {name: Trial(tuple(plots), self.detail_columns) for name, plots in sites.items()}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Returns the field book as a DataFrame, one row a plot."""
+        import pandas as pd
+
+        return pd.DataFrame([plot.values() for plot in self.plots], columns=self.header)
+
+
+def measure_site(site: Trial, variance_ratio: float | None = None) -> LayoutMetrics:
+    """The full model on one site. Fillers are taken as not harvested."""
+    used = [plot for plot in site.plots if plot.role != "filler"]
+    codes: dict[str, int] = {}
+    treatments = np.array([codes.setdefault(identity(plot.entry), len(codes)) for plot in used])
+    is_control = np.array([plot.role == "control" for plot in used])
+    rows, columns = [plot.row for plot in used], [plot.column for plot in used]
+    return layout_metrics(rows, columns, treatments, treatments[is_control], treatments[~is_control], variance_ratio)
