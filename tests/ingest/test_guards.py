@@ -1,0 +1,83 @@
+"""Each guard on what the store believes, met with the fault that it is there for."""
+
+import json
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+from catalogue import AuxiliaryDesign, Catalogue, InvalidFile, StoreError
+from catalogue.ingest import exhaustive
+from tests.ingest.test_ingestion import change
+from tests.support import DATA, program
+
+RELEASED_DUMP = DATA / "dump-1.jsonl"
+
+
+def rows_of(path):
+    return [json.loads(line) for line in path.read_text("utf-8").splitlines()]
+
+
+def forged(folder, edit, original=RELEASED_DUMP):
+    """A dump in which `edit` has changed each row, or dropped it by returning False. The counts are kept right."""
+    first, *rows, _ = rows_of(original)
+    kept = [row for row in rows if edit(row) is not False]
+    tables = [row["table"] for row in kept]
+    end = {"table": "end"} | {table: tables.count(table) for table in tables}
+    path = folder / "forged.jsonl"
+    path.write_text("".join(json.dumps(row) + "\n" for row in (first, *kept, end)), "utf-8")
+    return path
+
+
+def test_a_released_dump_restores_whole(empty_db, tmp_path, monkeypatch):
+    monkeypatch.setattr("catalogue.query.holdings.is_loaded", lambda _: True)  # seeding would add rows
+    with Catalogue(empty_db) as catalogue:
+        assert catalogue.restore(RELEASED_DUMP) == rows_of(RELEASED_DUMP)[-1]["designs"]
+        catalogue.dump(tmp_path / "again.jsonl")
+        assert catalogue.verify().problems == ()
+    assert rows_of(tmp_path / "again.jsonl")[1:] == rows_of(RELEASED_DUMP)[1:]
+
+
+def test_no_id_that_has_shipped_is_lost(shipped):
+    ids = (DATA / "shipped-ids.txt").read_text().split()
+    assert len(ids) >= 721
+    assert [shipped.show(design_id).id for design_id in ids] == ids
+
+
+def test_restoring_checks_a_bound(tmp_path):
+    def raise_a_multiplier(row):
+        if row.get("bound_method") == "closed_walks":
+            row["bound_evidence"] = "1" + row["bound_evidence"][1:]
+
+    with Catalogue(tmp_path / "new.db") as catalogue, pytest.raises(InvalidFile, match="does not pass its check"):
+        catalogue.restore(forged(tmp_path, raise_a_multiplier))
+
+
+def test_a_design_under_its_bound_is_noticed(catalogue, sqlite_db):
+    change(sqlite_db, "UPDATE sizes SET lower_bound = '2' WHERE t = 14 AND k = 4")
+    with pytest.raises(StoreError, match="under its stored bound"):
+        catalogue.ingest_cyclic(14, 4)
+
+
+def test_deep_verification_repeats_an_exhaustive_proof(catalogue, monkeypatch):
+    program("genbg", "nauty-genbg")
+    real = exhaustive.optimum_of
+    monkeypatch.setattr(exhaustive, "optimum_of", lambda *given: replace(real(*given), a_abd=Fraction(9, 10)))
+    assert catalogue.verify(10, 3).ok
+    assert "more than its method proves" in catalogue.verify(10, 3, deep=True).problems[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "fresh", "problem"),
+    [
+        ("best_cyclic", AuxiliaryDesign.from_spacings([1, 1, 1, 11]), "another best cyclic design"),
+        ("cyclic_classes", [[(1, 1, 1, 11)]], "another number of cyclic classes"),
+    ],
+)
+def test_deep_verification_repeats_a_cyclic_enumeration(catalogue, monkeypatch, name, fresh, problem):
+    if name == "cyclic_classes":
+        catalogue.ingest_cyclic(14, 4)
+    assert catalogue.verify(14, 4, deep=True).ok
+    monkeypatch.setattr(f"catalogue.search.square.enumeration.{name}", lambda *_: fresh)
+    assert catalogue.verify(14, 4).ok
+    assert problem in catalogue.verify(14, 4, deep=True).problems[0]
