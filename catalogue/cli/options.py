@@ -9,6 +9,7 @@ import click
 from catalogue.cli.printing import note
 from catalogue.cli.progress import Reporter
 from catalogue.library import Catalogue
+from catalogue.options import Option, options_of
 from catalogue.store.rows import FAMILIES
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -33,6 +34,26 @@ def together(*options: Callable[[Any], Any]) -> Callable[[F], F]:
         return command
 
     return decorate
+
+
+def declared(declaration: type, *only: str) -> Callable[[F], F]:
+    """The options that a dataclass declares, or only those named."""
+    known = options_of(declaration)
+    return together(*(_as_click(known[name]) for name in only or known))
+
+
+def _as_click(item: Option) -> Callable[[F], F]:
+    if item.kind is bool:
+        return click.option(item.flag, item.name, is_flag=True, help=item.help)
+    return click.option(
+        item.flag,
+        item.name,
+        type=click.Choice(item.choices) if item.choices else item.kind,
+        default=item.default,
+        show_default=item.default is not None,
+        metavar=item.metavar,
+        help=item.help,
+    )
 
 
 def size(*, required: bool = False) -> Callable[[F], F]:

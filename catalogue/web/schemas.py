@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from catalogue.options import options_of
 from catalogue.query.results import Optimality, PublishedValue
 from catalogue.web.limits import MAX_BEST_OF, MAX_PAGE, MAX_PLAN_PLOTS
 
@@ -13,6 +14,19 @@ _WINDOW = "The percentage of plots for controls, such as 20-25. That is the defa
 class _Options(BaseModel):
     # A misspelt option must not be passed over in silence.
     model_config = ConfigDict(extra="forbid")
+
+
+def declared(declaration: type, *only: str) -> dict[str, Any]:
+    """The options that a dataclass declares, or only those named, as the fields for pydantic's `create_model`."""
+    known, made = options_of(declaration), {}
+    for item in map(known.__getitem__, only or known):
+        kind: Any = Literal[item.choices] if item.choices else item.kind
+        if item.default is None:
+            kind = kind | None
+        elif not item.choices and not isinstance(item.default, kind):
+            kind = type(item.default) | kind
+        made[item.name] = (kind, Field(item.default, description=item.help))
+    return made
 
 
 class _Choice(_Options):
