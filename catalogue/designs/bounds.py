@@ -15,12 +15,13 @@ BOUND_NAMES = {
     "third_moment": "the third-moment bound",
     "closed_walks": "the linear-programming bound on closed walks",
     "exhaustive": "the minimum over a complete enumeration of all designs",
+    "field_moments": "the moment bound for evenly spread fields",
 }
 
 
 @dataclass(frozen=True)
 class Bound:
-    """No binary equireplicate design of the size has A_abd under `value`."""
+    """No design of the size lies under `value`: in A_abd for a square array, and in A_tt for a field design."""
 
     value: Fraction
     method: str
