@@ -5,19 +5,21 @@ import io
 import json
 import os
 import secrets
-import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, BinaryIO, TextIO
 
 from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
+from catalogue.formats.keeping import Kind, place_of, put_in_place
 from catalogue.formats.safe_text import printable, with_guard
 
 LONGEST_CELL = 32_767  # Excel's limits
 _MOST_ROWS = 1_048_576
+_CREATED = datetime(2000, 1, 1)  # in place of the time of writing, so that the same content gives the same bytes
 
 
 def format_of(path: Path, allowed: Sequence[str]) -> str:
@@ -27,24 +29,35 @@ def format_of(path: Path, allowed: Sequence[str]) -> str:
     return extension
 
 
+def check_replaceable(path: Path) -> None:
+    """Refuse now what `replacing` would refuse, so that a set of files is not left half written."""
+    with _naming(path):
+        place_of(path).parent.stat()
+
+
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Write beside `path`, and take its place only on success."""
-    target = path.resolve()
-    scratch = target.with_name(f".{secrets.token_hex(6)}.part")
-    try:
-        if target.exists() and not target.is_file():
-            raise CannotBeMet(f"Cannot write {path}: it is not an ordinary file.")
+def replacing(path: Path, kind: Kind = "original") -> Iterator[BinaryIO]:
+    """Write beside `path`, and take its place only on success.
+
+    A file already there is kept under a dated name, with a warning to the `catalogue` logger, unless nothing would
+    be lost with it. `kind` says whether the new file, in its turn, can be made again. A database is refused.
+    """
+    with _naming(path):
+        scratch = place_of(path).with_name(f".{secrets.token_hex(6)}.part")
         try:
             with scratch.open("xb") as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            if target.exists():
-                shutil.copymode(target, scratch)
-            scratch.replace(target)
+            put_in_place(scratch, path, kind)
         finally:
             scratch.unlink(missing_ok=True)
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise CannotBeMet(f"Cannot write {path}: {error.strerror or error}.") from None
 
@@ -128,6 +141,7 @@ def workbook(file: BinaryIO) -> Iterator[Workbook]:
 
     with tempfile.TemporaryDirectory() as scratch:
         book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": scratch})
+        book.set_properties({"created": _CREATED})
         try:
             yield Workbook(book)
         finally:

@@ -35,5 +35,5 @@ def write_report(holdings: Holdings, path: Path, filters: Filters, since: date |
     wanted = [change for change in changes if (change.t, change.k) in sizes and change.family == filters.family]
     with holdings.read() as connection:
         document = contents.build(connection, filters, wanted, period)
-    with replacing(path) as file:
+    with replacing(path, "result") as file:
         writers.write_report(file, extension, document)

@@ -16,11 +16,15 @@ def shipped_folder(name: str) -> Path:
     return installed if installed.is_dir() else _PACKAGE.parent / name
 
 
+def seed_files(folder: Path) -> list[Path]:
+    """The data in and under a folder, without the dated copies that writing over it may have kept."""
+    return sorted(path for path in folder.rglob("*") if path.suffixes in ([".toml"], [".csv"]))
+
+
 def seed_digest() -> str:
     digest = hashlib.sha256()
-    for path in sorted(shipped_folder("seed_data").rglob("*")):
-        if path.suffix in (".toml", ".csv"):
-            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    for path in seed_files(shipped_folder("seed_data")):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:32]
 
 

@@ -1,0 +1,133 @@
+"""Putting a finished file in its place, without destroying what cannot be made again."""
+
+import filecmp
+import logging
+import os
+import shutil
+import stat
+from contextlib import suppress
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from catalogue.errors import CannotBeMet, InvalidRequest
+from catalogue.formats.dumps import holds_all_of
+from catalogue.formats.stamps import is_stamped, stamp
+
+#: What a later write may do to the file. An `original`, such as a plan, is always kept. A `result` can be made again,
+#: so it is replaced unless it was edited. So is a `dump`, but only by a dump that holds all that it does.
+Kind: TypeAlias = Literal["original", "result", "dump"]
+
+_LONGEST_NAME = 255  # bytes
+_SQLITE_COMPANIONS = ("-wal", "-shm", "-journal")
+# How a database begins, then its log in either byte order, the log's index likewise, and its journal.
+_SQLITE_STARTS = (
+    b"SQLite format 3\0",
+    *map(bytes.fromhex, ("377f0682", "377f0683", "18e22d00", "002de218", "d9d505f920a163d7")),
+)
+
+_log = logging.getLogger("catalogue")
+
+
+def place_of(path: Path) -> Path:
+    """Where `path` leads through any links, if a file may be written there."""
+    target = Path(os.path.realpath(path))
+    with suppress(FileNotFoundError):
+        if not stat.S_ISREG(target.stat().st_mode):
+            raise CannotBeMet(f"Cannot write {path}: it is not an ordinary file.")
+    owners = [Path(str(target).removesuffix(end)) for end in _SQLITE_COMPANIONS if target.name.endswith(end)]
+    if any(map(_is_sqlite, [*owners, target])):
+        raise InvalidRequest(f"{path} is a database, or part of one, and is never replaced. Name another file.")
+    return target
+
+
+def _is_sqlite(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    # One that is in use is not opened: closing it would drop the locks that this process holds on it.
+    if any(os.path.lexists(f"{path}{end}") for end in _SQLITE_COMPANIONS):
+        return True
+    try:
+        with path.open("rb") as file:
+            return file.read(16).startswith(_SQLITE_STARTS)
+    except FileNotFoundError:  # moved by another writer just now
+        return False
+
+
+def put_in_place(new: Path, path: Path, kind: Kind) -> None:
+    """Give the finished file `new` the name `path`. It must already be in the same folder."""
+    if kind != "original":
+        stamp(new, kind)
+    while True:  # again only if another program took or moved the name meanwhile
+        target = place_of(path)
+        try:
+            shutil.copymode(target, new)
+        except FileNotFoundError:
+            if _take_free_name(new, target):
+                return
+            continue
+        except PermissionError:
+            pass  # some file systems have no modes
+        try:
+            if _is_needless(target, new, kind):
+                new.replace(target)
+                return
+            if _keep_and_take(new, target, path):
+                return
+        except FileNotFoundError:
+            new.stat()  # raises if it is the new file that has gone
+
+
+def _is_needless(old: Path, new: Path, kind: Kind) -> bool:
+    if old.stat().st_size == 0 or filecmp.cmp(old, new, shallow=False) or is_stamped(old, "result"):
+        return True
+    return kind == "dump" and is_stamped(old, "dump") and holds_all_of(new, old)
+
+
+def _keep_and_take(new: Path, target: Path, path: Path) -> bool:
+    kept = _reserve_dated_name(target)
+    try:
+        target.replace(kept)
+        return _take_free_name(new, target)
+    except BaseException:
+        if kept.stat().st_size:
+            with suppress(OSError):
+                _take_free_name(kept, target)
+        raise
+    finally:
+        if kept.exists() and kept.stat().st_size:
+            shown = kept if path.is_symlink() else path.with_name(kept.name)
+            _log.warning("Kept the earlier %s as %s.", path, shown, extra={"kept": kept})
+        else:
+            kept.unlink(missing_ok=True)
+
+
+def _take_free_name(file: Path, name: Path) -> bool:
+    """Rename, unless the name is taken. A hard link tests and takes it in one step."""
+    try:
+        os.link(file, name)
+    except OSError:
+        if os.path.lexists(name):
+            return False
+        file.rename(name)  # this file system has no hard links
+    else:
+        file.unlink()
+    return True
+
+
+def _reserve_dated_name(target: Path) -> Path:
+    """An empty file such as book.2027-03-01-142500.xlsx, which did not exist before."""
+    extension = "".join(target.suffixes[-2 if target.suffix.lower() == ".gz" else -1 :])
+    if len(extension) > 20:
+        extension = target.suffix if len(target.suffix) <= 20 else ""
+    stem, date = target.name.removesuffix(extension), f"{datetime.now():%Y-%m-%d-%H%M%S}"
+    for number in count(1):
+        ending = f".{date}{extension}" if number == 1 else f".{date}_{number}{extension}"
+        while len(os.fsencode(stem + ending)) > _LONGEST_NAME:
+            stem = stem[:-1]
+        kept = target.with_name(stem + ending)
+        with suppress(FileExistsError):
+            kept.touch(exist_ok=False)
+            break
+    return kept
