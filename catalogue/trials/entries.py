@@ -3,14 +3,18 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
 
 from catalogue.designs.sizes import MAX_T, MIN_K, line_count, whole_number
 from catalogue.errors import InvalidRequest
 
 MAX_LINES = line_count(MAX_T, MIN_K)
 _LONGEST_NAME = 200
+_MOST_SHOWN = 10
+# Cyrillic letters that look like Latin ones.
+_LOOKALIKES = str.maketrans("авекмнорстх", "abekmhopctx")
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,8 @@ class Entry:
     row: int
     #: Its values in the list's other columns.
     details: tuple[str, ...] = ()
+    #: Why it may be no line at all, as the end of a sentence.
+    doubt: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,8 @@ class EntryList:
     notes: tuple[str, ...] = ()
     #: The names that a column of the list marks as controls.
     marked_controls: tuple[str, ...] = ()
+    #: The name that the list marks as the filler. It is not among the entries.
+    filler: str | None = None
 
     @classmethod
     def of_names(cls, names: Iterable[str]) -> "EntryList":
@@ -55,7 +63,8 @@ def identity(name: str) -> str:
     return unicodedata.normalize("NFC", name)
 
 
-def _loosely(name: str) -> str:
+def loosely(name: str) -> str:
+    """The same for names that differ only by case or spacing."""
     return "".join(identity(name).casefold().split())
 
 
@@ -75,11 +84,12 @@ def separate(listed: EntryList, control_names: Sequence[str]) -> tuple[list[Entr
     for entry in listed.entries:
         check_name(entry.name, f"Row {entry.row} of the entry list")
         by_name[identity(entry.name)].append(entry)
+    _check_not_entry_numbers(listed, [name for name in control_names if identity(name) not in by_name])
     blank = Entry("", 0, ("",) * len(listed.detail_columns))
     controls = [Entry(name, 0, by_name.pop(identity(name), [blank])[0].details) for name in control_names]
-    loose = {_loosely(name): name for name in control_names}
+    loose = {loosely(name): name for name in control_names}
     for entry, *_ in by_name.values():
-        if control := loose.get(_loosely(entry.name)):
+        if control := loose.get(loosely(entry.name)):
             raise InvalidRequest(
                 f"Row {entry.row} has {entry.name!r}, but the control is {control!r}. Spell the two alike."
             )
@@ -94,3 +104,97 @@ def separate(listed: EntryList, control_names: Sequence[str]) -> tuple[list[Entr
         raise InvalidRequest("The entry list has no test lines.")
     whole_number("lines", len(by_name), 1, MAX_LINES)
     return [same[0] for same in by_name.values()], controls
+
+
+def _check_not_entry_numbers(listed: EntryList, unlisted: Sequence[str]) -> None:
+    """`--controls 1,2,3` for a list of ENTRY and NAME would plant three controls that do not exist."""
+    if not unlisted or not all(name.isdecimal() and len(name) < 10 for name in unlisted):
+        return
+    names = [entry.name for entry in listed.entries]
+    for heading, values in zip(
+        listed.detail_columns, zip(*(e.details for e in listed.entries), strict=True), strict=False
+    ):
+        numbered = {
+            int(value): name for value, name in zip(values, names, strict=True) if re.fullmatch(r"\d{1,9}", value)
+        }
+        if len(numbered) == len(names) and all(int(name) in numbered for name in unlisted):
+            meant = [numbered[int(name)] for name in unlisted]
+            raise InvalidRequest(
+                f"No entry is named {_either(unlisted)}, but the column {heading.removeprefix('list_')!r} has those "
+                f"numbers. Did you mean {', '.join(meant)}? Give --controls their names. If the controls really are "
+                "named by numbers, add them to the list."
+            )
+
+
+def _either(names: Sequence[str]) -> str:
+    return " or ".join(map(repr, names[:_MOST_SHOWN]))
+
+
+def doubts(listed: EntryList, control_names: Sequence[str]) -> list[str]:
+    """Warnings about what will be planted as given, but may be a slip."""
+    controls = set(map(identity, control_names))
+    lines = [entry for entry in listed.entries if identity(entry.name) not in controls]
+    names = {identity(entry.name) for entry in listed.entries}
+    unlisted = [name for name in control_names if identity(name) not in names]
+    return [*_on_twins(lines, control_names), *_on_odd_rows(lines), *_on_unlisted_controls(unlisted, lines)]
+
+
+def _skeleton(name: str) -> str:
+    """Without case, accents, spaces, punctuation and leading zeros. `1-12` and `11-2` still differ."""
+    plain = re.sub("[\u0300-\u036f\u200b-\u200f\xad]", "", unicodedata.normalize("NFKD", name).casefold())
+    plain = re.sub(r"(?<![\d.])0+(?=\d)", "", plain.translate(_LOOKALIKES))
+    return re.sub(r"(?<!\d)[\s_.–-]+|[\s_.–-]+(?![\d\s_.–-])", "", re.sub(r"[\s_–-]+", "-", plain))
+
+
+def _with_rows(entries: Sequence[Entry], joiner: str = ", ") -> str:
+    shown = joiner.join(f"{e.name!r} (row {e.row})" if e.row else repr(e.name) for e in entries[:_MOST_SHOWN])
+    return shown + (f" and {len(entries) - _MOST_SHOWN:,} more" if entries[_MOST_SHOWN:] else "")
+
+
+def _on_twins(lines: Sequence[Entry], control_names: Sequence[str]) -> Iterator[str]:
+    controls = [Entry(name, 0) for name in control_names]
+    groups: dict[tuple[Entry, ...], None] = {}
+    for key in (_skeleton, loosely):
+        alike = defaultdict(list)
+        for entry in (*lines, *controls):
+            alike[key(entry.name)].append(entry)
+        named = {entry for group in groups for entry in group}
+        groups.update((tuple(same), None) for same in alike.values() if same[1:] and not named.issuperset(same))
+    if twins := [_with_rows(group, " and ") for group in groups]:
+        more = f"; and {len(twins) - _MOST_SHOWN:,} more" if twins[_MOST_SHOWN:] else ""
+        yield (
+            "These names differ only by case, spacing or spelling, and are planted as different entries: "
+            f"{'; '.join(twins[:_MOST_SHOWN])}{more}. If they are the same, keep one."
+        )
+
+
+def _on_odd_rows(lines: Sequence[Entry]) -> Iterator[str]:
+    by_doubt = defaultdict(list)
+    for entry in lines:
+        if entry.doubt:
+            by_doubt[entry.doubt].append(entry)
+    for doubt, entries in by_doubt.items():
+        each = "Each is" if entries[1:] else "It is"
+        yield f"Check {_with_rows(entries)}. {each} planted as a test line, but {doubt}."
+
+
+def _on_unlisted_controls(unlisted: Sequence[str], lines: Sequence[Entry]) -> Iterator[str]:
+    by_key = {loosely(entry.name): entry for entry in lines}
+    for name in unlisted:
+        key = loosely(name)
+        if name.isdecimal() and 0 < int(name[:9]) <= len(lines) and not lines[0].name.isdecimal():
+            meant = lines[int(name[:9]) - 1].name
+            yield f"A control is named {name!r}. If you meant that entry of the list, give its name, {meant!r}."
+            continue
+        # Codes such as L12 and L13 are always close, so a slip must be in the letters.
+        rivals = [other for other in by_key if re.findall(r"\d+", other) == re.findall(r"\d+", key)]
+        close = get_close_matches(key, rivals, cutoff=0.75)
+        qualified = [
+            other for other, e in by_key.items() if key in map(loosely, re.split(r"[(\[*]| - | (?=\w+$)", e.name)[:1])
+        ]
+        near = [by_key[other] for other in dict.fromkeys([*close, *qualified])]
+        if near := [entry for entry in near if _skeleton(entry.name) != _skeleton(name)]:
+            yield (
+                f"The control {name!r} is not in the list, but {_with_rows(near)} is, and is planted as a test line. "
+                "If they are the same, spell them alike."
+            )

@@ -15,9 +15,9 @@ from catalogue.formats.designs import designtheory
 from catalogue.formats.designs.grids import BLOCK_HEADINGS, interpret
 from catalogue.formats.designs.squares import looks_square, read_square
 from catalogue.formats.designs.text import plain, printed_matrices, tokenized
-from catalogue.formats.tables.cells import Row, Sheet, after_blank_rows, as_rows, heading_key, split_text
-from catalogue.formats.tables.reading import is_workbook, read_sheets
-from catalogue.formats.tables.text import decode, is_structured
+from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Row, Sheet, after_blank_rows, as_rows, heading_key
+from catalogue.formats.tables.delimited import split_text
+from catalogue.formats.tables.reading import Document
 
 MAX_DESIGNS = 20_000
 _MOST_CELLS_IN_A_DESIGN = 250_000  # a long table for t = 200 has up to 160,000
@@ -36,8 +36,8 @@ class Reading:
     error: str | None = None
 
 
-def read_designs(data: bytes, encoding: str | None = None) -> list[Reading]:
-    readers = list(_readers(data, encoding))
+def read_designs(source: bytes | Document, encoding: str | None = None) -> list[Reading]:
+    readers = list(_readers(source if isinstance(source, Document) else Document(source, encoding)))
     if not readers:
         raise InvalidFile("The file holds no designs.")
     if len(readers) > MAX_DESIGNS:
@@ -52,23 +52,21 @@ def _reading(name: str | None, reader: Reader) -> Reading:
         return Reading(name, None, error=str(error))
 
 
-def _readers(data: bytes, encoding: str | None) -> Iterator[tuple[str | None, Reader]]:
-    if is_workbook(data):
-        yield from _sheet_readers(read_sheets(data))
-        return
-    text = decode(data, encoding)[0]
+def _readers(document: Document) -> Iterator[tuple[str | None, Reader]]:
+    text = document.text or ""
     if re.fullmatch(r"\s*\[\[[\d\s.]+\](?:\s*\[[\d\s.]+\])*\]\s*", text):  # as NumPy prints, wrapping long rows
-        text = "\n".join(" ".join(row.split()) for row in text.replace("[", "").split("]"))
-    if text.lstrip().startswith("<"):
+        lines = (" ".join(row.split()) for row in text.replace("[", "").split("]"))
+        yield from _sheet_readers([Sheet(None, split_text("\n".join(lines), None))])
+    elif text.lstrip().startswith("<"):
         yield from _xml_readers(text)
     elif matrices := printed_matrices(text):
         yield from (
             (f"matrix {n}" if matrices[1:] else None, partial(_read_grid, rows)) for n, rows in enumerate(matrices, 1)
         )
-    elif is_structured(text):
+    elif document.is_structured:
         yield from _json_readers(text)
     else:
-        yield from _sheet_readers([Sheet(None, split_text(text, (*BLOCK_HEADINGS, "rectangle")))])
+        yield from _sheet_readers(document.sheets((*BLOCK_HEADINGS, "rectangle"), every_row=True))
 
 
 def _sheet_readers(sheets: list[Sheet]) -> Iterator[tuple[str | None, Reader]]:
@@ -123,7 +121,7 @@ def _exported_readers(rows: list[Row]) -> Iterator[tuple[str, Reader]]:
         lines = [line.split() for line in " ".join(cell.text for cell in cells).split("/")]
         return _rectangle_of(lines), "a row of a catalogue export"
 
-    for index, header in enumerate(rows[:8]):
+    for index, header in enumerate(rows[: MOST_TITLE_ROWS + 1]):
         columns = {heading_key(cell.text): cell.column for cell in header}
         if {"t", "k", "rectangle"} <= columns.keys():
             first = columns["rectangle"]

@@ -12,7 +12,7 @@ from catalogue.designs.auxiliary import AuxiliaryDesign, check_blocks
 from catalogue.errors import InvalidDesign, InvalidRequest
 from catalogue.formats.designs.labels import is_corner, is_counting, natural, strangers_in, without_captions
 from catalogue.formats.designs.squares import looks_square, read_square
-from catalogue.formats.tables.cells import Cell, Row, heading_key
+from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Cell, Row, heading_key
 
 BLOCK_HEADINGS = ("block", "blocks", "blk", "level1", "blockno", "blocknumber")
 TREATMENT_HEADINGS = ("treatment", "treatments", "trt", "treat", "entry", "variety", "point")
@@ -34,7 +34,7 @@ def interpret(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
 
 def _long_table(rows: list[Row]) -> list[Row] | None:
     pairs: list[Row] = []
-    for index, header in enumerate(rows[:8]):
+    for index, header in enumerate(rows[: MOST_TITLE_ROWS + 1]):
         keys = {heading_key(cell.text): cell.column for cell in header}
         columns = [next((keys[n] for n in names if n in keys), None) for names in (BLOCK_HEADINGS, TREATMENT_HEADINGS)]
         body = [row for row in rows[index + 1 :] if len(row) > 1 or row[0].text.isdecimal()]

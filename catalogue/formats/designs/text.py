@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from catalogue.formats.tables.cells import Cell, Row, check_cell_count
+from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Cell, Row, check_cell_count
 
 _R_HEADER = re.compile(r"\s*(?:(?:\[,\d+\]|[VX]\d+)(?: +|$))++")
 _R_ROW = re.compile(r"\s*\[\d+,\] ")
@@ -14,7 +14,9 @@ def printed_matrices(text: str) -> list[list[Row]]:
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     check_cell_count(len(lines))
     starts = [index for index, (_, line) in enumerate(lines) if _R_HEADER.fullmatch(line)]
-    starts = starts or [index - 1 for index, (_, line) in enumerate(lines[:8]) if _R_ROW.match(line)][:1]
+    starts = (
+        starts or [index - 1 for index, (_, line) in enumerate(lines[: MOST_TITLE_ROWS + 1]) if _R_ROW.match(line)][:1]
+    )
     matrices: list[list[Row]] = []
     for start, end in pairwise([*starts, len(lines)]):
         header = lines[start][1].split() if start >= 0 and _R_HEADER.fullmatch(lines[start][1]) else []

@@ -1,34 +1,54 @@
-"""Any delimited text or workbook as rows of trimmed text cells. Every table reader starts here."""
+"""Cells, rows and sheets: what every kind of file becomes."""
 
-import csv
-import io
 import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from catalogue.errors import InvalidFile, LimitExceeded
 
 MOST_TITLE_ROWS = 30
 MAX_CELLS = 2_500_000
-_DELIMITERS = "\t;,|"
 _PADDING = re.compile(r"^[\s\u200b]+|(?<![\s\u200b])[\s\u200b]+$")
+# Spreadsheets translate their errors, but most keep the shape of #REF! and #NAME?. The rest are words for #N/A.
+_ERROR = re.compile(
+    r"#[¡¿]?[^\W\d_][\w/.]+[!?]|#(?:N/[ABD]|NV|N\.D\.?|\u041d/\u0414|YOK|SAKNAS|I/T|GETTING_DATA|#{3,})|Err:\d{3}"
+)
 
 
 class Cell(NamedTuple):
     """A cell that holds something, with its place from 1."""
 
+    #: As its owner sees it, except that a number is never rounded.
     text: str
     row: int
     column: int
     #: A workbook holds it as a date, so what was typed is lost.
     is_date: bool = False
+    #: The full value, where a workbook holds it as a number.
+    number: float | None = None
+    #: Why the text cannot be trusted, and what to do. Whoever uses the cell refuses it, by `checked`.
+    fault: str | None = None
+    #: It repeats a merged cell that starts in a row above.
+    is_merged: bool = False
+    is_struck_out: bool = False
 
     @property
     def place(self) -> str:
         return f"row {self.row}, column {self.column}"
+
+    @property
+    def address(self) -> str:
+        """Such as `B7`."""
+        return f"{column_letters(self.column)}{self.row}"
+
+    def checked(self) -> str:
+        """The text, unless the cell has a fault."""
+        if self.fault:
+            raise InvalidFile(f"Cell {self.address} ({self.place}) holds {self.fault}")
+        return self.text
 
 
 Row = list[Cell]
@@ -36,10 +56,30 @@ Row = list[Cell]
 
 @dataclass(frozen=True)
 class Sheet:
+    #: None for delimited text.
     name: str | None
     #: Blank rows and cells are left out.
     rows: list[Row]
+    #: What was guessed or left out on the way here, to pass on to the user.
     notes: tuple[str, ...] = ()
+
+
+def text_cell(raw: str, row: int, column: int) -> Cell | None:
+    text = trim(raw)
+    if not text:
+        return None
+    if text[0] in "#E" and _ERROR.fullmatch(text) and (text.isupper() or not text.endswith(("!", "?"))):
+        return error_cell(text, row, column)
+    return Cell(text, row, column)
+
+
+def error_cell(text: str, row: int, column: int) -> Cell:
+    return Cell(text, row, column, fault=f"the error {text}. Mend its formula, or type the value.")
+
+
+def column_letters(column: int) -> str:
+    before, last = divmod(column - 1, 26)
+    return (column_letters(before) if before > 0 else "") + chr(ord("A") + last)
 
 
 def as_rows(table: Iterable[Iterable[object]]) -> list[Row]:
@@ -52,72 +92,22 @@ def after_blank_rows(rows: list[Row]) -> list[int]:
 
 
 def heading_key(text: str) -> str:
-    """`Accession Name`, `accession_name` and `ACCESSION.NAME` are one heading."""
-    return re.sub(r"[\W_]+", "", text.casefold())
+    """`Accession Name`, `accession_name` and `ACCESSION.NAME` are one heading. Accents do not count."""
+    plain = text if text.isascii() else unicodedata.normalize("NFKD", text).replace("\u0131", "i")
+    return re.sub(r"[\W_]+", "", plain.casefold())
 
 
 def trim(text: str) -> str:
     """Without padding, and with no-break spaces as the plain ones that they look like."""
-    return _PADDING.sub("", text).replace("\xa0", " ")
+    return text.strip() if text.isascii() else _PADDING.sub("", text).replace("\xa0", " ")
+
+
+def quoted(cells: Iterable[Cell], most: int = 10) -> str:
+    """The first few texts, for a message."""
+    texts = [repr(cell.text[:40]) for cell in cells]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if texts[most:] else "")
 
 
 def check_cell_count(count: int) -> None:
     if count > MAX_CELLS:
         raise LimitExceeded(f"The file has more than the limit of {MAX_CELLS:,} cells. Split it.")
-
-
-def split_text(text: str, headings: Collection[str] = ()) -> list[Row]:
-    check_cell_count(text.count("\n") + max(map(text.count, _DELIMITERS)))
-    if declared := re.match(r'"?sep=(.)"?\n', text):
-        delimiter, text = declared[1], text[declared.end() - 1 :]
-    else:
-        delimiter = _find_delimiter(text, headings)
-    records = _records(text, delimiter) if delimiter else [[_unquoted(trim(line))] for line in text.split("\n")]
-    rows = (
-        [Cell(value, r, c) for c, raw in enumerate(record, 1) if (value := trim(raw))]
-        for r, record in enumerate(records, 1)
-    )
-    return [row for row in rows if row]
-
-
-def _unquoted(line: str) -> str:
-    return line[1:-1].replace('""', '"') if re.fullmatch(r'"(?:[^"]|"")*+"', line) else line
-
-
-def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
-    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=delimiter != " ")
-
-
-def _records(text: str, delimiter: str) -> list[list[str]]:
-    # The reader would drop the quotes from a cell that only starts with them, such as "Golden" Promise.
-    other = f'[^"\\n{re.escape(delimiter)}]'
-    partly_quoted = f'(?<![^\\n{re.escape(delimiter)}])"{other}++" *+{other}++(?!")'
-    text = re.sub(partly_quoted, lambda cell: '"' + cell[0].replace('"', '""') + '"', text)
-    # An open quote would swallow every later row without a word. A sentinel row shows whether one did.
-    *records, last = _reader(text + "\n\x01", delimiter)
-    if last != ["\x01"]:
-        raise InvalidFile(f'Row {len(records) + 1} opens a quote (") that is never closed.')
-    return records
-
-
-def _find_delimiter(text: str, headings: Collection[str]) -> str | None:
-    """The one that splits most rows, and most evenly. None for a single column."""
-    best, winner = (False, 0), None
-    for delimiter in _DELIMITERS:
-        filled = (record for record in _reader(text[:1_000_000], delimiter) if any(map(str.strip, record)))
-        records = list(islice(filled, 300))
-        split = [record for record in records if len(record) > 1]
-        headed = any(
-            len(record) > 1 and heading_key(cell) in headings
-            for record in records[: MOST_TITLE_ROWS + 1]
-            for cell in record
-        )
-        alone = any(
-            len(record) == 1 and heading_key(record[0]) in headings for record in records[: MOST_TITLE_ROWS + 1]
-        )
-        if (headed and not alone) or 2 * len(split) > len(records):
-            count = max(Counter(map(len, split)).values())
-            if (headed, count) > best and (headed or not alone):
-                best, winner = (headed, count), delimiter
-    return winner

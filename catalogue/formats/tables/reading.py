@@ -1,23 +1,91 @@
-"""The one way from a file's bytes to its cells."""
+"""The one way from a file's bytes to its cells, for entry lists, field books and designs alike."""
 
+import re
 from collections.abc import Collection
+from dataclasses import replace
 
-from catalogue.errors import InvalidFile
-from catalogue.formats.tables.cells import Sheet, split_text
-from catalogue.formats.tables.text import decode
+from catalogue.formats.tables.cells import Cell, Row, Sheet
+from catalogue.formats.tables.delimited import find_delimiter, split_text
+from catalogue.formats.tables.text import Decoded, decode, is_structured
+from catalogue.formats.tables.workbooks import is_workbook, read_workbook
+from catalogue.formats.tables.worksheets import Worksheet
 
 
-def is_workbook(data: bytes) -> bool:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InvalidFile("This is an old .xls workbook, or one with a password. Save it as plain .xlsx or as CSV.")
-    return data.startswith(b"PK\x03\x04")
+class Document:
+    """A file, parsed once however many readers look at it."""
+
+    def __init__(self, data: bytes, encoding: str | None = None) -> None:
+        #: None for a workbook or a web page.
+        self.text: str | None = None
+        self._decoded = Decoded("")
+        self._worksheets: list[Worksheet] = []
+        self._rows_by_delimiter: dict[str | None, list[Row]] = {}
+        if is_workbook(data):
+            self._worksheets = read_workbook(data)
+            return
+        self._decoded = decode(data, encoding)
+        text = self._decoded.text
+        if text.lstrip().startswith("<") and re.search(r"<t[dh][\s>]", text, re.IGNORECASE):
+            from catalogue.formats.tables.html import read_html
+
+            self._worksheets = [replace(sheet, rows=self._doubted(sheet.rows)) for sheet in read_html(text)]
+        else:
+            self.text = text
+
+    @property
+    def is_structured(self) -> bool:
+        """Whether it is XML or JSON, to be read from `text`, rather than a table."""
+        return self.text is not None and is_structured(self.text)
+
+    @property
+    def hidden_sheets(self) -> list[str]:
+        return [sheet.name for sheet in self._worksheets if sheet.is_hidden and sheet.rows]
+
+    def sheets(
+        self, headings: Collection[str] = (), *, include_hidden: bool = False, every_row: bool = False
+    ) -> list[Sheet]:
+        """The sheets that hold anything, as their owner sees them. Each has notes on what was left out.
+
+        Args:
+            headings: Column names that the caller knows, as `heading_key` leaves them. One settles the delimiter.
+            include_hidden: Keep hidden sheets, columns and rows.
+            every_row: Keep hidden rows even so, as a filtered field book still has all its plots.
+        """
+        notes = [self._decoded.note] if self._decoded.note else []
+        if self.text is not None:
+            delimiter = find_delimiter(self.text, headings)
+            if delimiter not in self._rows_by_delimiter:
+                self._rows_by_delimiter[delimiter] = self._doubted(split_text(self.text, delimiter))
+            rows = self._rows_by_delimiter[delimiter]
+            return [Sheet(None, rows, tuple(notes))] if rows else []
+        if self.hidden_sheets and not include_hidden:
+            names = ", ".join(map(repr, self.hidden_sheets[:10]))
+            notes.append(f"Left out the hidden sheets: {names}. --include-hidden includes them.")
+        seen = (
+            sheet.seen(every_row=include_hidden or every_row, every_column=include_hidden)
+            for sheet in self._worksheets
+            if include_hidden or not sheet.is_hidden
+        )
+        return [replace(sheet, notes=(*notes, *sheet.notes)) for sheet in seen if sheet.rows]
+
+    def _doubted(self, rows: list[Row]) -> list[Row]:
+        """An unclear code page is the fault of each cell that it changes, so an accent in a title stops nothing."""
+        rivals = self._decoded.rivals
+        if not rivals:
+            return rows
+
+        def doubted(cell: Cell) -> Cell:
+            raw = cell.text.encode(rivals[0], "replace")
+            texts = {raw.decode(name, "replace") for name in rivals}
+            if len(texts) == 1:
+                return cell
+            choices = ", or ".join(f"{raw.decode(name, 'replace')[:40]!r} in {name}" for name in rivals)
+            return cell._replace(
+                fault=f"{choices}: the file does not say which. Give --encoding, or save it as CSV UTF-8 or .xlsx."
+            )
+
+        return [[cell if cell.text.isascii() else doubted(cell) for cell in row] for row in rows]
 
 
 def read_sheets(data: bytes, encoding: str | None = None, headings: Collection[str] = ()) -> list[Sheet]:
-    """`headings` are column names that the caller knows. Finding one settles the delimiter."""
-    if is_workbook(data):
-        from catalogue.formats.tables.workbooks import read_workbook
-
-        return read_workbook(data)
-    text, note = decode(data, encoding)
-    return [Sheet(None, split_text(text, headings), (note,) if note else ())]
+    return Document(data, encoding).sheets(headings)

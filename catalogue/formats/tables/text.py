@@ -3,10 +3,10 @@
 import codecs
 import csv
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from catalogue.errors import InvalidFile, InvalidRequest, LimitExceeded
 
@@ -19,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WESTERN = ("cp1252", "mac_roman", "cp850", "cp1250")
+_NOT_TEXT = "The file is neither text nor a workbook. Save it as .xlsx or as CSV."
 
 
 def read_bytes(path: Path) -> bytes:
@@ -50,17 +50,31 @@ def split_names(names: str | Sequence[str]) -> list[str]:
     return [str(name).strip() for name in names]
 
 
-def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text with plain newlines, and a note if its code page had to be guessed."""
-    note = None
+class Decoded(NamedTuple):
+    #: With plain newlines.
+    text: str
+    #: Says so, if the code page had to be guessed.
+    note: str | None = None
+    #: The code pages that fit about as well, if there are several. The text is in the first.
+    rivals: tuple[str, ...] = ()
+
+
+def decode(data: bytes, encoding: str | None = None) -> Decoded:
+    note, rivals = None, []
     chosen = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unicode_form(data)
+    chosen = chosen or _declared_encoding(data)
     if chosen is None:
+        from catalogue.formats.tables.code_pages import likely_code_pages
+
+        if re.search(b"[\x00-\x08]", data.rstrip(b"\x00")):
+            raise InvalidFile(_NOT_TEXT)
         _check_not_mixed(data)
-        chosen = _code_page(data)
-        sample = re.search(r"[^\s,;\"]*[^\x00-\x7f][^\s,;\"]*", data.decode(chosen, "replace"))
+        rivals = likely_code_pages(data)
+        chosen = rivals[0]
+        sample = re.search(r"[^\s,;\"]{0,30}[^\x00-\x7f][^\s,;\"]{0,30}", data.decode(chosen, "replace"))
         note = (
             f"The file is not Unicode, and was read as {chosen}. If {sample and sample[0]!r} looks wrong, "
-            f"give its encoding."
+            "give its encoding with --encoding."
         )
     try:
         text = data.decode(chosen)
@@ -70,10 +84,10 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
         raise InvalidFile(f"The file is not valid {chosen} text: {error}.") from None
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if re.search("[\x00-\x08]", text):
-        raise InvalidFile("The file is neither text nor an .xlsx workbook.")
+        raise InvalidFile(_NOT_TEXT)
     text = re.sub("\r+\n|\r", "\n", text)
     fenced = re.fullmatch(r"\s*```\w*(\n.*)\n```\s*", text, re.DOTALL)  # as copied from a chat or a README
-    return fenced[1] if fenced else text, note
+    return Decoded(fenced[1] if fenced else text, note, tuple(rivals) if rivals[1:] else ())
 
 
 def is_structured(text: str) -> bool:
@@ -92,31 +106,19 @@ def _unicode_form(data: bytes) -> str | None:
     return "utf-8"
 
 
+def _declared_encoding(data: bytes) -> str | None:
+    """What a web page or XML says of itself."""
+    found = re.match(rb"""\s*<.*?(?:charset|encoding)=["']?([\w-]+)""", data[:4000], re.DOTALL | re.IGNORECASE)
+    try:
+        name = codecs.lookup(found[1].decode()).name if found else None
+    except LookupError:
+        return None
+    return "cp1252" if name == "iso8859-1" else name  # as browsers take it
+
+
 def _check_not_mixed(data: bytes) -> None:
     """UTF-8 with a few bytes from a code page has no right reading, and a guess would garble every accent."""
     text = data.decode("utf-8", "replace")
     if len(re.findall("[\xa0-\u017f]", text)) >= text.count("\ufffd"):
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         raise InvalidFile(f"The file is UTF-8, but line {line} has a letter in another encoding. Type it again.")
-
-
-def _code_page(data: bytes) -> str:
-    """Statistical detection fails on a few accents, which is the usual case, so judge those by their neighbours."""
-    sample = data[:200_000]
-    if sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample))) * 2 > len(re.findall(rb"[\x80-\xff]", sample)):
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(sample, cp_isolation=["cp1251", "cp1253", "cp1256", "cp932", "gb18030", "cp949"]).best():
-            return best.encoding
-    return min(_WESTERN, key=lambda name: _oddities(sample.decode(name, "replace")))
-
-
-def _oddities(text: str) -> int:
-    """Symbols inside words, and capitals after small letters, which a wrong code page produces."""
-    count = 5 * text.count("\ufffd")
-    for before, odd, after in re.findall(r"(?<=(.))([^\x00-\x7f])(?=(.))", f" {text} ", re.DOTALL):
-        if unicodedata.category(odd) in ("Ll", "Lu"):
-            count += odd.isupper() and before.islower()
-        elif odd not in "’\xa0×“”‘":
-            count += (before.isalpha() and after.islower()) or (before.islower() and odd not in "®™°…²")
-    return count

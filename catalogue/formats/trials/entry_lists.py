@@ -6,7 +6,7 @@ from statistics import median_low
 
 from catalogue.errors import InvalidFile
 from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Row, Sheet, after_blank_rows, heading_key
-from catalogue.formats.tables.reading import read_sheets
+from catalogue.formats.tables.reading import Document
 from catalogue.formats.trials.headings import NAME_HEADINGS, ROLE_HEADINGS, role_of
 from catalogue.messages import counted
 from catalogue.trials.entries import Entry, EntryList
@@ -16,10 +16,15 @@ _ASK_FOR_THE_COLUMN = "Head that column `name`, or give its heading as the name 
 
 
 def read_entry_list(
-    data: bytes, *, name_column: str | None = None, sheet: str | None = None, encoding: str | None = None
+    data: bytes,
+    *,
+    name_column: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    include_hidden: bool = False,
 ) -> EntryList:
     headings = (heading_key(name_column),) if name_column else NAME_HEADINGS
-    sheets = [found for found in read_sheets(data, encoding, headings) if found.rows]
+    sheets = Document(data, encoding).sheets(headings, include_hidden=include_hidden)
     chosen = _choose_sheet(sheets, sheet, headings)
     header = _find_header(chosen.rows, headings)
     if header is None and name_column:
@@ -171,7 +176,7 @@ def _entry(row: Row, name_column: int, others: list[int]) -> Entry:
             f"The name in {name.place} has become the date {name.text}. Format the column as text and type it again."
         )
     details = (re.sub("[\x00-\x1f]+", " ", cells[column].text) if column in cells else "" for column in others)
-    return Entry(name.text, name.row, tuple(details))
+    return Entry(name.checked(), name.row, tuple(details))
 
 
 def unique_headings(headings: list[str], reserved: tuple[str, ...]) -> list[str]:

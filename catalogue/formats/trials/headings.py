@@ -1,23 +1,154 @@
-"""The words that breeders' tables use, as `heading_key` leaves them."""
+"""The words that breeders' tables use, in the main breeding languages, as `heading_key` leaves them."""
 
-# In order of preference: FielDHub's ENTRY is a number, and its NAME the name.
-NAME_HEADINGS = (
-    *("name", "names", "entryname", "linename", "accessionname", "germplasmname", "genotypename", "varietyname"),
-    *("designation", "genotype", "genotypes", "line", "lines", "testline", "testlines", "variety", "varieties"),
-    *("cultivar", "accession", "accessions", "germplasm", "selection", "hybrid", "clone", "lineid", "treatment"),
-    *("entry", "entries"),
+# ruff: noqa: RUF001
+import re
+from collections.abc import Collection
+
+from catalogue.formats.tables.cells import heading_key
+
+
+def _keys(words: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(heading_key, words.split())))
+
+
+# Each is in order of preference.
+USUAL_NAME_HEADINGS = _keys(
+    """name names entry_name line_name accession_name germplasm_name genotype_name variety_name designation genotype
+    genotypes line lines test_line test_lines variety varieties cultivar accession accessions germplasm selection
+    hybrid clone line_id"""
 )
-ROLE_HEADINGS = ("role", "entrytype", "isacontrol", "ischeck", "checks", "check", "control")
+_OTHER_NAME_HEADINGS = _keys(
+    """seed_name cultivar_name cultivars hybrids clones selections strain inbred geno gen
+    nombre nombres genotipo genotipos línea líneas variedad variedades cultivares híbrido híbridos accesión clon
+    nome nomes linhagem linhagens variedade acesso acessos varietà linee
+    nom noms lignée lignées variété variétés hybride
+    sorte sorten sortenname linie linien stamm genotyp prüfglied bezeichnung naam ras rassen lijn
+    namn navn sort nimi lajike nazwa odmiana odmiany linia ród název odrůda odroda név fajta vonal genotípus
+    nume soi soiul naziv sorta linija genotip isim çeşit çeşit_adı hat hatlar
+    название наименование имя сорт сорта линия линии образец сортообразец генотип гибрид назва лінія зразок
+    όνομα ποικιλία γονότυπος σειρά الاسم اسم الصنف صنف السلالة نام رقم ژنوتیپ लाइन नाम किस्म
+    名称 品种 品种名称 品系 品系名称 材料 材料名称 基因型 名稱 品種 品種名 系統 系統名 名前 이름 품종 품종명 계통 계통명
+    nama varietas galur genotipe tên giống tên_giống ชื่อ พันธุ์ สายพันธุ์ material materiales materiais matériel"""
+)
+#: These head numbers as often as names: FielDHub's ENTRY is a number, and its NAME the name.
+USUAL_ENTRY_HEADINGS = _keys("treatment entry entries")
+ENTRY_HEADINGS = (*USUAL_ENTRY_HEADINGS, *_keys("entrada entradas entrée entrées tratamiento tratamento traitement"))
+NAME_HEADINGS = (*USUAL_NAME_HEADINGS, *_OTHER_NAME_HEADINGS, *ENTRY_HEADINGS)
+_BESIDE_A_NAME = _keys("id code código of the or de del la le du des da do o ou der test new breeding full parent s")
+
+_CONTROLS = _keys(
+    """control check chk ck ctrl ctl std standard testigo testemunha témoin controle controllo testimone kontrolle
+    standaard wzorzec kontrola kontrol standart контроль стандарт μάρτυρας 对照 對照 対照 標準 대조 pembanding
+    check_entry check_variety check_line local_check control_variety"""
+)
+CONTROL_GROUPS = _keys(
+    """checks controls standards check_varieties check_entries check_lines control_varieties testigos testemunhas
+    témoins controles kontrollen wzorce стандарты контроли"""
+)
+_TESTS = _keys(
+    """test line new entry test_entry test_line new_line candidate experimental exp línea linhagem lignée linie
+    prueba teste essai линия"""
+)
 FILLER_NAMES = ("filler", "fill")
+_FILLERS = (*FILLER_NAMES, *_keys("filler_entry border guard buffer relleno bordura bordadura bordure remplissage"))
+ROLE_HEADINGS = _keys(
+    """role entry_type is_a_control is_check checks check control is_control entry_role check_type
+    rol papel rolle testigo testemunha témoin kontrolle контроль стандарт 对照"""
+)
+#: These may head roles, or anything else.
+TYPE_HEADINGS = _keys("type tipo typ тип 类型 status category class line_type standard")
 
 _ROLES = {
-    **dict.fromkeys(("control", "check", "true", "yes", "y", "x"), "control"),
-    **dict.fromkeys(("test", "line", "new", "entry"), "test"),
-    **dict.fromkeys(("false", "no", "n", "na", "-", "0", ""), ""),
-    "filler": "filler",
+    **dict.fromkeys((*_CONTROLS, *CONTROL_GROUPS, "c"), "control"),
+    **dict.fromkeys(_keys("true yes y x sí sim oui ja да 是 vrai verdadero verdadeiro wahr истина"), "control"),
+    **dict.fromkeys((*_TESTS, "t"), "test"),
+    **dict.fromkeys(_keys("false no n na 0 - non não nein нет 否 faux falso falsch ложь"), ""),
+    **dict.fromkeys((*_FILLERS, "f"), "filler"),
 }
+
+_SUBTOTALS = _keys("subtotal sous_total zwischensumme subtotale 小计 小計 소계 grand_total total_général gesamtsumme")
+_TOTALS = _keys(
+    """total totals totale totaal totalt totales sum summe suma soma somme summa gesamt insgesamt razem celkem összesen
+    toplam jumlah итого всего сумма разом σύνολο 合计 总计 合計 총계 합계 المجموع count anzahl
+    mean means average avg promedio media moyenne mittel mittelwert среднее 平均"""
+)
+_GROUPS = _keys(
+    """lines entries genotypes varieties cultivars hybrids clones accessions selections checks controls standards
+    líneas entradas variedades genotipos testigos linhagens testemunhas lignées variétés témoins linien sorten stämme
+    линии сорта"""
+)
+_TRIALS = _keys(
+    "trial trials nursery experiment list ensayo vivero ensaio essai pépinière versuch lista liste питомник"
+)
 
 
 def role_of(mark: str) -> str | None:
     """control, test or filler; empty for a mark that only says "no control"; None for one that is unknown."""
-    return _ROLES.get(mark.casefold(), "control" if mark.isdecimal() else None)
+    if mark in ("✓", "✔", "*"):
+        return "control"
+    key = heading_key(mark)
+    if key not in _ROLES and key.rstrip("0123456789") in (*_CONTROLS, "c"):
+        return "control"  # such as CHK2
+    number = re.fullmatch(r"(\d+)(?:[.,]0+)?", mark)
+    return ("control" if number[1].strip("0") else "") if number else _ROLES.get(key)
+
+
+def roles_of(marks: Collection[str]) -> dict[str, str | None]:
+    """The role of each mark in one column. A letter depends on the others: T is "test" beside C, "true" beside F."""
+    roles = {mark: role_of(mark) for mark in set(marks)}
+    letters = {mark: heading_key(mark) for mark in roles if heading_key(mark) in ("c", "t", "f")}
+    if set(letters.values()) == {"t", "f"} and "control" not in roles.values():
+        is_true = 2 * sum(letters.get(mark) == "t" for mark in marks) < len(marks)
+        if is_true:
+            roles.update({mark: "control" if letter == "t" else "" for mark, letter in letters.items()})
+    return roles
+
+
+def names_a_control(mark: str) -> bool:
+    """Whether it is a word for a control, rather than a yes, a letter or a number."""
+    return heading_key(mark).rstrip("0123456789") in (*_CONTROLS, *CONTROL_GROUPS)
+
+
+def is_phrase_for_names(text: str) -> bool:
+    """A heading such as `Variety / Line` or `Nombre de la línea`."""
+    words = _words(text)
+    return any(word in NAME_HEADINGS for word in words) and set(words) <= {*NAME_HEADINGS, *_BESIDE_A_NAME}
+
+
+def is_total(text: str) -> bool:
+    """A label such as `Total`, `Mean`, `Family 2 subtotal` or `12 lines`. A variety may have such a name too."""
+    words = _words(text)
+    if is_surely_total(text) or not words:
+        return bool(words)
+    return words[0] in _TOTALS or (words[-1] in _TOTALS and not words[0].isdecimal())
+
+
+def is_surely_total(text: str) -> bool:
+    """One that is no variety's name."""
+    words = _words(text)
+    if not words or re.fullmatch(r"[nN] ?= ?\d+", text):
+        return bool(words)
+    if any(word in _SUBTOTALS for word in (*words, "".join(words[:2]))):
+        return True
+    if words[0].isdecimal():
+        return len(words) > 1 and words[1] in _GROUPS
+    counts = any(word in _GROUPS for word in words) or bool(re.search("[:=(]", text))
+    return counts and (words[0] in _TOTALS or words[:2] in (["number", "of"], ["no", "of"]))
+
+
+def is_label(text: str) -> bool:
+    """A title or a section's label, such as `Wheat trial 2027`, `Late lines` or `--- Set 2 ---`."""
+    if re.match(r"# |[-=*_]{2}|(?i:notes?|source|date|updated) ?:", text) or text.endswith(":"):
+        return True
+    words = _words(text)
+    named = [word for word in words if not word.isdecimal()]
+    if not named or not re.fullmatch(r"\w+|.*\s.*", text):
+        return False
+    has_year = any(re.fullmatch(r"(19|20)\d\d", word) for word in words)
+    if any(word in _TRIALS for word in named):
+        return has_year or words[-1] in _TRIALS or any(word in _GROUPS for word in named)
+    return named[0] in _GROUPS or named[-1] in _GROUPS or heading_key(text) in CONTROL_GROUPS
+
+
+def _words(text: str) -> list[str]:
+    return [key for word in re.split(r"[\s_/,:;=()-]+", text) if (key := heading_key(word))]
