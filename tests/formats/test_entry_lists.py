@@ -76,7 +76,7 @@ def test_duplicates_are_refused_with_their_rows(shipped, tmp_path):
         (b"a,b\nc,d\n", "which column"),
         (b"name,name\na,b\n", "Several columns"),
         (b"Code,Type\nA,line\nB,line\nC,line\n", "which column"),
-        (b"Entry,Sorte,Lot\n1,a,7\n2,b,7\n3,c,7\n4,d,7\n", "under 'Sorte'"),
+        (b"Entry,Aina,Lot\n1,a,7\n2,b,7\n3,c,7\n4,d,7\n", "under 'Aina'"),
         (b"name,lot\nA,1\n,2\n", "Row 3"),
         (b'name,lot\n"A,1\nB,2\n', "never closed"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "neither text"),
