@@ -7,7 +7,8 @@ import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, TypeVar, get_args
+from functools import wraps
+from typing import Any, TypeVar, cast, get_args
 
 from catalogue.errors import InvalidRequest
 
@@ -87,12 +88,19 @@ def takes(*declarations: type) -> Callable[[F], F]:
             )
             for item in added
         ]
-        method.__signature__ = signature.replace(parameters=named + keywords)  # type: ignore[attr-defined]
+
+        @wraps(method)
+        def checked(*arguments: Any, **given: Any) -> Any:
+            if unknown := given.keys() - declared.keys() - signature.parameters.keys():
+                raise TypeError(f"{method.__name__}() got an unexpected keyword argument {min(unknown)!r}")
+            return method(*arguments, **given)
+
+        checked.__signature__ = signature.replace(parameters=named + keywords)  # type: ignore[attr-defined]
         if method.__doc__:  # Python may have been told to drop them
             head, tail, rest = inspect.cleandoc(method.__doc__).partition("\n\nReturns:")
             head += "" if "\nArgs:" in head else "\n\nArgs:"
-            method.__doc__ = head + "".join(f"\n{_explained(item)}" for item in added) + tail + rest
-        return method
+            checked.__doc__ = head + "".join(f"\n{_explained(item)}" for item in added) + tail + rest
+        return cast(F, checked)
 
     return decorate
 

@@ -185,7 +185,7 @@ class DesignMethods(Opened):
         filters = Filters.parse(
             t, k, lines, window_for(t, k, window, ANY_PERCENTAGE if all_designs else KEMPTON), family
         )
-        with self._holdings.read() as connection, replacing(Path(path)) as file:
+        with self._holdings.read() as connection, replacing(Path(path), "result") as file:
             if ids is None:
                 ids = filters.all_ids(connection) if all_designs else [*filters.records(connection).values()]
             else:

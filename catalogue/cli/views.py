@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 _WIDEST_FIELD = 60
 _MOST_MEMBERS = 24
 _VERDICTS = {"new_record": "new record", "new": "new", "isomorphic": "isomorphic to {}", "held": "already held"}
-FILLER = -1
+FILLER, HOLE = -1, -2
+_MARKS = {0: ".", FILLER: "x", HOLE: " "}
 
 
 def field(cells: Sequence[Sequence[int]]) -> None:
@@ -26,7 +27,7 @@ def field(cells: Sequence[Sequence[int]]) -> None:
     if len(cells[0]) > _WIDEST_FIELD:
         print("(The field is too wide to draw here. `catalogue plan` writes a map.)")
         return
-    width = len(control_letter(max(map(max, cells)) - 1))
+    width = len(control_letter(max(1, *map(max, cells)) - 1))
     picture = Text()
     for row in cells:
         picture.append(" ")
@@ -35,7 +36,7 @@ def field(cells: Sequence[Sequence[int]]) -> None:
                 fill, ink = control_colours(cell - 1)
                 picture.append(f" {control_letter(cell - 1):>{width}}", f"bold {ink} on {fill}")
             else:
-                picture.append(f" {'x' if cell == FILLER else '.':>{width}}")
+                picture.append(f" {_MARKS[cell]:>{width}}")
         picture.append("\n")
     draw(picture)
 

@@ -13,6 +13,7 @@ from catalogue.errors import InvalidRequest, LimitExceeded
 MIN_K = 3
 MIN_T = MIN_K + 1
 MAX_T = 200
+FAMILIES = ("any", "cyclic")
 MAX_SECONDS = 7 * 24 * 3600
 
 Size: TypeAlias = tuple[int, int]

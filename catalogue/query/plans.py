@@ -1,116 +1,120 @@
-"""From a breeder's lines and controls to a design that fits, and a plan."""
+"""From a breeder's lines and controls to a plan: read, choose, check, and only then search and randomize."""
 
 import os
-import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from catalogue.designs.sizes import ANY_PERCENTAGE, WindowLike, check_size, describe, whole_number
-from catalogue.errors import CannotBeMet, InvalidRequest
+from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
 from catalogue.formats.maps.palette import control_letter
 from catalogue.formats.safe_text import looks_like_formula
-from catalogue.formats.tables.text import naming, read_bytes, split_names
+from catalogue.formats.tables.text import naming, read_bytes
 from catalogue.formats.trials.entry_lists import read_entry_list
+from catalogue.formats.trials.writers import Output, check_outputs
 from catalogue.messages import counted
-from catalogue.query import lookup
-from catalogue.query.choosing import Request, check_family, window_for
+from catalogue.options import split_names
 from catalogue.query.holdings import Holdings
-from catalogue.query.results import Design
-from catalogue.search.rectangular.row_deletion import choose_rows
-from catalogue.trials.entries import EntryList, separate
-from catalogue.trials.options import MAX_SITES, PlanOptions
+from catalogue.query.plan_designs import Demand, choose_designs
+from catalogue.trials.entries import Entry, EntryList, identity, separate
+from catalogue.trials.options import ListOptions, PlanOptions
+from catalogue.trials.permutations import check_group
 from catalogue.trials.plan import Plan
-from catalogue.trials.randomization import make_plan
+from catalogue.trials.randomization import Choice, Material, randomize
 
-_FEW_ERROR_DF = 10
+_FEW_ERROR_DF = 8
 
 EntriesLike = str | os.PathLike[str] | Iterable[str] | EntryList
 
 
-@dataclass(frozen=True)
-class Wishes:
-    """What steers the choice of design."""
+def plan(
+    holdings: Holdings,
+    entries: EntriesLike | None,
+    reading: ListOptions,
+    options: PlanOptions,
+    outputs: Sequence[Output],
+    most_plots: int,
+) -> Plan:
+    source = str(Path(entries).resolve()) if isinstance(entries, str | os.PathLike) else None
+    check_outputs(outputs, len(options.site_names), source)
+    listed = _entry_list(entries, options.lines, reading)
+    names = _control_names(listed, options)
+    lines, controls = separate(listed, names) if listed else (None, [])
+    count = None if lines is None else len(lines)
+    demand = Demand(options, len(names) or options.k, count, _shape_check(options, outputs, most_plots))
+    choices, advice = choose_designs(holdings, demand)
+    if listed is None or lines is None:
+        listed = EntryList.numbered(min(c.design.cells.size - c.design.control_plots for c in choices))
+        lines, controls = separate(listed, names)
+    material = _material(listed, lines, controls, choices, options)
+    made = randomize(choices, material, options, holdings.progress)
+    notes = (*listed.notes, *_on_the_entries(listed, made), *advice, *_on_the_error(made))
+    return replace(made, notes=notes, entries_file=source)
 
-    t: int | None
-    k: int | None
-    window: WindowLike | None
-    family: str | None
-    design_id: str | None
 
-
-def entry_list(entries: EntriesLike | None, lines: int | None, **reading: str | None) -> EntryList | None:
+def _entry_list(entries: EntriesLike | None, lines: int | None, reading: ListOptions) -> EntryList | None:
     if entries is not None and lines is not None:
         raise InvalidRequest("Give the entries or a number of lines, not both.")
     if isinstance(entries, str | os.PathLike):
         data = read_bytes(Path(entries))
         with naming(Path(entries)):
-            return read_entry_list(data, **reading)
+            return read_entry_list(data, **vars(reading))
     if entries is None:
         return None if lines is None else EntryList.numbered(lines)
     return entries if isinstance(entries, EntryList) else EntryList.of_names(entries)
 
 
-def site_names(sites: float | str | Sequence[str]) -> tuple[str, ...]:
-    if isinstance(sites, str) and re.fullmatch(r"\s*-?\d{1,9}(\.\d*)?\s*", sites):
-        return site_names(float(sites) if "." in sites else int(sites))
-    if isinstance(sites, str | Sequence):
-        return tuple(split_names(sites))
-    return tuple(str(n + 1) for n in range(whole_number("sites", sites, 1, MAX_SITES)))
+def _control_names(listed: EntryList | None, options: PlanOptions) -> list[str]:
+    if options.controls is None:
+        names = list(listed.marked_controls) if listed else []
+    elif not (names := split_names(options.controls)):
+        raise InvalidRequest("The list of controls is empty. Name at least one.")
+    if names and options.k not in (None, len(names)):
+        raise InvalidRequest(f"k is {options.k}, but {len(names)} controls are named.")
+    return names
 
 
-def plan(
-    holdings: Holdings,
-    listed: EntryList | None,
-    controls: str | Sequence[str] | None,
-    wishes: Wishes,
-    options: PlanOptions,
-) -> Plan:
-    if controls is None and listed and listed.marked_controls:
-        controls = listed.marked_controls
-    names = [] if controls is None else split_names(controls)
-    if controls is not None and wishes.k not in (None, len(names)):
-        raise InvalidRequest(f"k is {wishes.k}, but {len(names)} controls are named.")
-    if listed is None and wishes.t is None and wishes.design_id is None:
-        raise InvalidRequest(
-            "Give an entry list or a number of lines. With t or a design id alone, the field is filled."
-        )
-    k = wishes.k if controls is None else len(names)
-    check_size(wishes.t, k)
-    design = _choose(holdings, wishes, k, len(separate(listed, names)[0]) if listed else None, options.rows)
-    listed = listed or EntryList.numbered(min(options.rows or design.t, design.t) * (design.t - design.k))
-    lines, checks = separate(listed, names)
-    if not names:
-        taken = {line.name for line in lines}
-        letters = (f"Control {control_letter(n)}" for n in range(design.k + len(lines)))
-        checks = separate(listed, [name for name in letters if name not in taken][: design.k])[1]
-    made = make_plan(
-        design.auxiliary,
-        choose_rows(design.auxiliary, options.rows or design.t),
-        lines,
-        checks,
-        options,
-        listed.detail_columns,
-    )
-    return replace(
-        made, notes=(*listed.notes, *_on_the_entries(listed, made), *_on_the_field(design, made, options.rows))
-    )
+def _shape_check(
+    options: PlanOptions, outputs: Sequence[Output], most_plots: int
+) -> Callable[[Sequence[tuple[int, int]]], None]:
+    """All that the shapes of the sites alone can rule out."""
+
+    def check(shapes: Sequence[tuple[int, int]]) -> None:
+        areas = [rows * columns for rows, columns in options.for_each_site(shapes)]
+        if sum(areas) > most_plots:
+            raise LimitExceeded(
+                f"That is {sum(areas):,} plots over all sites. The limit is {most_plots:,}: plan fewer sites at once."
+            )
+        for rows, columns in shapes:
+            check_group(options.group, columns, "columns")
+            check_group(options.group, rows, "rows")
+        for output in outputs:
+            output.check_area(max(areas))
+
+    return check
 
 
-def _choose(holdings: Holdings, wishes: Wishes, k: int | None, lines: int | None, rows: int | None) -> Design:
-    if wishes.design_id or (wishes.t and k):
-        rows = None  # the size is fixed, and planting says best what is wrong with the rows
-    if wishes.design_id is None:
-        request = Request(wishes.t, k, lines, window_for(wishes.t, k, wishes.window), rows)
-        return holdings.best(request, check_family(wishes.family))
-    with holdings.read() as connection:
-        design = lookup.show(connection, wishes.design_id)
-    if wishes.t not in (None, design.t) or k not in (None, design.k):
-        raise CannotBeMet(f"{design.id} has t={design.t} and {design.k} controls, which is not what was asked for.")
-    if not design.connected:
-        raise CannotBeMet(f"{design.id} is disconnected. Use the best design of its size, {design.best_id}.")
-    Request(design.t, design.k, lines, window_for(design.t, design.k, wishes.window), rows).sizes()
-    return design
+def _material(
+    listed: EntryList, lines: list[Entry], controls: list[Entry], choices: Sequence[Choice], options: PlanOptions
+) -> Material:
+    blank = ("",) * len(listed.detail_columns)
+    taken = {identity(entry.name) for entry in (*lines, *controls)}
+    if not controls:
+        k = choices[0].design.k
+        letters = (f"Control {control_letter(n)}" for n in range(k + len(lines)))
+        controls = [Entry(name, 0, blank) for name in letters if name not in taken][:k]
+    for choice in choices:
+        room = choice.design.cells.size - choice.design.control_plots
+        if choice.design.k != len(controls):
+            raise CannotBeMet(f"{choice.id} has {counted(choice.design.k, 'control')}, not {len(controls)}.")
+        if room < len(lines):
+            raise CannotBeMet(
+                f"{choice.design.rows} rows of {choice.id} hold {room} lines, not {len(lines)}. Use a larger field."
+            )
+        if room > len(lines) and options.spare == "fillers" and identity(options.filler) in taken:
+            raise InvalidRequest(
+                f"An entry is named {options.filler!r}, as the fillers are. Give the filler another name."
+            )
+    return Material(lines, controls, Entry(options.filler, 0, blank), listed.detail_columns)
 
 
 def _on_the_entries(listed: EntryList, made: Plan) -> Iterator[str]:
@@ -126,11 +130,8 @@ def _on_the_entries(listed: EntryList, made: Plan) -> Iterator[str]:
         )
 
 
-def _on_the_field(design: Design, made: Plan, rows: int | None) -> Iterator[str]:
-    request = Request(None, design.k, made.lines, ANY_PERCENTAGE, rows)
-    if 4 * made.spare_plots > made.lines and (smallest := request.sizes()[0])[0] < design.t:
-        yield f"Many plots are spare. These lines also fit {describe([smallest], request.capacity)}."
-    if (error_df := made.sites[0].metrics.error_df) < _FEW_ERROR_DF:
-        yield f"The error has only {error_df} degrees of freedom. More rows or more controls would give more."
-    if design.optimality.status == "dominated":
-        yield f"{design.best_id} is a better design of this size."
+def _on_the_error(made: Plan) -> Iterator[str]:
+    error_df = min(site.metrics.error_df for site in made.sites)
+    if error_df < _FEW_ERROR_DF:
+        left = f"only {counted(error_df, 'degree')}" if error_df else "no degrees"
+        yield f"The error has {left} of freedom beyond rows and columns. More control plots would give more."

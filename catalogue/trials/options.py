@@ -1,47 +1,164 @@
-"""The choices that shape a plan, and their limits."""
+"""The options of a plan, and their limits. Every front end takes its names, choices and defaults from here."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
 
-from catalogue.designs.draws import MAX_SEED
-from catalogue.designs.sizes import whole_number
+from catalogue.designs.draws import seed_or_new
+from catalogue.designs.sizes import FAMILIES, WindowLike, whole_number
 from catalogue.errors import InvalidRequest
+from catalogue.options import check_choices, option, split_names
 from catalogue.trials.entries import check_name, distinct_names
+from catalogue.trials.permutations import GROUPS
+
+T = TypeVar("T")
 
 SPARE_USES = ("fillers", "controls")
-ORDERS = ("serpentine", "rows")
+#: Each order of the plot numbers: whether they run down the columns, whether they turn at each end, and its words.
+ORDERS = {
+    "serpentine": (False, True, "serpentine"),
+    "rows": (False, False, "by rows"),
+    "serpentine-columns": (True, True, "serpentine along the columns"),
+    "columns": (True, False, "by columns"),
+}
 CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
 MAX_SITES = 100
 MAX_PLOTS = 250_000
 MAX_BEST_OF = 10_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
+class ListOptions:
+    """How a file of entries is read."""
+
+    name_column: str | None = option(
+        None, "The heading of the entry list's column of names.", metavar="HEADING", hint="detected"
+    )
+    sheet: str | None = option(None, "The sheet of a workbook to read.", metavar="NAME", hint="detected")
+    encoding: str | None = option(
+        None, "Of a text file, such as cp1251. Default: detected.", metavar="NAME", hint="detected"
+    )
+    include_hidden: bool = option(False, "Also read the rows, columns and sheets that a workbook hides or filters out.")
+
+
+@dataclass(frozen=True, kw_only=True)
 class PlanOptions:
-    seed: int
-    sites: tuple[str, ...] = ("1",)
-    rows: int | None = None
-    group: str = "symmetric"
-    best_of: int = 1
-    spare: str = "fillers"
-    filler: str = "Filler"
-    order: str = "serpentine"
-    corner: str = "top-left"
-    first_plot: int = 1
-    trial: str | None = None
-    most_plots: int = MAX_PLOTS
+    """Building it checks it, and draws a seed if there is none."""
+
+    controls: str | Sequence[str] | None = option(
+        None,
+        "Their names, with commas between them. Put one that holds a comma in double quotes. "
+        "Default: those that the entry list marks.",
+        metavar="A,B,C",
+        hint="Apex, Bolt, Crest",
+    )
+    lines: int | None = option(
+        None, "The number of test lines, when they have no names yet.", metavar="N", label="Or just a number"
+    )
+    k: int | None = option(
+        None, "The number of controls, when they have no names yet.", metavar="K", flag="-k", label="Or their number"
+    )
+    window: WindowLike | None = option(  # noqa: RUF009 (it makes a field)
+        None,
+        "The percentage of plots for controls. Default: 20-25, unless the size is fixed.",
+        metavar="LOW-HIGH",
+        label="Control plots, %",
+        hint="20-25",
+    )
+    t: int | None = option(None, "The side of a square array.", metavar="T", flag="-t", label="Square side, t")
+    rows: int | None = option(
+        None, "Keep only this many rows of the square array.", metavar="R", label="Rows kept of it", hint="all"
+    )
+    family: str | None = option(None, "cyclic keeps to cyclic square arrays.", choices=FAMILIES)
+    design_id: str | None = option(
+        None, "Use the design with this id, or one for each site.", metavar="ID", flag="--design"
+    )
+    seed: int | None = option(
+        None, "Of the randomization. Default: a new one, which is reported.", metavar="N", hint="a new one"
+    )
+    sites: int | str | Sequence[str] = option(
+        1, "A number of sites, or their names. Each is randomized afresh.", metavar="N|A,B", hint="1, or names"
+    )
+    group: str = option(GROUPS[0], "The group that permutes rows and columns.", choices=GROUPS, label="Permutations")
+    best_of: int = option(
+        1, "Keep the best spread of this many draws: a restricted randomization.", metavar="N", label="Best spread of"
+    )
+    spare: str = option(SPARE_USES[0], "What goes in the spare plots.", choices=SPARE_USES, label="Spare plots")
+    filler: str = option("Filler", "The entry in a filler plot.", metavar="NAME", label="Filler's name")
+    order: str = option("serpentine", "How plot numbers run.", choices=tuple(ORDERS), label="Numbering")
+    corner: str = option(CORNERS[0], "Where plot numbers start.", choices=CORNERS, label="From corner")
+    first_plot: int | str | Sequence[int] = option(
+        1, "The first plot number, or one for each site, as in 101,201.", metavar="N", hint="1, or 101, 201"
+    )
+    trial: str | None = option(
+        None,
+        "The start of each plot id. Default: a code made from the plan.",
+        metavar="NAME",
+        label="Trial name",
+        hint="a code",
+    )
 
     def __post_init__(self) -> None:
-        whole_number("seed", self.seed, 0, MAX_SEED)
-        whole_number("sites", len(self.sites), 1, MAX_SITES)
+        object.__setattr__(self, "seed", seed_or_new(self.seed))
+        check_choices(self)
         whole_number("best_of", self.best_of, 1, MAX_BEST_OF)
-        whole_number("first_plot", self.first_plot, 1, 10**9)
         if self.rows is not None:
             whole_number("rows", self.rows, 2)
-        distinct_names(self.sites, "site")
+        whole_number("sites", len(self.site_names), 1, MAX_SITES)
+        distinct_names(self.site_names, "site")
+        for plural, values in self._lists().items():
+            if len(values) not in (1, len(self.site_names)):
+                raise InvalidRequest(
+                    f"There are {len(self.site_names)} sites and {len(values)} {plural}. "
+                    "Give one for all the sites, or one for each."
+                )
         check_name(self.filler, "The filler")
-        for name, allowed in (("spare", SPARE_USES), ("order", ORDERS), ("corner", CORNERS)):
-            if getattr(self, name) not in allowed:
-                raise InvalidRequest(f"{name} must be one of {', '.join(allowed)}, not {getattr(self, name)!r}.")
         if self.trial is not None and not re.fullmatch(r"\w[\w.-]{0,59}", self.trial):
             raise InvalidRequest("The trial name starts each plot id, so use up to 60 letters, digits, _ . or -.")
+
+    @cached_property
+    def site_names(self) -> tuple[str, ...]:
+        """A list of fields or of first plots makes as many sites, unless they are given."""
+        sites = _number_in(self.sites)
+        if isinstance(sites, str | Sequence):
+            return tuple(split_names(sites))
+        count = whole_number("sites", sites, 1, MAX_SITES)
+        return tuple(str(n + 1) for n in range(count if count > 1 else max(map(len, self._lists().values()))))
+
+    @property
+    def first_plots(self) -> list[int]:
+        given = self.first_plot
+        if isinstance(given, str) and re.fullmatch(r"\s*\d{1,3}(,0\d\d)+\s*", given):
+            raise InvalidRequest(
+                f"Write the first plot {given.strip()} without commas, which part one site's from the next."
+            )
+        return [whole_number("first_plot", _number_in(item), 1, 10**9) for item in _items(given)]
+
+    @property
+    def design_ids(self) -> list[str]:
+        return [] if self.design_id is None else [str(item) for item in _items(self.design_id)]
+
+    def for_each_site(self, values: Sequence[T]) -> list[T]:
+        return list(values) * len(self.site_names) if len(values) == 1 else list(values)
+
+    @property
+    def numbering(self) -> str:
+        return f"{ORDERS[self.order][2]} from the {self.corner} corner"
+
+    def _lists(self) -> dict[str, Sequence[object]]:
+        return {"first plots": self.first_plots, "designs": self.design_ids or [None]}
+
+
+def _items(value: object) -> Sequence[object]:
+    if isinstance(value, str):
+        return split_names(value) or [value]
+    return (value or [None]) if isinstance(value, Sequence) else [value]
+
+
+def _number_in(value: object) -> object:
+    """Typed digits as the number that they are. Anything else is left for its check."""
+    if isinstance(value, str) and re.fullmatch(r"\s*-?\d{1,12}(\.\d*)?\s*", value):
+        return float(value) if "." in value else int(value)
+    return value

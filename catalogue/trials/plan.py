@@ -1,12 +1,16 @@
-"""A field plan: every plot of every site, with what is planted in it."""
+"""A field plan: a trial, with how it was made and how precise it is."""
 
-from dataclasses import asdict, dataclass
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from catalogue.designs.auxiliary import AuxiliaryDesign
+from catalogue.designs.field import FieldDesign
 from catalogue.designs.full_model import LayoutMetrics
+from catalogue.designs.precision import how_near, how_precise, model_assumed
 from catalogue.messages import counted
-from catalogue.trials.trial import BOOK_COLUMNS, Plot
+from catalogue.trials.trial import Plot, Trial
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,114 +18,220 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Site:
-    name: str
-    #: In the order of their numbers.
-    plots: tuple[Plot, ...]
-    #: From the full model on this layout, without its fillers.
-    metrics: LayoutMetrics
-    #: Of the design's control plots. Lower is more evenly spread.
-    phi_2: float
-    #: The share of random draws that are spread at least as evenly.
-    phi_2_percentile: float
+    """One site of a plan.
 
-    def grid(self) -> list[list[Plot]]:
-        ordered = sorted(self.plots, key=lambda plot: (plot.row, plot.column))
-        width = ordered[-1].column
-        return [ordered[start : start + width] for start in range(0, len(ordered), width)]
+    Attributes:
+        name: As given, or else its number.
+        plots: In the order of their numbers.
+        metrics: `connected`, `error_df`, `a_tt`, `a_ct` and `a_cc` of this layout, without its fillers.
+        phi_2: The spread of the design's control plots. Lower is more even. None if read from a field book.
+        phi_2_percentile: The percentage of random draws that are spread at least as evenly, or None likewise.
+        design: The field design before it was randomized, or None likewise.
+        variance_ratio: None if `metrics` take rows and columns as fixed. Else their variance, in plot variances.
+        gap_percent: How far the design's A_tt is above the bound for its size, if there is one.
+    """
+
+    name: str
+    plots: tuple[Plot, ...]
+    metrics: LayoutMetrics
+    phi_2: float | None = None
+    phi_2_percentile: float | None = None
+    design: FieldDesign | None = None
+    variance_ratio: float | None = None
+    gap_percent: float | None = None
+
+    @cached_property
+    def row_numbers(self) -> list[int]:
+        """The rows that have a plot, from the top of the map."""
+        return sorted({plot.row for plot in self.plots})
+
+    @cached_property
+    def column_numbers(self) -> list[int]:
+        """The columns that have a plot, from its left."""
+        return sorted({plot.column for plot in self.plots})
+
+    def grid(self) -> list[list[Any]]:
+        """Returns each row's `Plot`s, as on the map. A hole in a field book's field is None."""
+        at = {(plot.row, plot.column): plot for plot in self.plots}
+        return [[at.get((row, column)) for column in self.column_numbers] for row in self.row_numbers]
+
+    def _facts(self) -> dict[str, Any]:
+        roles = Counter(plot.role for plot in self.plots)
+        return {
+            "name": self.name,
+            "rows": len(self.row_numbers),
+            "columns": len(self.column_numbers),
+            "control_plots": roles["control"],
+            "fillers": roles["filler"],
+            "model": "random" if self.variance_ratio else "fixed",
+            "variance_ratio": self.variance_ratio,
+            **asdict(self.metrics),
+            "gap_percent": self.gap_percent,
+            "phi_2": self.phi_2,
+            "phi_2_percentile": self.phi_2_percentile,
+            "array": self.design and self.design.array,
+        }
+
+    def _field(self) -> str:
+        roles = Counter(plot.role for plot in self.plots)
+        share = 100 * roles["control"] / len(self.plots)
+        return (
+            f"{len(self.row_numbers)} rows by {len(self.column_numbers)} columns: "
+            f"{counted(roles['test'], 'test plot')}, {counted(roles['control'], 'control plot')} ({share:.3g}%) "
+            f"and {counted(roles['filler'], 'filler')}"
+        )
+
+    def _precision(self) -> str:
+        sentences = [how_precise(self.metrics.a_tt, self.metrics.error_df)]
+        if self.gap_percent is not None:
+            sentences.append(how_near(self.gap_percent))
+        if self.variance_ratio:
+            sentences.append(model_assumed(self.variance_ratio))
+        return " ".join(sentences)
+
+    def _figures(self) -> str:
+        named = (("A_tt", self.metrics.a_tt), ("A_ct", self.metrics.a_ct))
+        text = "".join(f"{name} {value:.4f}, " for name, value in named if value) + f"{self.metrics.error_df} error df"
+        if self.phi_2 is not None and self.phi_2_percentile is not None:
+            share = 100 - self.phi_2_percentile
+            text += f"; phi_2 {self.phi_2:.3f}, controls more evenly spread than in {share:.0f}% of draws"
+        return text
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The design's id and the seed, with the same entries and options, give this plan again."""
+    """A trial ready to plant. Its design and seed, with the same entries and options, give it again.
 
-    auxiliary: AuxiliaryDesign
-    seed: int
+    A plan that `Catalogue.read_plan` reads has None, or nothing, wherever its field book does not say.
+
+    Attributes:
+        auxiliary: The auxiliary design, if the field is a square array or is cut from one. Else None.
+        seed: Of the randomization.
+        trial: The name that starts each plot id.
+        design_rows: The rows of the design that the first site uses, from 1.
+        controls: Their names.
+        lines: The number of test lines.
+        spare_plots: The plots that the lines and the design's controls leave over, at the first site.
+        spare: What those hold: fillers or controls.
+        group: The group that permuted the rows and columns.
+        best_of: The number of draws from which the best spread was kept.
+        numbering: How the plot numbers run, in words.
+        sites: Each site, with its plots and its precision.
+        detail_columns: The headings of the entry list's other columns.
+        phi_2_distribution: The least, the quartiles and the greatest of phi_2 over random draws, at the first site.
+        notes: How the files were read, and any advice. Read them before planting.
+        design_id: The id of the design. Where the sites differ, each one's, with commas between them.
+        entries_file: The full path of the entry list, which no output may replace.
+    """
+
+    auxiliary: AuxiliaryDesign | None
+    seed: int | None
     trial: str
-    #: The rows of the square array that the field uses, from 1.
     design_rows: tuple[int, ...]
     controls: tuple[str, ...]
     lines: int
     spare_plots: int
     spare: str
-    group: str
-    best_of: int
-    numbering: str
+    group: str | None
+    best_of: int | None
+    numbering: str | None
     sites: tuple[Site, ...]
     detail_columns: tuple[str, ...]
-    #: The least, the quartiles and the greatest of phi_2 over random draws.
     phi_2_distribution: tuple[float, ...]
     notes: tuple[str, ...] = ()
+    design_id: str | None = None
+    entries_file: str | None = field(default=None, compare=False)
 
-    @property
-    def design_id(self) -> str:
-        return self.auxiliary.id
+    def __post_init__(self) -> None:
+        if self.auxiliary:
+            object.__setattr__(self, "design_id", self.auxiliary.id)
 
     @property
     def rows(self) -> int:
-        return len(self.design_rows)
+        """Of the first site."""
+        return len(self.sites[0].row_numbers)
 
     @property
     def columns(self) -> int:
-        return self.auxiliary.t
+        """Of the first site."""
+        return len(self.sites[0].column_numbers)
 
     @property
     def header(self) -> list[str]:
-        return [*BOOK_COLUMNS, *self.detail_columns]
+        """The headings of the field book."""
+        return Trial((), self.detail_columns).header
 
     @property
     def plots(self) -> list[Plot]:
+        """Of every site."""
         return [plot for site in self.sites for plot in site.plots]
 
-    def to_frame(self) -> "pd.DataFrame":
-        """The field book, one row a plot."""
-        import pandas as pd
+    @property
+    def restricted_randomization(self) -> bool | None:
+        """Whether a rule, and not chance alone, placed any control plot. None if a field book does not say."""
+        return None if self.best_of is None else bool(self._restrictions())
 
-        return pd.DataFrame([plot.values() for plot in self.plots], columns=self.header)
+    def to_trial(self) -> Trial:
+        """Returns the plots alone, as the field book holds them."""
+        return Trial(tuple(self.plots), self.detail_columns)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Returns the field book as a DataFrame, one row a plot."""
+        return self.to_trial().to_frame()
 
     def to_dict(self) -> dict[str, Any]:
+        """Returns the JSON form, as the command and the HTTP API give it."""
         plain = ("design_id", "seed", "trial", "rows", "columns", "lines", "spare_plots", "spare", "group", "best_of")
+        header, quantiles = self.header, ("min", "q1", "median", "q3", "max")
         return {
             **{name: getattr(self, name) for name in plain},
-            "t": self.auxiliary.t,
-            "k": self.auxiliary.k,
-            "restricted_randomization": self.best_of > 1,
+            "t": self.auxiliary and self.auxiliary.t,
+            "k": len(self.controls),
+            "restricted_randomization": self.restricted_randomization,
             "numbering": self.numbering,
             "controls": list(self.controls),
             "design_rows": list(self.design_rows),
-            "phi_2_distribution": dict(zip(("min", "q1", "median", "q3", "max"), self.phi_2_distribution, strict=True)),
-            "sites": [
-                {
-                    "name": site.name,
-                    **asdict(site.metrics),
-                    "phi_2": site.phi_2,
-                    "phi_2_percentile": site.phi_2_percentile,
-                }
-                for site in self.sites
-            ],
+            "phi_2_distribution": dict(zip(quantiles, self.phi_2_distribution, strict=False)),
+            "sites": [site._facts() for site in self.sites],
             "notes": list(self.notes),
-            "plots": [dict(zip(self.header, plot.values(), strict=True)) for plot in self.plots],
+            "plots": [dict(zip(header, plot.values(), strict=True)) for plot in self.plots],
         }
 
     def summary(self) -> list[tuple[str, str]]:
-        """Labelled lines for people, as the terminal, the workbook and the web page show them."""
-        filling = counted(self.spare_plots, "filler" if self.spare == "fillers" else "extra control plot")
-        choice = f", best spread of {self.best_of} draws (a restricted randomization)" if self.best_of > 1 else ""
-        lines = [
-            ("Design", self.design_id),
-            ("Seed", str(self.seed)),
-            ("Field", f"{self.rows} rows by {self.columns} columns, numbered {self.numbering}"),
-            ("Entries", f"{counted(self.lines, 'test line')}, {len(self.controls)} controls, {filling}"),
+        """Returns labelled lines for people, as the terminal, the workbook and the web page show them."""
+        lines: list[tuple[str, object]] = []
+        for label, describe in (("Field", Site._field), ("Precision", Site._precision)):
+            texts = {site.name: describe(site) for site in self.sites}
+            if len(set(texts.values())) == 1:
+                lines.append((label, texts[self.sites[0].name]))
+            else:
+                lines.append((label, " ".join(f"Site {name}: {text.rstrip('.')}." for name, text in texts.items())))
+        randomization = self.group and f"rows and columns from the {self.group} group"
+        if randomization and self._restrictions():
+            randomization += f"; {' and '.join(self._restrictions())} (a restricted randomization)"
+        lines += [
+            ("Entries", f"{counted(self.lines, 'test line')} and {counted(len(self.controls), 'control')}"),
             ("Controls", ", ".join(self.controls)),
-            ("Randomization", f"rows and columns from the {self.group} group{choice}"),
+            ("Numbering", self.numbering),
+            ("Trial", self.trial),
+            ("Design", self.design_id),
+            ("Seed", self.seed),
+            ("Randomization", randomization),
+            *((f"Site {site.name}", site._figures()) for site in self.sites),
         ]
-        for site in self.sites:
-            metrics = site.metrics
-            precision = "".join(
-                f"{name} {value:.4f}, " for name, value in (("A_tt", metrics.a_tt), ("A_ct", metrics.a_ct)) if value
-            )
-            spread = (
-                f"phi_2 {site.phi_2:.3f}, controls more evenly spread than in "
-                f"{100 - site.phi_2_percentile:.0f}% of draws"
-            )
-            lines.append((f"Site {site.name}", f"{precision}{metrics.error_df} error df; {spread}"))
-        return lines
+        return [(label, str(text)) for label, text in lines if text not in (None, "")]
+
+    def _restrictions(self) -> list[str]:
+        found = []
+        if self.best_of and self.best_of > 1:
+            found.append(f"the best spread of {self.best_of} draws")
+        spare = any(site.design and len(site.plots) > site.design.control_plots + self.lines for site in self.sites)
+        if self.spare == "controls" and (spare or self.spare_plots):
+            found.append("extra control plots placed by a rule")
+        return found
+
+
+def origin_of(plan: Plan, site: Site) -> str:
+    """The design and the seed of one site, for the head of its map. Empty if a field book does not say."""
+    design_id = site.design.id if site.design and not plan.auxiliary else plan.design_id
+    return f"Design {design_id}, seed {plan.seed}." if design_id and plan.seed is not None else ""

@@ -17,7 +17,7 @@ from catalogue.web import forms
 from catalogue.web.limits import HEAVY_WORK, MAX_BODY_BYTES, MAX_DRAWN_PLOTS, MAX_PLAN_PLOTS, MAX_UPLOAD_BYTES
 from catalogue.web.plans import make_plan, send_plan
 from catalogue.web.rendering import catalogue_of, render, status_of
-from catalogue.web.schemas import PlanOptions
+from catalogue.web.schemas import ListQuery, PlanQuery
 
 router = APIRouter()
 
@@ -52,19 +52,19 @@ def _respond(catalogue: Api, asked: dict[str, str]) -> Response:
         entries = None
         if data is not None:
             with HEAVY_WORK, naming(Path(name)):
-                entries = read_entry_list(data, **{n: asked.get(n) for n in ("name_column", "sheet", "encoding")})
+                entries = read_entry_list(data, **vars(forms.parse(ListQuery, asked)))
             if number := asked.pop("lines", None):
                 entries = replace(
                     entries, notes=(*entries.notes, f"The list was used in place of the number {number}.")
                 )
-        options = forms.parse(PlanOptions, asked | ({"target": target, "format": extension} if target else {}))
+        options = forms.parse(PlanQuery, asked | ({"target": target, "format": extension} if target else {}))
         plan = make_plan(catalogue, options, entries)
         if target:
             return send_plan(catalogue, plan, options)
     except (InvalidRequest, CannotBeMet) as error:
         return render("plan.html", status_of(error), asked=asked, plan=None, error=str(error), **_LIMITS)
     # A download names the design and the seed, so it is the plan shown even if a record has moved since.
-    pinned = asked | {"design_id": plan.design_id, "seed": str(plan.seed)}
+    pinned = asked | {"design_id": str(plan.design_id), "seed": str(plan.seed)}
     return render("plan.html", asked=asked, plan=plan, pinned=pinned, error=None, **_LIMITS)
 
 

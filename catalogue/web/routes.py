@@ -65,7 +65,7 @@ def best(request: Request, options: Annotated[schemas.BestOptions, Query()]) -> 
 
 
 @router.get("/designs", response_model=list[DesignObject])
-def designs(request: Request, options: Annotated[schemas.ListOptions, Query()]) -> Response:
+def designs(request: Request, options: Annotated[schemas.DesignsQuery, Query()]) -> Response:
     """The best design of each matching size. The headers X-Total-Count and Link give the paging."""
     listing = catalogue_of(request).designs(**vars(options))
     return _page(request, listing, listing.total, options)
@@ -114,13 +114,13 @@ def export(request: Request, options: Annotated[schemas.ExportOptions, Query()])
 
 
 @router.get("/plan", responses=_FILE, response_class=Response)
-def plan(request: Request, options: Annotated[schemas.PlanOptions, Query()]) -> Response:
+def plan(request: Request, options: Annotated[schemas.PlanQuery, Query()]) -> Response:
     """A randomized field book for numbered lines. Several files come as a zip archive."""
     catalogue = catalogue_of(request)
     return send_plan(catalogue, make_plan(catalogue, options), options)
 
 
 @router.post("/plan", responses=_FILE | {413: {"model": Problem}}, response_class=Response)
-def plan_for_names(request: Request, options: schemas.NamedPlanOptions) -> Response:
+def plan_for_names(request: Request, options: schemas.PlanBody) -> Response:
     """The same, with the options in a JSON body, and entries as a list of names. Nothing is stored."""
     return plan(request, options)

@@ -2,11 +2,12 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from catalogue.options import options_of
 from catalogue.query.results import Optimality, PublishedValue
-from catalogue.web.limits import MAX_BEST_OF, MAX_PAGE, MAX_PLAN_PLOTS
+from catalogue.trials.options import ListOptions, PlanOptions
+from catalogue.web.limits import MAX_PAGE, MAX_PLAN_PLOTS
 
 _WINDOW = "The percentage of plots for controls, such as 20-25. That is the default unless both t and k are given."
 
@@ -50,7 +51,7 @@ class Paging(_Options):
     offset: int = Field(0, ge=0, description="How many to skip.")
 
 
-class ListOptions(Filters, Paging):
+class DesignsQuery(Filters, Paging):
     pass
 
 
@@ -68,32 +69,23 @@ class ExportOptions(Filters, ExportFormat):
     pass
 
 
-class PlanOptions(BestOptions):
+class _PlanOutput(_Options):
     """The options of `catalogue plan`."""
 
-    controls: str | None = Field(None, description="Names, with commas between them.", examples=["Apex,Bolt,Crest"])
-    design_id: str | None = Field(None, description="Use this design.")
-    rows: int | None = Field(None, description="Make a rectangular field with this many rows.")
-    seed: int | None = Field(None, description="Default: a new one, which is reported.")
-    sites: int | str = Field(1, description="A number of sites, or their names.")
-    group: Literal["symmetric", "affine", "psl"] = "symmetric"
-    best_of: int = Field(1, le=MAX_BEST_OF, description="Keep the best spread of this many draws.")
-    spare: Literal["fillers", "controls"] = "fillers"
-    filler: str = "Filler"
-    order: Literal["serpentine", "rows"] = "serpentine"
-    corner: Literal["top-left", "top-right", "bottom-left", "bottom-right"] = "top-left"
-    first_plot: int = 1
-    trial: str | None = Field(None, description="The start of each plot id.")
     target: Literal["book", "fieldbook", "breedbase", "brapi"] = "book"
     format: Literal["json", "csv", "xlsx", "svg", "png", "pdf"] | None = Field(
         None, description="Default: csv for Field Book and Breedbase, else json."
     )
 
 
-class NamedPlanOptions(PlanOptions):
+ListQuery: Any = create_model("EntryListOptions", __base__=_Options, **declared(ListOptions))
+PlanQuery: Any = create_model("PlanOptions", __base__=_PlanOutput, **declared(PlanOptions))
+
+
+class PlanBody(PlanQuery):
     entries: list[str] | None = Field(None, max_length=MAX_PLAN_PLOTS, description="The names of the test lines.")
-    controls: list[str] | str | None = Field(None, examples=[["Apex", "Bolt", "Crest"]])  # type: ignore[assignment]
-    sites: int | list[str] | str = 1  # type: ignore[assignment]
+    controls: list[str] | str | None = Field(None, examples=[["Apex", "Bolt", "Crest"]])
+    sites: int | list[str] | str = PlanOptions.sites  # type: ignore[assignment]
 
 
 class Problem(BaseModel):

@@ -14,7 +14,7 @@ from catalogue.trials.options import CORNERS, ORDERS
 from tests.support import plain_variances, seeds
 
 
-@given(st.integers(1, 700), seeds, st.integers(1, 3), st.sampled_from(ORDERS), st.sampled_from(CORNERS))
+@given(st.integers(1, 700), seeds, st.integers(1, 3), st.sampled_from(list(ORDERS)), st.sampled_from(CORNERS))
 def test_each_line_is_planted_once_a_site_and_each_control_once_a_row_and_column(
     shipped, lines, seed, sites, order, corner
 ):

@@ -12,12 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, get_font
 from matplotlib.patches import Patch
 
-from catalogue.errors import LimitExceeded
 from catalogue.formats.drawing import drawing
 from catalogue.formats.maps.palette import FILLER_COLOURS, TEST_COLOURS, control_colours, plot_colours
-from catalogue.trials.plan import Plan, Site
-
-MAX_MAP_PLOTS = 10_000
+from catalogue.trials.plan import Plan, Site, origin_of
 
 _POINTS = 7.0  # of a name
 # The rest are in inches.
@@ -28,10 +25,6 @@ _SHEET = (12.0, 8.0)  # the largest field that is still legible when fitted to A
 
 def write_map(plan: Plan, file: BinaryIO, extension: str) -> None:
     """A PDF has every site, and follows a large map with parts for an office printer. The others show one site."""
-    if plan.rows * plan.columns > MAX_MAP_PLOTS:
-        raise LimitExceeded(
-            f"A drawn map holds up to {MAX_MAP_PLOTS:,} plots. The .xlsx workbook has a map of any size."
-        )
     with drawing("map"):
         if extension == "pdf":
             with PdfPages(file, metadata={"CreationDate": None}) as pages:
@@ -41,7 +34,13 @@ def write_map(plan: Plan, file: BinaryIO, extension: str) -> None:
         else:
             undated = {"Date": None} if extension == "svg" else None
             whole = next(_Map(plan, plan.sites[0]).pages())
-            whole.savefig(file, format=extension, dpi=150 if plan.columns <= 60 else 100, metadata=undated)
+            whole.savefig(file, format=extension, dpi=_dots_per_inch(whole), metadata=undated)
+
+
+def _dots_per_inch(figure: Figure) -> int:
+    """Fewer for a large field, and so few for a very long one that the picture stays under 2^16 dots a side."""
+    longest = max(figure.get_size_inches())
+    return 150 if longest <= 50 else min(100, int(60_000 / longest))
 
 
 def undrawable_name(plan: Plan) -> str | None:
@@ -60,17 +59,17 @@ class _Map:
 
     def pages(self) -> Iterator[Figure]:
         """The whole field, and then its parts if it is too large for one sheet."""
-        rows, columns = range(1, self.plan.rows + 1), range(1, self.plan.columns + 1)
+        rows, columns = self.site.row_numbers, self.site.column_numbers
         yield self._draw(rows, columns, "")
         across = _split(columns, int(_SHEET[0] / self.plot_width))
         parts = [(down, along) for down in _split(rows, int(_SHEET[1] / self.plot_height)) for along in across]
         for down, along in parts if len(parts) > 1 else ():
             yield self._draw(down, along, f": rows {down[0]}-{down[-1]}, columns {along[0]}-{along[-1]}")
 
-    def _draw(self, rows: range, columns: range, part: str) -> Figure:
+    def _draw(self, rows: list[int], columns: list[int], part: str) -> Figure:
         plan, keys = self.plan, self._keys()
         field_width, field_height = len(columns) * self.plot_width, len(rows) * self.plot_height
-        width = max(field_width + 2 * _MARGIN, 7.0)
+        width = max(field_width + 2 * _MARGIN, 7.6)
         across = max(1, int((width - _MARGIN) / (0.65 + 0.08 * max(len(str(key.get_label())) for key in keys))))
         foot = 0.55 + _LEGEND_LINE * ceil(len(keys) / across)
         height, left = field_height + _HEAD + foot, _MARGIN / width
@@ -79,10 +78,9 @@ class _Map:
         self._draw_plots(
             figure.add_axes((left, foot / height, field_width / width, field_height / height)), rows, columns
         )
-        about = (
-            f"Design {plan.design_id}, seed {plan.seed}. {plan.rows} rows by {plan.columns} columns, "
-            f"numbered {plan.numbering}."
-        )
+        shape = f"{len(self.site.row_numbers)} rows by {len(self.site.column_numbers)} columns"
+        numbered = f", numbered {plan.numbering}" if plan.numbering else ""
+        about = f"{origin_of(plan, self.site)} {shape}{numbered}.".strip()
         figure.text(left, 1 - 0.35 / height, f"Trial {plan.trial}, site {self.site.name}{part}", size=13, weight="bold")
         figure.text(left, 1 - 0.58 / height, about, size=7.5)
         tight: dict[str, Any] = {"frameon": False, "borderpad": 0, "borderaxespad": 0, "handletextpad": 0.3}
@@ -104,31 +102,32 @@ class _Map:
         # The space, because matplotlib hides a label that starts with an underscore.
         return [Patch(facecolor=fill, edgecolor="#444", label=f" {name}") for name, fill in fills]
 
-    def _draw_plots(self, axes: Axes, rows: range, columns: range) -> None:
-        plots = [plot for plot in self.site.plots if plot.row in rows and plot.column in columns]
+    def _draw_plots(self, axes: Axes, rows: list[int], columns: list[int]) -> None:
+        down, across = ({label: n for n, label in enumerate(labels)} for labels in (rows, columns))
+        plots = [plot for plot in self.site.plots if plot.row in down and plot.column in across]
         corners = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
-        boxes = [[(plot.column + x, plot.row + y) for x, y in corners] for plot in plots]
+        boxes = [[(across[plot.column] + x, down[plot.row] + y) for x, y in corners] for plot in plots]
         colours = [plot_colours(plot, self.plan.controls) for plot in plots]
         axes.add_collection(
             PolyCollection(boxes, facecolors=[fill for fill, _ in colours], edgecolors="#777", linewidths=0.4)
         )
         centred: dict[str, Any] = {"size": _POINTS, "ha": "center", "va": "center", "linespacing": 1.0}
         for plot, (_, ink) in zip(plots, colours, strict=True):
-            axes.text(plot.column - 0.45, plot.row - 0.44, str(plot.plot), size=5.5, color=ink, va="top")
+            x, y = across[plot.column], down[plot.row]
+            axes.text(x - 0.45, y - 0.44, str(plot.plot), size=5.5, color=ink, va="top")
             weight = "bold" if plot.role == "control" else "normal"
             style = "italic" if plot.role == "filler" else "normal"
-            axes.text(
-                plot.column, plot.row + 0.1, self.labels[plot.entry], color=ink, weight=weight, style=style, **centred
-            )
-        axes.set(xlim=(columns[0] - 0.5, columns[-1] + 0.5), ylim=(rows[-1] + 0.5, rows[0] - 0.5))
-        axes.set(xticks=columns, yticks=rows)
+            axes.text(x, y + 0.1, self.labels[plot.entry], color=ink, weight=weight, style=style, **centred)
+        axes.set(xlim=(-0.5, len(columns) - 0.5), ylim=(len(rows) - 0.5, -0.5))
+        axes.set_xticks(range(len(columns)), map(str, columns))
+        axes.set_yticks(range(len(rows)), map(str, rows))
         axes.tick_params(length=0, labelsize=8, labeltop=True, labelright=True)
         axes.xaxis.set_label_position("top")
         axes.set_xlabel("Column", size=8, labelpad=2)
         axes.set_ylabel("Row", size=8, labelpad=2)
 
 
-def _split(span: range, most: int) -> list[range]:
+def _split(span: list[int], most: int) -> list[list[int]]:
     length = ceil(len(span) / ceil(len(span) / most))
     return [span[start : start + length] for start in range(0, len(span), length)]
 

@@ -1,18 +1,23 @@
 """Writing a plan for people and for the tools that they load it into. docs/planting.md has the formats."""
 
 import json
+import logging
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from catalogue.errors import InvalidRequest
+from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
 from catalogue.formats import output
 from catalogue.formats.maps.palette import plot_colours
+from catalogue.formats.safe_text import looks_like_formula
 from catalogue.formats.trials.entry_lists import unique_headings
-from catalogue.trials.plan import Plan
+from catalogue.trials.plan import Plan, origin_of
 from catalogue.trials.trial import BOOK_COLUMNS
+
+_log = logging.getLogger("catalogue")
 
 _TABLES = ("csv", "xlsx")
 #: The file types that each target takes.
@@ -23,42 +28,111 @@ TARGETS = {
     "brapi": ("json",),
 }
 
-# Field Book refuses `id`, and its export appends the rest.
-_FIELD_BOOK_RESERVED = ("id", "trait", "value", "timestamp", "person", "location", "number")
+_PICTURES = ("svg", "png", "pdf")
+_PROGRAMS = {"fieldbook": "Field Book", "breedbase": "Breedbase"}
+MAX_MAP_PLOTS = 10_000
+
+# Field Book refuses `id`, and its exports append or overwrite the rest.
+_FIELD_BOOK_RESERVED = (
+    *("id", "trait", "value", "timestamp", "person", "location", "number", "rep", "collector"),
+    *("attached_photo", "attached_video", "attached_audio", "device_name"),
+)
 _FIELD_BOOK_FORBIDS = r"""[/?<>*|"\[\]'\\]"""
+_BAD_IN_A_PLOT_ID = {"fieldbook": r"[/\\]", "breedbase": r"\s"}
 
 
-def check_destination(path: Path, target: str) -> str:
-    """The file type, if the target takes it."""
-    if target not in TARGETS:
-        raise InvalidRequest(f"The target must be one of {', '.join(TARGETS)}, not {target!r}.")
-    if target == "fieldbook" and (forbidden := re.search(_FIELD_BOOK_FORBIDS, path.name)):
-        raise InvalidRequest(f"Field Book refuses a file whose name has {forbidden[0]} in it.")
-    return output.format_of(path, TARGETS[target])
+@dataclass(frozen=True)
+class Output:
+    """A file to write, and the program that it is for."""
+
+    path: Path
+    target: str = "book"
+
+    def __post_init__(self) -> None:
+        if self.target not in TARGETS:
+            raise InvalidRequest(f"The target must be one of {', '.join(TARGETS)}, not {self.target!r}.")
+        if self.target == "fieldbook" and (forbidden := re.search(_FIELD_BOOK_FORBIDS, self.path.name)):
+            raise InvalidRequest(f"Field Book refuses a file whose name has {forbidden[0]} in it.")
+        output.format_of(self.path, TARGETS[self.target])
+
+    @property
+    def extension(self) -> str:
+        return output.format_of(self.path, TARGETS[self.target])
+
+    def files(self, sites: int) -> list[Path]:
+        """A picture shows one site, and a Breedbase upload makes one trial."""
+        if sites > 1 and (self.target == "breedbase" or self.extension in ("svg", "png")):
+            return [self.path.with_stem(f"{self.path.stem}-{n}") for n in range(1, sites + 1)]
+        return [self.path]
+
+    def check_area(self, plots: int) -> None:
+        if self.extension in _PICTURES and plots > MAX_MAP_PLOTS:
+            raise LimitExceeded(
+                f"A drawn map holds up to {MAX_MAP_PLOTS:,} plots. The .xlsx workbook has a map of any size."
+            )
 
 
-def is_one_site_a_file(target: str, extension: str) -> bool:
-    """A picture shows one site, and a Breedbase upload makes one trial."""
-    return target == "breedbase" or extension in ("svg", "png")
+def check_outputs(outputs: Sequence[Output], sites: int, entries_file: str | None) -> None:
+    """No file may be the entry list, or be written twice."""
+    taken = {Path(entries_file)} if entries_file else set()
+    for file in (file for wanted in outputs for file in wanted.files(sites)):
+        if file.resolve() in taken:
+            raise InvalidRequest(f"{file} would be overwritten by this plan. Give each file its own name.")
+        output.check_replaceable(file)
+        taken.add(file.resolve())
 
 
-def split_by_site(plan: Plan, path: Path, target: str, extension: str) -> list[tuple[Plan, Path]]:
-    if len(plan.sites) == 1 or not is_one_site_a_file(target, extension):
-        return [(plan, path)]
-    return [(replace(plan, sites=(site,)), path.with_stem(f"{path.stem}-{n}")) for n, site in enumerate(plan.sites, 1)]
+def check_plan(plan: Plan, outputs: Sequence[Output]) -> None:
+    """Refuse what would not arrive as it is."""
+    check_outputs(outputs, len(plan.sites), plan.entries_file)
+    for wanted in outputs:
+        wanted.check_area(max(len(site.row_numbers) * len(site.column_numbers) for site in plan.sites))
+        if program := _PROGRAMS.get(wanted.target):
+            if wanted.extension == "csv" and (name := name_unsafe_in_csv(plan)):
+                raise CannotBeMet(
+                    f"A spreadsheet would run {name[:40]!r} in a CSV file as a formula, and {program} would keep the "
+                    f"apostrophe that guards against it. Write {wanted.path.stem}.xlsx, which is safe and exact."
+                )
+            _check_plot_ids(plan, wanted.target, program)
 
 
-def save_plan(plan: Plan, path: Path, target: str = "book") -> list[Path]:
-    extension = check_destination(path, target)
-    parts = split_by_site(plan, path, target, extension)
-    for part, destination in parts:
-        with output.replacing(destination) as file:
-            write_plan(part, file, target, extension)
-    return [destination for _, destination in parts]
+def name_unsafe_in_csv(plan: Plan) -> str | None:
+    names = (name for plot in plan.plots for name in (plot.entry, plot.plot_id, plot.site))
+    return next(filter(looks_like_formula, names), None)
+
+
+def _check_plot_ids(plan: Plan, target: str, program: str) -> None:
+    """Ours always pass. Those of a field book from elsewhere may not."""
+    for plot in plan.plots:
+        if bad := re.search(_BAD_IN_A_PLOT_ID[target], plot.plot_id):
+            raise CannotBeMet(f"{program} refuses the plot id {plot.plot_id!r}, which has {bad[0]!r} in it.")
+    labels = [f"the id {plot.plot_id!r}" for plot in plan.plots]
+    if target == "breedbase":
+        labels += [f"the number {plot.plot} at site {plot.site}" for plot in plan.plots]
+    [(label, plots)] = Counter(labels).most_common(1)
+    if plots > 1:
+        raise CannotBeMet(f"{plots} plots have {label}, and {program} needs each to have its own.")
+
+
+def save_plan(plan: Plan, wanted: Output) -> list[Path]:
+    check_plan(plan, [wanted])
+    files = wanted.files(len(plan.sites))
+    parts = [replace(plan, sites=(site,)) for site in plan.sites] if len(files) > 1 else [plan]
+    for part, path in zip(parts, files, strict=True):
+        with output.replacing(path) as file:
+            write_plan(part, file, wanted.target, wanted.extension)
+    if wanted.target == "breedbase" and " " in wanted.path.name:
+        _log.warning("Breedbase refuses a file whose name has a space. Rename %s before the upload.", wanted.path.name)
+    if wanted.extension in ("png", "pdf"):
+        from catalogue.formats.maps.drawn import undrawable_name
+
+        if name := undrawable_name(plan):
+            _log.warning("The font of PNG and PDF maps lacks letters of %r. Use .svg or .xlsx.", name)
+    return files
 
 
 def write_plan(plan: Plan, file: BinaryIO, target: str, extension: str) -> None:
-    if extension in ("svg", "png", "pdf"):
+    if extension in _PICTURES:
         from catalogue.formats.maps.drawn import write_map
 
         write_map(plan, file, extension)
@@ -106,6 +180,7 @@ _LAYOUTS: dict[str, Callable[[Plan], Table]] = {"book": _book, "fieldbook": _fie
 def _observation_units(plan: Plan) -> list[dict[str, Any]]:
     """The body of a BrAPI 2.1 POST to /observationunits, less the server's own database ids."""
     entry_types = {"control": "CHECK", "test": "TEST", "filler": "FILLER"}
+    origin = {"squareArrayDesign": plan.design_id, "squareArraySeed": plan.seed}
     return [
         {
             "observationUnitName": plot.plot_id,
@@ -123,8 +198,7 @@ def _observation_units(plan: Plan) -> list[dict[str, Any]]:
             },
             "additionalInfo": {
                 **dict(zip(plan.detail_columns, plot.details, strict=True)),
-                "squareArrayDesign": plan.design_id,
-                "squareArraySeed": str(plan.seed),
+                **{name: str(value) for name, value in origin.items() if value is not None},
             },
         }
         for plot in plan.plots
@@ -136,14 +210,16 @@ def _add_maps(book: output.Workbook, plan: Plan) -> None:
         sheet = book.add_sheet("Map" if len(plan.sites) == 1 else f"Map {number}")
         sheet.set_column(0, 0, 5)
         longest = max(len(plot.entry) for plot in site.plots)
-        sheet.set_column(1, plan.columns, min(max(9, longest + 1), 16))
-        book.put(sheet, 0, 0, f"Site {site.name}: design {plan.design_id}, seed {plan.seed}", bold=True)
-        for column in range(1, plan.columns + 1):
-            book.put(sheet, 1, column, column, bold=True, align="center")
+        sheet.set_column(1, len(site.column_numbers), min(max(9, longest + 1), 16))
+        book.put(sheet, 0, 0, f"Site {site.name}. {origin_of(plan, site)}".strip(), bold=True)
+        for column, label in enumerate(site.column_numbers, 1):
+            book.put(sheet, 1, column, label, bold=True, align="center")
         for row, plots in enumerate(site.grid(), 2):
             sheet.set_row(row, 42 + 12 * (longest // 12))
-            book.put(sheet, row, 0, row - 1, bold=True, align="center", valign="vcenter")
-            for plot in plots:
+            book.put(sheet, row, 0, site.row_numbers[row - 2], bold=True, align="center", valign="vcenter")
+            for column, plot in enumerate(plots, 1):
+                if plot is None:
+                    continue
                 fill, ink = plot_colours(plot, plan.controls)
                 look = {
                     "bg_color": fill,
@@ -152,10 +228,10 @@ def _add_maps(book: output.Workbook, plan: Plan) -> None:
                     "italic": plot.role == "filler",
                 }
                 frame = {"border": 1, "text_wrap": True, "align": "center", "valign": "vcenter", "font_size": 9}
-                book.put(sheet, row, plot.column, f"{plot.plot}\n{plot.entry}", **look, **frame)
+                book.put(sheet, row, column, f"{plot.plot}\n{plot.entry}", **look, **frame)
         sheet.freeze_panes(2, 1)
         sheet.set_landscape()
-        sheet.fit_to_pages(-(-plan.columns // 26), 0)
+        sheet.fit_to_pages(-(-len(site.column_numbers) // 26), 0)
 
 
 def _add_summary(book: output.Workbook, plan: Plan) -> None:

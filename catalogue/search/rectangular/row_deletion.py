@@ -1,6 +1,10 @@
-"""Rectangular fields, by deleting rows from a square array (Bailey and Haines, Section 6)."""
+"""Field designs by deleting rows from a square array (Bailey and Haines, Section 6).
+
+The plans of `--rows` are stored data, so this search must never change. `--field` is the way to better designs.
+"""
 
 from itertools import combinations
+from itertools import count as counter
 from math import comb
 
 import numpy as np
@@ -10,6 +14,7 @@ from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.draws import Draws
 from catalogue.designs.full_model import array_metrics
 from catalogue.errors import CannotBeMet
+from catalogue.progress import Progress, silent
 
 _RIDGE = 1e-7  # gives a disconnected choice a large score that grows with its components
 
@@ -24,32 +29,39 @@ def fewest_rows(t: int, k: int) -> int:
     return next(rows for rows in range(2, t + 1) if error_df(t, k, rows) > 0)
 
 
-def choose_rows(design: AuxiliaryDesign, count: int) -> list[int]:
-    """The rows to keep, from 0, for the lowest A_tt. Every choice is tried where there are few."""
-    t, k = design.t, design.k
-    if count == t:
-        return list(range(t))
+def check_rows(t: int, k: int, count: int) -> None:
     if count > t:
-        raise CannotBeMet(f"A design with t={t} has only {t} rows, not {count}. Use t of {count} or more.")
-    for rows in range(max(count, fewest_rows(t, k)), t + 1):
-        kept = _best_rows(design, rows)
-        if array_metrics(design.square_array()[kept]).connected:
-            break
-    if rows == count:
-        return kept
-    fault = "no degrees of freedom are left for error" if count < fewest_rows(t, k) else "no connected field was found"
-    raise CannotBeMet(
-        f"With {count} rows, {t} columns and {k} controls, {fault}. Use {rows} rows or more, fewer columns, "
-        f"or more controls."
-    )
+        raise CannotBeMet(f"A design with t={t} has only {t} rows, not {count}.")
+    if count < fewest_rows(t, k):
+        raise CannotBeMet(
+            f"With {count} rows, {t} columns and {k} controls, no degrees of freedom are left for error. "
+            f"Use {fewest_rows(t, k)} rows or more."
+        )
 
 
-def _best_rows(design: AuxiliaryDesign, count: int) -> list[int]:
+def choose_rows(design: AuxiliaryDesign, count: int, progress: Progress = silent) -> list[int]:
+    """The rows to keep, from 0, for the lowest A_tt. Every choice is tried where there are few."""
+    check_rows(design.t, design.k, count)
+    if count == design.t:
+        return list(range(count))
+    kept = _best_rows(design, count, progress)
+    if not array_metrics(design.square_array()[kept]).connected:
+        raise CannotBeMet(f"No {count} rows of {design.id} were found in which all the lines can be compared.")
+    return kept
+
+
+def _best_rows(design: AuxiliaryDesign, count: int, progress: Progress) -> list[int]:
     t = design.t
     scorer = RowScorer(design)
-    budget = max(1200, min(20_000, 60_000_000 // t**2 // 2))  # scorings, about two seconds' worth
+    budget = max(1200, min(20_000, 60_000_000 // t**2 // 2))  # scorings
+    total, scored = min(budget, comb(t, count)), counter(1)
+
+    def a_tt(rows: list[int]) -> float:
+        progress("Choosing the rows to keep", min(next(scored), total), total)
+        return scorer.a_tt(rows)
+
     if comb(t, count) <= budget:
-        return list(min(combinations(range(t), count), key=lambda rows: scorer.a_tt(list(rows))))
+        return min(map(list, combinations(range(t), count)), key=a_tt)
     draws = Draws("rows", design.id, count)
     best: tuple[float, list[int]] = (np.inf, [])
     while budget > 0:
@@ -61,8 +73,8 @@ def _best_rows(design: AuxiliaryDesign, count: int) -> list[int]:
             for i, j in draws.shuffled((i, j) for i in range(count) for j in range(len(spare)))[:budget]:
                 kept[i], spare[j] = spare[j], kept[i]
                 budget -= 1
-                if (trial := scorer.a_tt(kept)) < score:
-                    score, improved = trial, True
+                if (swapped := a_tt(kept)) < score:
+                    score, improved = swapped, True
                 else:
                     kept[i], spare[j] = spare[j], kept[i]
         best = min(best, (score, sorted(kept)))
