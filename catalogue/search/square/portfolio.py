@@ -1,15 +1,7 @@
-"""The search: a stream of short attempts, steered towards the symmetries that have done best.
-
-Attempt n is planned from the outcomes of attempts up to n - LAG alone. So the design depends on the seed and
-the number of attempts, the work, and not on the number of cores or their speed.
-"""
+"""The search for square arrays: its attempts are steered towards the symmetries that have done best."""
 
 import time
-from bisect import insort
-from collections import deque
 from collections.abc import Callable, Collection
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
@@ -17,46 +9,22 @@ import numpy as np
 from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.bounds import moment_bound
 from catalogue.designs.draws import Draws
-from catalogue.search.cores import available_cores
+from catalogue.search.attempts import Found, Planner
 from catalogue.search.square import methods
 from catalogue.search.square.constructions import Construction, constructions
 from catalogue.search.square.groups import Action, random_action
 from catalogue.search.square.methods import Outcome, Problem
 
-LAG = 32
 METHODS = ("construction", "cyclic", "symmetry", "interchange")
 _LONGEST_ATTEMPT = 100_000_000  # rough nanoseconds; a search overruns its time by at most one attempt
-_ELITE = 24
-_REPEATS = 2
 
 Attempt = Callable[[], Outcome | None]
 
 
-@dataclass(frozen=True)
-class Found:
-    design: AuxiliaryDesign
-    method: str
-    #: The attempts run. The same seed and work give this design again.
-    work: int
-    #: The least work that gives it.
-    found_at: int
-    seconds: float
-
-
-@dataclass
-class _Record:
-    """How one symmetry has fared."""
-
-    score: float
-    repeats: int = 0
-
-
-class _Planner:
+class _Planner(Planner[Outcome, Action]):
     def __init__(self, problem: Problem, seed: int, use: Collection[str], start: AuxiliaryDesign | None) -> None:
+        super().__init__()
         self.problem, self.seed, self.use = problem, seed, use
-        self.records: dict[Action, _Record] = {}
-        self.ranking: list[Action] = []
-        self.elite: list[Outcome] = []
         self.openings: list[Attempt] = []
         self.neighbours: list[Outcome] = []
         if start is not None:
@@ -86,30 +54,6 @@ class _Planner:
         kind = self.cycle[(number - len(self.openings)) % len(self.cycle)]
         return kind(min(effort, _LONGEST_ATTEMPT // 4), draws)
 
-    def note(self, action: Action | None, outcome: Outcome | None) -> None:
-        score = outcome.score if outcome else np.inf
-        if action is not None:
-            self._rank(action, score)
-        if outcome and score < np.inf and all(abs(score / other.score - 1) > 1e-10 for other in self.elite):
-            insort(self.elite, outcome, key=lambda elite: elite.score)
-            del self.elite[_ELITE:]
-
-    def _rank(self, action: Action, score: float) -> None:
-        record = self.records.get(action)
-        if record is None:
-            record = self.records[action] = _Record(score)
-        else:
-            if score < record.score * (1 - 1e-10):
-                record.score, record.repeats = score, 0
-            elif score <= record.score * (1 + 1e-10):
-                record.repeats += 1
-            if action in self.ranking:
-                self.ranking.remove(action)
-        # A symmetry that keeps giving the same best has probably nothing better.
-        if record.repeats < _REPEATS and record.score < np.inf:
-            insort(self.ranking, action, key=lambda ranked: self.records[ranked].score)
-            del self.ranking[64:]
-
     def _construct(self, construction: Construction) -> Outcome:
         built = Outcome(np.inf, self.problem.blocks_of(construction.build()), construction.name)
         return methods.interchange_attempt(self.problem, built, 0, Draws())
@@ -120,8 +64,7 @@ class _Planner:
     def _explore(self, effort: int, draws: Draws) -> tuple[Attempt, Action]:
         for _ in range(4):
             action = random_action(self.problem.t, self.problem.side, draws)
-            record = self.records.get(action)
-            if record is None or record.repeats < _REPEATS:
+            if not self.is_spent(action):
                 break
         return partial(methods.symmetric_attempt, self.problem, action, effort, draws), action
 
@@ -168,33 +111,12 @@ def search(
     start: AuxiliaryDesign | None = None,
     good_enough: float | None = None,
     use: Collection[str] = METHODS,
-) -> Found:
+) -> Found[AuxiliaryDesign]:
     """Search until the time or the work is used up, or A_abd reaches `good_enough` or the moment bound."""
     compile_kernels()
     began = time.monotonic()
     problem = Problem(t, k)
     planner = _Planner(problem, seed, use, start)
     goal = max(float(moment_bound(t, k).value), good_enough or 0) * (t - 1) / (2 * k) * (1 + 1e-12)
-    workers = workers or available_cores()
-    pool = ThreadPoolExecutor(workers) if workers > 1 else None
-    pending: deque[tuple[Attempt | Future[Outcome | None], Action | None]] = deque()
-    best, done, found_at = None, 0, 0
-    try:
-        while best is None or not (
-            best.score <= goal
-            or (work is not None and done >= work)
-            or (seconds is not None and time.monotonic() - began >= seconds)
-        ):
-            # The window opens gradually, so that a search that ends at once has planned little.
-            while len(pending) < min(LAG, done + 2):
-                attempt, action = planner.plan(done + len(pending))
-                pending.append((pool.submit(attempt) if pool else attempt, action))
-            running, action = pending.popleft()
-            planner.note(action, running.result() if isinstance(running, Future) else running())
-            done += 1
-            if planner.elite and planner.elite[0] is not best:
-                best, found_at = planner.elite[0], done
-    finally:
-        if pool:
-            pool.shutdown(cancel_futures=True)
+    best, done, found_at = planner.run(goal, work, seconds, workers)
     return Found(problem.design_of(best.blocks), best.method, done, found_at, time.monotonic() - began)
