@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mat, fmpz_mat
 from numpy.typing import NDArray
 
 from catalogue.designs.field import FieldDesign
-from catalogue.designs.field_bounds import prior_weight
+from catalogue.designs.field_spectrum import prior_weight
 from catalogue.errors import InvalidDesign
 
 
