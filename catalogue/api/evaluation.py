@@ -27,7 +27,7 @@ class EvaluationMethods(Opened):
 
         A field book's controls are `controls`, else those that it marks, else its replicated entries.
         """
-        from catalogue.formats.tables.text import split_names
+        from catalogue.formats.trials.books.options import BookOptions
         from catalogue.query import layouts
 
         source = source.auxiliary if isinstance(source, Design) else source
@@ -35,5 +35,5 @@ class EvaluationMethods(Opened):
             block = source.initial_block
             read_as = f"the initial block {{{', '.join(map(str, block))}}}, numbered from 1" if block else "a rectangle"
             return [layouts.evaluate_design(self._holdings, source, read_as)]
-        names = None if controls is None else split_names(controls)
-        return [*layouts.evaluate_file(self._holdings, Path(source), names, filler, encoding, skip_invalid)]
+        options = BookOptions(controls=controls, filler=filler, encoding=encoding)
+        return [*layouts.evaluate_file(self._holdings, Path(source), options, skip_invalid)]

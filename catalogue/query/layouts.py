@@ -8,9 +8,10 @@ import numpy as np
 
 from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.sizes import ANY_PERCENTAGE, line_count, sizes_within
-from catalogue.errors import CatalogueError, InvalidRequest
+from catalogue.errors import CatalogueError
+from catalogue.formats.tables.reading import Document
 from catalogue.formats.tables.text import naming, read_bytes
-from catalogue.formats.trials.field_books import BookSite, read_field_book
+from catalogue.formats.trials.field_books import BookOptions, NoFieldBook, read_field_book
 from catalogue.query import lookup
 from catalogue.query.assessment import Assessed, Layout, Skipped
 from catalogue.query.comparison import Brought, assess_all, designs_in, refuse_invalid
@@ -21,23 +22,19 @@ from catalogue.trials.trial import Plot, Trial, measure_site
 
 
 def evaluate_file(
-    holdings: Holdings,
-    path: Path,
-    controls: Sequence[str] | None,
-    filler: str | None,
-    encoding: str | None,
-    skip_invalid: bool,
+    holdings: Holdings, path: Path, options: BookOptions, skip_invalid: bool
 ) -> Sequence[Assessed | Skipped | Layout]:
     data = read_bytes(path)
     with naming(path):
-        sites = read_field_book(data, controls, filler, encoding)
-    if sites:
-        return [_layout(holdings, site) for site in sites]
-    if controls:
-        raise InvalidRequest(
-            f"Controls are named only for a field book, and {path.name} has no row, column and entry headings."
-        )
-    found = designs_in(path, data, None, encoding)
+        document = Document(data, options.encoding)
+        try:
+            book = read_field_book(document, options)
+        except NoFieldBook:
+            if options.controls:
+                raise
+        else:
+            return [_layout(holdings, name, site, book.read_as) for name, site in book.trial.by_site().items()]
+    found = designs_in(path, document, None, options.encoding)  # type: ignore[arg-type]
     if not skip_invalid:
         refuse_invalid(found)
     return assess_all(holdings, found)
@@ -49,16 +46,16 @@ def evaluate_design(holdings: Holdings, design: AuxiliaryDesign, read_as: str) -
     return assessed
 
 
-def _layout(holdings: Holdings, site: BookSite) -> Layout:
-    plots = site.plots
+def _layout(holdings: Holdings, name: str, site: Trial, read_as: str) -> Layout:
+    plots = list(site.plots)
     controls = sorted({plot.entry for plot in plots if plot.role == "control"})
     lines = Counter(plot.entry for plot in plots if plot.role == "test")
-    rows, columns = max(plot.row for plot in plots), max(plot.column for plot in plots)
+    rows, columns = len({plot.row for plot in plots}), len({plot.column for plot in plots})
     replicated_lines = tuple(name for name, count in lines.items() if count > 1)
     square = _auxiliary(plots, controls, rows) if rows == columns and not replicated_lines else None
     return Layout(
-        site=site.name,
-        read_as=site.read_as,
+        site=name,
+        read_as=read_as,
         rows=rows,
         columns=columns,
         plots=len(plots),
@@ -76,8 +73,11 @@ def _layout(holdings: Holdings, site: BookSite) -> Layout:
 def _auxiliary(plots: list[Plot], controls: list[str], t: int) -> AuxiliaryDesign | None:
     array = np.zeros((t, t), dtype=int)
     numbers = {name: number for number, name in enumerate(controls, 1)}
-    for plot in plots:
-        array[plot.row - 1, plot.column - 1] = numbers[plot.entry] if plot.role == "control" else 0
+    rows, columns = (
+        np.unique(axis, return_inverse=True)[1] for axis in zip(*((p.row, p.column) for p in plots), strict=True)
+    )
+    for plot, row, column in zip(plots, rows, columns, strict=True):
+        array[row, column] = numbers[plot.entry] if plot.role == "control" else 0
     try:
         return AuxiliaryDesign.from_square_array(array)
     except CatalogueError:

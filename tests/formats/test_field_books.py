@@ -52,7 +52,8 @@ def test_field_book_gets_no_heading_that_it_refuses(shipped, tmp_path):
     assert not {plot.plot_id for plot in made.plots} & {plot.plot_id for plot in shipped.plan(t=4, k=3).plots}
 
 
-def test_breedbase_gets_a_file_a_site_with_its_own_columns(shipped, plan, tmp_path):
+def test_breedbase_gets_a_file_a_site_with_its_own_columns(shipped, tmp_path):
+    plan = shipped.plan(lines=98, controls="Apex,Bolt,Crest", sites=2)
     north, _ = map(rows_of, shipped.save_plan(plan, tmp_path / "upload.csv", "breedbase"))
     assert list(north[0]) == [
         "plot_name",

@@ -1,163 +1,193 @@
-"""Reading any field book that has a row, a column and an entry for each plot."""
+"""Reading a field book, ours or anyone's, as the trial that it describes. docs/field-books.md has the rules."""
 
-import json
-import re
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
-from catalogue.errors import InvalidFile, LimitExceeded
-from catalogue.formats.safe_text import without_guard
-from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Cell, Row, Sheet, as_rows, heading_key
-from catalogue.formats.tables.reading import is_workbook, read_sheets
-from catalogue.formats.tables.text import decode, is_structured
-from catalogue.formats.trials.headings import FILLER_NAMES, NAME_HEADINGS, ROLE_HEADINGS, role_of
-from catalogue.trials.entries import identity
-from catalogue.trials.trial import BOOK_COLUMNS, Plot
+from catalogue.errors import InvalidFile
+from catalogue.formats.tables.cells import Sheet, heading_key, quoted
+from catalogue.formats.tables.reading import Document
+from catalogue.formats.trials.books import details, own_files, roles
+from catalogue.formats.trials.books.columns import LAYOUT, Header, check_given, find_header
+from catalogue.formats.trials.books.details import Measurement
+from catalogue.formats.trials.books.grids import read_grid
+from catalogue.formats.trials.books.joining import join
+from catalogue.formats.trials.books.lines import Draft, Table, listing
+from catalogue.formats.trials.books.numbering import number_plots
+from catalogue.formats.trials.books.options import BookOptions
+from catalogue.formats.trials.books.places import plots_of
+from catalogue.formats.trials.books.rows import read_table
+from catalogue.formats.trials.books.vocabulary import KNOWN_HEADINGS
+from catalogue.trials.trial import Plot, Trial
 
-MAX_SIDE = 1000
-MAX_SITE_PLOTS = 40_000
+__all__ = ["BookOptions", "FieldBook", "Measurement", "NoFieldBook", "read_field_book"]
 
-_HEADINGS = {
-    # A range is whichever of the two the book does not otherwise name.
-    "row": ("row", "rows", "rownumber", "rowno", "fieldrow", "range"),
-    "column": ("column", "columns", "col", "colnumber", "columnnumber", "colno", "fieldcolumn", "pass", "range"),
-    "entry": ("entry", *NAME_HEADINGS),
-    "role": ROLE_HEADINGS,
-    "site": ("site", "location", "loc"),
-}
+_NO_POSITIONS = (
+    "It names its plots, but has no positions or no entries for them. The plan supplies them: give the plan's field "
+    "book to `evaluate`, or to `analyse` with --plan."
+)
+
+
+class NoFieldBook(InvalidFile):
+    """Nothing in the file suggests a field book, so it may be a file of another kind."""
 
 
 @dataclass(frozen=True)
-class BookSite:
-    name: str
-    plots: list[Plot]
-    #: Which columns were read.
+class FieldBook:
+    #: Site by site, in the order of the plots' numbers. An empty plot is a filler with no name.
+    trial: Trial
     read_as: str
+    #: Whatever was left out, guessed or made up.
+    notes: tuple[str, ...] = ()
+    #: Every filled cell of each other column, or of each trait where a row is one observation.
+    measurements: dict[str, tuple[Measurement, ...]] = field(default_factory=dict)
+    #: Those of the measurements' headings that are no traits.
+    bookkeeping: frozenset[str] = frozenset()
+    #: What a plan's workbook or JSON says of itself, such as design_id, seed, trial and variance_ratio.
+    about: dict[str, str] = field(default_factory=dict)
+    #: The one of the notes that tells of plot ids and numbers that were made.
+    numbering_note: str | None = None
+    is_grid: bool = False
 
 
-class _Line(NamedTuple):
-    number: int
-    entry: str
-    role: str
-
-
-def read_field_book(
-    data: bytes, controls: Collection[str] | None, filler: str | None, encoding: str | None
-) -> list[BookSite]:
-    """Each site of each sheet, or none if the file is not a field book.
-
-    The controls are those given, else those that a role column marks, else the entries with several plots.
-    """
-    if not is_workbook(data) and is_structured(text := decode(data, encoding)[0]):
-        sheets = _json_plots(text)
+def read_field_book(data: bytes | Document, options: BookOptions | None = None, plan: Trial | None = None) -> FieldBook:
+    """With a `plan`, the file needs only plot ids, and the trial is the plan's with the file's other columns."""
+    options = options or BookOptions()
+    document = data if isinstance(data, Document) else Document(data, options.encoding)
+    notes: list[str] = []
+    sheets, about = _sheets(document, options)
+    table = _merged(_tables(sheets, options, plan is not None, notes))
+    made = how = None
+    if plan is None:
+        plots = plots_of(table, notes)
+        roles.read_marks(table, plots, options, notes)
+        how = roles.assign_roles(plots, options, table.is_ours, notes)
+        if made := number_plots(table, plots, notes):
+            notes.append(made)
     else:
-        sheets = read_sheets(data, encoding, (*_HEADINGS["row"], *_HEADINGS["column"]))
-    books = [(sheet, *header) for sheet in sheets if (header := _find_header(sheet.rows))]
-    given = None if controls is None else {identity(name) for name in controls}
-    sites = []
-    for sheet, body, columns in books:
-        read_as = "a field book with the columns " + ", ".join(cell.text for cell in columns.values())
-        for name, lines in _by_site(body, columns, sheet.name if sheet.name and len(books) > 1 else "1").items():
-            sites.append(BookSite(name, list(_plots(name, lines, given, filler and identity(filler))), read_as))
-    absent = {*(given or ()), *filter(None, [filler])} - {plot.entry for site in sites for plot in site.plots}
-    if sites and absent:
-        raise InvalidFile(f"{min(absent)!r} is not an entry in {sites[0].read_as}.")
-    return sites
-
-
-def _json_plots(text: str) -> list[Sheet]:
-    """The plots of a plan that was saved as JSON, as a table."""
-    try:
-        plots = json.loads(text)["plots"]
-        table = [BOOK_COLUMNS, *([plot[name] for name in BOOK_COLUMNS] for plot in plots)]
-    except (ValueError, LookupError, TypeError, RecursionError):
-        return []
-    return [Sheet(None, as_rows(table))]
-
-
-def _find_header(rows: list[Row]) -> tuple[list[Row], dict[str, Cell]] | None:
-    """The rows under the header, and the heading of each field."""
-    for index, row in enumerate(rows[: MOST_TITLE_ROWS + 1]):
-        unused, body = {heading_key(cell.text): cell for cell in reversed(row)}, rows[index + 1 :]
-        has_blocks = "block" in unused
-        columns = {}
-        for field, names in _HEADINGS.items():
-            present = [name for name in names if name in unused]
-            if field == "entry" and present:
-                # Names say more than entry numbers, and show which plots are fillers.
-                present.sort(
-                    key=lambda name: all(c.text.isdecimal() for r in body for c in r if c.column == unused[name].column)
-                )
-            if present:
-                columns[field] = unused.pop(present[0])
-        missing = [field for field in ("row", "column", "entry") if field not in columns]
-        if not missing:
-            return body, columns
-        if len(missing) == 1 and len(body) > 15 and not has_blocks:
-            raise InvalidFile(f"It looks like a field book, but no column is headed `{missing[0]}`.")
-    return None
-
-
-def _by_site(rows: list[Row], columns: dict[str, Cell], default: str) -> dict[str, dict[tuple[str, str], _Line]]:
-    by_site: dict[str, dict[tuple[str, str], _Line]] = defaultdict(dict)
-    for row in rows:
-        number, texts = row[0].row, {cell.column: cell.text for cell in row}
-        values = {field: texts.get(heading.column, "") for field, heading in columns.items()}
-        if missing := [field for field in ("row", "column") if not values[field]]:
-            raise InvalidFile(f"Row {number} of the field book has no {' or '.join(missing)}.")
-        role = role_of(_plain(values.get("role", "")))
-        if role is None:
-            raise InvalidFile(
-                f"Row {number} of the field book has the role {values['role']!r}. Use control, test or filler."
-            )
-        lines = by_site[without_guard(values.get("site") or default)]
-        place = _plain(values["row"]), _plain(values["column"])
-        if place in lines:
-            raise InvalidFile(
-                f"Rows {lines[place].number} and {number} of the field book are both at row {place[0]}, column "
-                f"{place[1]}. If they are at different sites, add a `site` column."
-            )
-        lines[place] = _Line(number, identity(without_guard(values["entry"])), role)
-    if not by_site:
-        raise InvalidFile("The field book has a header and no plots.")
-    return by_site
-
-
-def _plain(text: str) -> str:
-    number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text)
-    return number[1] if number else text.casefold()
-
-
-def _plots(
-    site: str, lines: dict[tuple[str, str], _Line], controls: set[str] | None, filler: str | None
-) -> Iterator[Plot]:
-    rows, columns = (
-        {label: n for n, label in enumerate(dict.fromkeys(labels), 1)} for labels in zip(*lines, strict=True)
+        plots = join(table, plan, notes)
+        if options.controls is not None or options.filler:
+            how = roles.assign_roles(plots, options, True, notes)
+    measured = details.measurements_of(table, plots, notes)
+    apart = details.of_observations(table)
+    columns = {name: details.column_of(cells, len(plots)) for name, cells in measured.items() if name not in apart}
+    bookkeeping = table.bookkeeping & measured.keys()
+    if plan is not None:
+        planned = {name: [plot.details[n] for plot in plan.plots] for n, name in enumerate(plan.detail_columns)}
+        bookkeeping |= {name for name in planned.keys() & columns.keys() if _repeats(columns[name], planned[name])}
+        columns = planned | {name: texts for name, texts in columns.items() if name not in bookkeeping & planned.keys()}
+    return FieldBook(
+        trial=_trial(plots, columns),
+        read_as=_read_as(table, how, apart),
+        notes=tuple(dict.fromkeys(notes)),
+        measurements={name: tuple(cells) for name, cells in measured.items()},
+        bookkeeping=frozenset(bookkeeping),
+        about=about,
+        numbering_note=made,
+        is_grid=table.is_grid,
     )
-    if max(len(rows), len(columns)) > MAX_SIDE or len(lines) > MAX_SITE_PLOTS:
-        raise LimitExceeded(
-            f"A site may have {MAX_SITE_PLOTS:,} plots and {MAX_SIDE:,} rows or columns. Site {site} has more."
-        )
 
-    def is_filler(line: _Line) -> bool:
-        return (
-            line.role == "filler"
-            or line.entry in (filler, "")
-            or (not line.role and line.entry.casefold() in FILLER_NAMES)
-        )
 
-    planted = [line for line in lines.values() if not is_filler(line)]
-    if not planted:
-        raise InvalidFile(f"Site {site} has only fillers.")
-    if controls is None:
-        marked = {line.entry for line in planted if line.role == "control"}
-        if unmarked := [line for line in planted if line.entry in marked and line.role != "control"]:
+def _sheets(document: Document, options: BookOptions) -> tuple[list[Sheet], dict[str, str]]:
+    """The sheets that may hold plots, and what a plan's file says of itself."""
+    if document.text is not None and document.is_structured:
+        sheet, about = own_files.read_json(document.text) or (None, {})
+        return [sheet] if sheet else [], about
+    headings = KNOWN_HEADINGS | {heading_key(heading) for heading in options.headings.values()}
+    sheets = document.sheets(headings, include_hidden=options.include_hidden, every_row=True)
+    about = {key: text for sheet in sheets for key, text in own_files.read_summary(sheet).items()}
+    if options.sheet is None or not sheets or sheets[0].name is None:
+        return [s for s in sheets if not own_files.read_summary(s) and not own_files.is_map(s)] or sheets, about
+    named = [sheet for sheet in sheets if (sheet.name or "").strip().casefold() == options.sheet.strip().casefold()]
+    if not named:
+        names = listing([repr(sheet.name) for sheet in sheets], 20)
+        hidden = " A hidden one needs --include-hidden." * bool(document.hidden_sheets)
+        raise InvalidFile(f"No sheet named {options.sheet!r} holds anything. The sheets are {names}.{hidden}")
+    return named, about
+
+
+def _tables(sheets: list[Sheet], options: BookOptions, has_plan: bool, notes: list[str]) -> list[Table]:
+    given = options.headings
+    headers = [(sheet, find_header(sheet.rows, given)) for sheet in sheets]
+    books = [(sheet, header) for sheet, header in headers if header and _is_enough(header, has_plan)]
+    books = [book for book in books if given.keys() <= book[1].parts.keys()] or books
+    read: list[tuple[Sheet, Table]] = []
+    for sheet, header in books:
+        check_given(header, given)
+        read.append((sheet, read_table(header, sheet.name if books[1:] else None, sheet.name is None, notes)))
+    if not books:
+        _refuse_near_misses(headers, given)
+        for sheet in sheets:
+            if grid := read_grid(sheet.rows, sheet.name if sheets[1:] else None, bool(options.controls), notes):
+                read.append((sheet, grid))
+    if not read:
+        first = f" Row {sheets[0].rows[0][0].row} has {quoted(sheets[0].rows[0])}." if sheets else ""
+        raise NoFieldBook(
+            "No headings for a field book's rows, columns and entries were found. Give them with --row-column, "
+            f"--column-column and --entry-column.{first}"
+        )
+    notes[:0] = [note for sheet, _ in read for note in sheet.notes]
+    if unread := [repr(sheet.name) for sheet in sheets if all(sheet is not used for used, _ in read)]:
+        notes.append(f"Left out the sheets that have no rows, columns and entries: {listing(unread, 10)}.")
+    return [table for _, table in read]
+
+
+def _is_enough(header: Header, has_plan: bool) -> bool:
+    if has_plan:
+        return "plot_id" in header.parts or "plot" in header.parts or {"row", "column"} <= header.parts.keys()
+    return not header.missing
+
+
+def _refuse_near_misses(headers: list[tuple[Sheet, Header | None]], given: dict[str, str]) -> None:
+    for sheet, header in headers:
+        if header is None:
+            continue
+        hidden = "".join(f" {note}" for note in sheet.notes if "--include-hidden" in note)
+        if given:
+            check_given(header, given)
+        has_blocks = "block" in header.keys and "entry" in header.parts  # it may be a design's long table
+        if "plot_id" in header.parts and len(header.missing) > 1:
+            raise InvalidFile(f"{_NO_POSITIONS} If it has them, {header.advice()}{hidden}")
+        if given or (len(header.missing) == 1 and not has_blocks):
+            missing = " or ".join(f"`{part}`" for part in header.missing)
             raise InvalidFile(
-                f"Row {unmarked[0].number} does not mark {unmarked[0].entry!r} as a control, but others do."
+                f"It looks like a field book, but no column is headed {missing}: {header.advice()}{hidden}"
             )
-        controls = marked or {entry for entry, count in Counter(line.entry for line in planted).items() if count > 1}
-    for (row, column), line in lines.items():
-        role = "filler" if is_filler(line) else "control" if line.entry in controls else "test"
-        yield Plot("", line.number, site, rows[row], columns[column], line.entry, role)
+
+
+def _merged(tables: list[Table]) -> Table:
+    if not any(table.lines for table in tables):
+        raise InvalidFile("The field book has a header and no plots.")
+    first, *rest = tables
+    for table in rest:
+        if table.observation != first.observation:
+            raise InvalidFile("One sheet has a row for each plot, and another for each observation. Give the --sheet.")
+    return replace(
+        first,
+        lines=[line for table in tables for line in table.lines],
+        headings={part: name for table in reversed(tables) for part, name in table.headings.items()},
+        others=list(dict.fromkeys(name for table in tables for name in table.others)),
+        bookkeeping={name for table in tables for name in table.bookkeeping},
+    )
+
+
+def _repeats(exported: list[str], planned: list[str]) -> bool:
+    return all(text in ("", brought) for text, brought in zip(exported, planned, strict=True))
+
+
+def _trial(plots: list[Draft], columns: dict[str, list[str]]) -> Trial:
+    texts = zip(*columns.values(), strict=True) if columns else [()] * len(plots)
+    made = (
+        Plot(p.plot_id, p.plot, p.site, p.row, p.column, p.entry, p.role, more)
+        for p, more in zip(plots, texts, strict=True)
+    )
+    return Trial(tuple(made), tuple(columns))
+
+
+def _read_as(table: Table, how: str | None, apart: list[str]) -> str:
+    if table.is_grid:
+        text = "a grid of names"
+    else:
+        parts = (*LAYOUT, "role", "site") if set(LAYOUT) <= table.headings.keys() else table.headings
+        text = "a field book with the columns " + ", ".join(table.headings[p] for p in parts if p in table.headings)
+    if table.observation:
+        text += ", and a row for each observation" + f" (with its {', '.join(apart)})" * bool(apart)
+    return f"{text}; its controls are {how}" if how else text

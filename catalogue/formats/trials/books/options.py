@@ -1,0 +1,36 @@
+"""What a user can say about a field book, where the file does not."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from catalogue.options import option, split_names
+
+
+@dataclass(frozen=True)
+class BookOptions:
+    controls: str | Sequence[str] | None = option(
+        None,
+        "The controls of a field book. Default: the entries that it marks, else those with several plots.",
+        metavar="A,B,C",
+    )
+    filler: str | None = option(None, "The entry in the filler plots, if it is not Filler.", metavar="NAME")
+    entry_column: str | None = option(None, "The heading of the entries' names.", metavar="HEADING")
+    row_column: str | None = option(None, "The heading of the field's rows.", metavar="HEADING")
+    column_column: str | None = option(None, "The heading of the field's columns.", metavar="HEADING")
+    site_column: str | None = option(None, "The heading of the sites.", metavar="HEADING")
+    role_column: str | None = option(None, "The heading of the marks for controls and fillers.", metavar="HEADING")
+    sheet: str | None = option(
+        None, "The one sheet of a workbook to read. Default: each that has plots.", metavar="NAME"
+    )
+    encoding: str | None = option(None, "Of a text file, such as cp1251. Default: detected.", metavar="NAME")
+    include_hidden: bool = option(False, "Also read a workbook's hidden columns and sheets.")
+
+    @property
+    def control_names(self) -> list[str] | None:
+        return None if self.controls is None else split_names(self.controls)
+
+    @property
+    def headings(self) -> dict[str, str]:
+        """The headings that are given, under what their columns hold."""
+        given = {part: getattr(self, f"{part}_column") for part in ("row", "column", "entry", "site", "role")}
+        return {part: heading for part, heading in given.items() if heading}
