@@ -9,6 +9,7 @@ from string import ascii_uppercase
 from catalogue.errors import InvalidDesign
 from catalogue.formats.tables.cells import Cell, Row, heading_key
 
+EMPTY_MARKS = {".", "-", "–", "_", "*", "·", "NA", "<NA>"}
 _CORNER = re.compile(
     r"(?:(?:control|check|field|row|block|blk|column|col|plot|treatment|trt|position|pos|index|unnamed|number|id|no)s?)*"
 )

@@ -7,16 +7,14 @@ import numpy as np
 from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.sizes import check_size
 from catalogue.errors import InvalidDesign
-from catalogue.formats.designs.labels import is_counting, natural
+from catalogue.formats.designs.labels import EMPTY_MARKS, is_counting, natural
 from catalogue.formats.tables.cells import Row
 from catalogue.formats.trials.headings import FILLER_NAMES
-
-_EMPTY = {".", "-", "–", "_", "*", "·", "NA", "<NA>"}
 
 
 def _frequent(rows: list[Row]) -> set[str]:
     """The controls, and any one word that stands in all the other plots."""
-    counts = Counter(cell.text for row in rows for cell in row if cell.text not in _EMPTY)
+    counts = Counter(cell.text for row in rows for cell in row if cell.text not in EMPTY_MARKS)
     return {text for text, n in counts.items() if n > 2 and 2 * n > len(rows) and text.casefold() not in FILLER_NAMES}
 
 
@@ -38,13 +36,13 @@ def read_square(rows: list[Row]) -> tuple[AuxiliaryDesign, str]:
         matrix = np.array([[cell.text == "1" for cell in row] for row in body])
         return AuxiliaryDesign.from_incidence(matrix), "an incidence matrix, with a row for each treatment"
     background = {name for name in names if counts[name] > 1.5 * t}
-    if not background and counts.total() == t * t and not _EMPTY & counts.keys():
+    if not background and counts.total() == t * t and not EMPTY_MARKS & counts.keys():
         background = {"0"}
     controls = sorted(names - background, key=natural)
     used = sorted({cell.column for row in body for cell in row if cell.text in controls})
     inside = Counter(cell.text for row in body for cell in row if used and used[0] <= cell.column <= used[-1])
     for text, count in inside.items():
-        if count > 1 and text not in names | _EMPTY and text.casefold() not in FILLER_NAMES:
+        if count > 1 and text not in names | EMPTY_MARKS and text.casefold() not in FILLER_NAMES:
             raise InvalidDesign(f"{text[:40]!r} is in {count} plots, but a control has {t} and a test line has one.")
     check_size(t, len(controls))
     if len(used) != t:
