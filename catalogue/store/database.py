@@ -1,19 +1,21 @@
 """Connections and transactions. The two context managers here own commit, rollback and error translation."""
 
+import errno
 import os
 import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
-from sqlalchemy import Connection, Engine, QueuePool, create_engine, exc
+from sqlalchemy import Connection, Engine, NullPool, QueuePool, create_engine, exc
 
 from catalogue.errors import StoreError
-from catalogue.store.location import Location
+from catalogue.store import postgres
+from catalogue.store.location import NAME_ANOTHER, Location
 
 _WAIT_SECONDS = 300  # for another writer; the longest transaction is a restore
-_WRITER_KEY = 0x5A17_0001
 
 
 class Unreachable(StoreError):
@@ -33,20 +35,40 @@ class Database:
 
     def __init__(self, db: str | os.PathLike[str] | None, *, read_only: bool = False) -> None:
         self.location = Location.parse(db)
-        self.read_only = read_only
-        self.engine = self._sqlite_engine() if self.location.path else self._postgres_engine()
+        path = self.location.path
+        #: A SQLite file that this user may only read, or that lies in such a folder.
+        self._protected = path is not None and _is_protected(path)
+        self.read_only = read_only or self._protected
+        self.engine = self._sqlite_engine(path) if path else postgres.engine_for(self.location)
         self._watcher: Connection | None = None
         self._watching = threading.Lock()
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
         """One consistent snapshot. It neither waits for a writer nor holds one up."""
-        with self.translating_errors(), self.engine.connect() as connection:
+        with self._watching_protected_file(), self.translating_errors(), self.engine.connect() as connection:
             if self.location.path:
                 connection.exec_driver_sql("BEGIN")
             else:
-                connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+                postgres.begin(connection, self.location, snapshot=True)
             yield connection
+
+    @contextmanager
+    def _watching_protected_file(self) -> Iterator[None]:
+        """Without a log beside it, a protected file is read with no lock. So its owner must not have written since."""
+        path = self.location.path
+        before = _state(path) if path and self._protected and not _log_of(path).exists() else None
+        try:
+            yield
+        finally:
+            if path and before and _state(path) != before:
+                raise StoreError(f"The catalogue at {path} changed while it was being read. Try again.")
+
+    def check_writable(self) -> None:
+        if self._protected:
+            raise NotWritable(f"The catalogue at {self.location}, or its folder, is read-only. {NAME_ANOTHER}")
+        if self.read_only:
+            raise NotWritable(f"The catalogue at {self.location} was opened read-only.")
 
     @contextmanager
     def write(self, *, foreign_keys: bool = True, in_a_hurry: Callable[[], bool] = bool) -> Iterator[Connection]:
@@ -55,15 +77,14 @@ class Database:
         Migrations turn SQLite's foreign keys off, because a batch operation drops and rebuilds a table.
         While `in_a_hurry` returns true, the wait for another writer is cut short.
         """
-        if self.read_only:
-            raise NotWritable(f"The catalogue at {self.location} was opened read-only.")
+        self.check_writable()
         with self.translating_errors(), self.engine.connect() as connection:
             if self.location.path:
                 connection.exec_driver_sql(f"PRAGMA foreign_keys = {int(foreign_keys)}")
                 _begin_immediate(connection, in_a_hurry)
             else:
-                statement = f"SELECT pg_try_advisory_xact_lock({_WRITER_KEY})"
-                _until(lambda: bool(connection.exec_driver_sql(statement).scalar()), in_a_hurry)
+                postgres.begin(connection, self.location)
+                _until(lambda: postgres.try_lock(connection, postgres.WRITER_LOCK), in_a_hurry)
             yield connection
             connection.commit()
             if not foreign_keys:
@@ -74,6 +95,8 @@ class Database:
         if not self.location.path:
             with self.translating_errors(), self.engine.connect() as connection:
                 return connection.exec_driver_sql("SELECT pg_current_snapshot()::text").scalar()
+        if self._protected:
+            return _state(self.location.path), _state(_log_of(self.location.path))
         # SQLite counts, for each connection, the commits of all the others. So one is kept for this alone.
         with self._watching, self.translating_errors():
             self._watcher = self._watcher or self.engine.connect()
@@ -107,27 +130,34 @@ class Database:
             return StoreError(f"Cannot write to {where}: {cause}. Is the disk full? Nothing committed is lost.")
         if code.startswith("SQLITE_CORRUPT"):
             return StoreError(f"The catalogue at {where} is damaged ({cause}). Restore it from a backup.")
+        if "query_wait_timeout" in cause:
+            return StoreError(f"PgBouncer at {where} has no free connection. A refresh needs a pool_size of 2 or more.")
+        if "statement pooling" in cause:
+            return StoreError(f"PgBouncer at {where} allows no transactions. Set its pool_mode to transaction.")
         if not where.path and (disconnected or not code or code.startswith(("08", "57P"))):
             return Unreachable(f"Cannot reach the database at {where}: {cause}")
         return StoreError(f"Cannot use the database at {where}: {cause}.")
 
-    def _sqlite_engine(self) -> Engine:
-        path = self.location.path
-        assert path is not None
+    def _sqlite_engine(self, path: Path) -> Engine:
         try:
             if path.is_dir():
                 raise StoreError(f"{path} is a folder. Name a file, such as {path / 'catalogue.db'}.")
             if not self.read_only:
                 path.parent.mkdir(parents=True, exist_ok=True)
+                if not os.access(path.parent, os.W_OK):
+                    raise PermissionError(errno.EACCES, "its folder is read-only")
             elif not path.exists():
                 raise NoCatalogue(f"There is no catalogue at {path}. Create it with `catalogue db upgrade`.")
         except OSError as error:
-            raise StoreError(f"Cannot create a catalogue at {path}: {error.strerror}.") from None
+            raise StoreError(f"Cannot create a catalogue at {path}: {error.strerror}. {NAME_ANOTHER}") from None
 
         def connect() -> sqlite3.Connection:
+            mode = "ro" if self.read_only else "rwc"
+            if self._protected and not _log_of(path).exists():
+                mode += "&immutable=1"  # or SQLite would try to make the log, which its owner could then not write
             # No implicit transactions: the driver's own would leave DDL outside them.
             connection = sqlite3.connect(
-                f"{path.as_uri()}?mode={'ro' if self.read_only else 'rwc'}",
+                f"{path.as_uri()}?mode={mode}",
                 uri=True,
                 isolation_level=None,
                 check_same_thread=False,
@@ -140,26 +170,33 @@ class Database:
                 )  # kB: ids are digests, so inserts land all over the indexes
             return connection
 
+        if self._protected:
+            return create_engine("sqlite://", creator=connect, poolclass=NullPool)  # each read looks afresh
         return create_engine(
             "sqlite://", creator=connect, poolclass=QueuePool, pool_size=64, max_overflow=-1, pool_use_lifo=True
         )
-
-    def _postgres_engine(self) -> Engine:
-        url = self.location.url
-        defaults = {"connect_timeout": 5, "client_encoding": "utf8"}
-        settings = {name: value for name, value in defaults.items() if name not in url.query}
-        try:
-            return create_engine(url, connect_args=settings, pool_pre_ping=True, pool_size=8, max_overflow=32)
-        except ImportError:
-            raise StoreError('PostgreSQL needs its driver. In the checkout, run: pip install ".[postgres]"') from None
-        except (exc.ArgumentError, ValueError):
-            raise StoreError(f"Cannot read the options in the URL of {self.location}.") from None
 
     def use_write_ahead_log(self) -> None:
         """Let SQLite readers and a writer work at once. The file keeps the setting."""
         if self.location.path:
             with self.translating_errors(), self.engine.connect() as connection:
                 _until(lambda: _unless_busy(connection, "PRAGMA journal_mode = WAL"), bool)
+
+
+def _is_protected(path: Path) -> bool:
+    return os.access(path, os.R_OK) and not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK))
+
+
+def _log_of(path: Path) -> Path:
+    return Path(f"{path}-wal")
+
+
+def _state(path: Path) -> tuple[int, int, int] | None:
+    try:
+        found = path.stat()
+    except OSError:
+        return None
+    return found.st_ino, found.st_size, found.st_mtime_ns
 
 
 def _begin_immediate(connection: Connection, in_a_hurry: Callable[[], bool]) -> None:

@@ -9,9 +9,13 @@ from urllib.parse import quote
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
-from catalogue.errors import InvalidRequest
+from catalogue.errors import InvalidRequest, StoreError
 
-_FORMS = "Give the path of a SQLite file, or a URL such as postgresql://user@host/name."
+NO_DRIVER = 'PostgreSQL needs its driver. In the checkout, run: pip install ".[postgres]"'
+NAME_ANOTHER = "Name a file in a folder that you can write to, with --db or CATALOGUE_DB."
+_FORMS = "Give the path of a SQLite file, a URL such as postgresql://user@host/name, or host=... dbname=..."
+_SETTING = re.compile(r"(?:^|[\s;:])(?:host|hostaddr|port|dbname|user|password|service|server|database)\s*=", re.I)
+_SEARCH_PATH = re.compile(r"(?:-c\s*|--)search[_-]path=((?:\\.|\S)+)")
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,6 +23,8 @@ class Location:
     url: URL
     #: The file, for SQLite.
     path: Path | None
+    #: The schemas that the options of a PostgreSQL URL name. They are taken out of `url`.
+    search_path: str | None = None
 
     @classmethod
     def parse(cls, db: str | os.PathLike[str] | None) -> "Location":
@@ -27,6 +33,8 @@ class Location:
         # Nothing below may quote the text: it can hold a password.
         scheme = re.match(r"\s*([\w+:.-]{2,}?):/", text)
         if scheme is None:
+            if _SETTING.search(text) and not text.startswith(("/", ".", "~")):
+                return cls._postgres(_url_of_settings(text))
             if not text.strip() or text == ":memory:" or re.search(r"password\s*=|:.*@", text, re.IGNORECASE):
                 raise InvalidRequest(f"Cannot use that as a database. {_FORMS}")
             return cls._sqlite(text)
@@ -39,13 +47,29 @@ class Location:
             raise InvalidRequest(f"Cannot read the database URL. {_FORMS}") from None
         if backend == "sqlite":
             return cls._sqlite(url.database or "")
-        return cls(url.set(drivername="postgresql+psycopg"), None)
+        return cls._postgres(url)
+
+    @classmethod
+    def _postgres(cls, url: URL) -> "Location":
+        """PgBouncer refuses or drops the options of a connection, so each transaction sets the search path itself."""
+        url = url.set(drivername="postgresql+psycopg")
+        options = " ".join(url.normalized_query.get("options", ()))
+        paths = _SEARCH_PATH.findall(options)
+        if not paths:
+            return cls(url, None)
+        url = url.difference_update_query(["options"])
+        if others := _SEARCH_PATH.sub("", options).strip():
+            url = url.update_query_dict({"options": others})
+        return cls(url, None, re.sub(r"\\(.)", r"\1", paths[-1]))
 
     @classmethod
     def _sqlite(cls, name: str) -> "Location":
         if name in ("", ":memory:"):
             raise InvalidRequest(f"A catalogue cannot live in memory. {_FORMS}")
-        path = Path(name).expanduser().resolve()
+        try:
+            path = Path(name).expanduser().resolve()
+        except RuntimeError:
+            raise StoreError(f"Cannot find {name}: it has no home folder, or its links loop. {NAME_ANOTHER}") from None
         return cls(URL.create("sqlite", database=str(path)), path)
 
     def scrub(self, message: str) -> str:
@@ -62,9 +86,37 @@ class Location:
         if self.path:
             return str(self.path)
         shown = self.url.set(drivername="postgresql").difference_update_query(self._secret_keys())
+        if self.search_path:
+            path = self.search_path.replace(" ", r"\ ")
+            options = [*shown.normalized_query.get("options", ()), f"-csearch_path={path}"]
+            shown = shown.update_query_dict({"options": " ".join(options)})
         return shown.render_as_string(hide_password=True)
 
     __repr__ = __str__
+
+
+def _url_of_settings(text: str) -> URL:
+    """From libpq's other form: host=db.example.org dbname=designs."""
+    if os.path.lexists(text):
+        raise InvalidRequest(
+            "The database is given as PostgreSQL settings, but a file here has that very name. "
+            "Put ./ before it to open the file, or rename the file to reach the server."
+        )
+    try:
+        from psycopg import ProgrammingError
+        from psycopg.conninfo import conninfo_to_dict
+    except ImportError:
+        raise StoreError(NO_DRIVER) from None
+    try:
+        settings = {name: str(value) for name, value in conninfo_to_dict(text).items()}
+    except ProgrammingError:
+        settings = {}
+    # After a semicolon or a comma, the next setting would be read, and printed, as part of a value.
+    run_on = any("=" in value for name, value in settings.items() if name != "options" and "pass" not in name)
+    if run_on or not settings:
+        raise InvalidRequest("Cannot read the PostgreSQL settings. Part them with spaces: host=... dbname=... user=...")
+    user, name = settings.pop("user", None), settings.pop("dbname", None)
+    return URL.create("postgresql", user, database=name, query=settings)
 
 
 def _escape_password(url: str) -> str:
@@ -78,4 +130,7 @@ def _escape_password(url: str) -> str:
 def _default_path() -> str:
     from platformdirs import user_data_path
 
-    return str(user_data_path("square-array-catalogue", appauthor=False) / "catalogue.db")
+    try:
+        return str(user_data_path("square-array-catalogue", appauthor=False) / "catalogue.db")
+    except RuntimeError:
+        raise StoreError(f"This user has no home folder to keep a catalogue in. {NAME_ANOTHER}") from None

@@ -1,18 +1,21 @@
 """The lock that lets one refresh run at a time. It dies with its process, so it never needs clearing."""
 
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 from filelock import FileLock, Timeout
 from sqlalchemy import Connection, exc
 
 from catalogue.errors import CannotBeMet, StoreError
+from catalogue.store import postgres
 from catalogue.store.database import Database
-
-_REFRESH_KEY = 0x5A17_0002
 
 
 class RefreshLock:
-    """A lock on a file beside a SQLite catalogue, or an advisory lock on PostgreSQL."""
+    """A lock on a file beside a SQLite catalogue, or an advisory lock on PostgreSQL.
+
+    There a transaction is left open to hold it, since a pooler keeps a session for its client only that long. The
+    transaction has no snapshot and no rows, so it holds up nothing else.
+    """
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -22,6 +25,7 @@ class RefreshLock:
 
     def hold(self) -> None:
         """Take the lock, or take it again if a restart of the server dropped it."""
+        self._database.check_writable()
         if not (self._hold_file(self._file) if self._file else self._hold_on_server()):
             raise CannotBeMet(f"A refresh is already running on {self._database.location}.")
 
@@ -30,7 +34,7 @@ class RefreshLock:
             self._file.release(force=True)
         elif self._connection:
             with suppress(exc.SQLAlchemyError):
-                self._connection.exec_driver_sql("SELECT pg_advisory_unlock_all()")
+                self._connection.rollback()
             self._connection.invalidate()
             self._connection.close()
             self._connection = None
@@ -52,9 +56,12 @@ class RefreshLock:
                 self._connection.exec_driver_sql("SELECT 1")
                 return True
             self.release()
-        with self._database.translating_errors():
-            self._connection = self._database.engine.connect().execution_options(isolation_level="AUTOCOMMIT")
-            if self._connection.exec_driver_sql(f"SELECT pg_try_advisory_lock({_REFRESH_KEY})").scalar():
-                return True
-        self.release()
-        return False
+        with self._database.translating_errors(), ExitStack() as unless_locked:
+            connection = unless_locked.enter_context(self._database.engine.connect())
+            postgres.begin(connection, self._database.location)
+            connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
+            if not postgres.try_lock(connection, postgres.REFRESH_LOCK):
+                return False
+            unless_locked.pop_all()
+        self._connection = connection
+        return True

@@ -45,7 +45,10 @@ def closed_port():
         ("postgres://ann:hun@ter2/hunter2#@127.0.0.1:{}/trials", "Cannot reach"),
         ("postgresql://127.0.0.1:{}/trials?user=ann&password=hunter2", "Cannot reach"),
         ("mysql://ann:hunter2@127.0.0.1:{}/trials", "SQLite or PostgreSQL"),
-        ("host=127.0.0.1 port={} password=hunter2", "Cannot use that"),
+        ("host=127.0.0.1 port={} password=hunter2", "Cannot reach"),
+        ("host=127.0.0.1;port={};password=hunter2", "Part them with spaces"),
+        ("Server=127.0.0.1;Port={};Password=hunter2", "Part them with spaces"),
+        ("host=127.0.0.1 port={} password=my hunter2", "Part them with spaces"),
     ],
 )
 def test_an_unusable_server_is_named_without_its_password(cli, closed_port, url, message):
