@@ -1,10 +1,9 @@
 """Cyclic designs, scored from the Fourier transform of the initial block."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from catalogue.search.compiling import kernel
+from catalogue.search.compiling import kernel, kernel_with
 
 
 def fourier_tables(t: int) -> tuple[NDArray, NDArray, NDArray]:
@@ -64,7 +63,7 @@ def exchange(
 
 
 # The caller settles near-ties exactly, so the sum may be reordered for speed.
-@njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "arcp", "nsz"})
+@kernel_with(fastmath={"reassoc", "contract", "arcp", "nsz"})
 def scan(k: int, top: float, cosines: NDArray, sines: NDArray, weights: NDArray, widest: int) -> list[NDArray]:
     """Every block from 0 whose last gap, `widest`, is its widest, and whose score is near the least.
 
