@@ -20,6 +20,18 @@ class AuxiliaryDesign:
 
     Public arguments and results number treatments from 1, as the paper does.
 
+    Args:
+        rectangle: k rows of t whole numbers. Control i stands in field row j at column `rectangle[i][j]`.
+
+    Attributes:
+        t: The number of treatments and of blocks, and the side of the square array.
+        k: The size of a block, and the number of controls.
+        cells: The rectangle numbered from 0, read-only.
+
+    Raises:
+        InvalidDesign: If the table is ragged, a row lacks a treatment, or a column repeats one.
+        InvalidRequest: Unless k is from 3 to t - 1, and t is at most 200.
+
     >>> design = AuxiliaryDesign.from_initial_block(7, [1, 2, 4])
     >>> design.rectangle[2]
     [4, 5, 6, 7, 1, 2, 3]
@@ -33,13 +45,27 @@ class AuxiliaryDesign:
 
     def _adopt(self, cells: NDArray[np.int64]) -> None:
         self.k, self.t = cells.shape
-        #: The rectangle numbered from 0, read-only.
         self.cells: NDArray[np.int16] = cells.astype(np.int16)
         self.cells.flags.writeable = False
 
     @classmethod
     def from_initial_block(cls, t: int, block: Sequence[int]) -> "AuxiliaryDesign":
-        """Develop a block modulo t. A block that holds 0 is read as numbered from 0."""
+        """Develop a block modulo t.
+
+        Args:
+            t: The number of treatments.
+            block: k distinct treatments from 1 to t. A block that holds 0 is read as numbered from 0.
+
+        Returns:
+            The cyclic design whose first column is the block.
+
+        Raises:
+            InvalidDesign: If the block repeats a treatment, or holds one outside its range.
+            InvalidRequest: Unless k is from 3 to t - 1, and t is at most 200.
+
+        >>> AuxiliaryDesign.from_initial_block(7, [1, 2, 4]).blocks[1]
+        [2, 3, 5]
+        """
         check_size(t, len(block))
         first = 0 if 0 in block else 1
         for treatment, count in Counter(block).items():
@@ -55,14 +81,43 @@ class AuxiliaryDesign:
 
     @classmethod
     def from_spacings(cls, spacings: Sequence[int]) -> "AuxiliaryDesign":
-        """The cyclic design C(s_1, ..., s_k), for which t is the sum of the spacings."""
+        """Build the cyclic design that the paper calls C(s_1, ..., s_k).
+
+        Args:
+            spacings: The k gaps round the initial block. Their sum is t.
+
+        Returns:
+            The cyclic design whose initial block starts at 1 and has those gaps.
+
+        Raises:
+            InvalidDesign: If a spacing is under 1.
+            InvalidRequest: Unless k is from 3 to t - 1, and t is at most 200.
+
+        >>> AuxiliaryDesign.from_spacings([3, 4, 5]).initial_block
+        (1, 4, 8)
+        """
         if any(spacing < 1 for spacing in spacings):
             raise InvalidDesign("Spacings must be 1 or more. They are the gaps between controls, not a block.")
         return cls.from_initial_block(sum(spacings), list(accumulate(spacings, initial=1))[:-1])
 
     @classmethod
     def from_blocks(cls, blocks: Iterable[Iterable[int]]) -> "AuxiliaryDesign":
-        """Arrange t blocks on the treatments 1 to t as a rectangle (Theorem 1), keeping the blocks' order."""
+        """Arrange blocks as a rectangle (Theorem 1).
+
+        Args:
+            blocks: t blocks, each of k distinct treatments from 1 to t, with each treatment in k of them.
+
+        Returns:
+            A design whose columns are the blocks, in their order.
+
+        Raises:
+            InvalidDesign: If the blocks differ in size, or a treatment is repeated in a block, is out of range or
+                is not in k blocks.
+            InvalidRequest: Unless k is from 3 to t - 1, and t is at most 200.
+
+        >>> AuxiliaryDesign.from_blocks([[1, 2, 3], [1, 2, 4], [1, 3, 4], [2, 3, 4]]).blocks[1]
+        [1, 2, 4]
+        """
         listed = [sorted(block) for block in blocks]
         t = len(listed)
         check_blocks(listed)
@@ -76,12 +131,38 @@ class AuxiliaryDesign:
 
     @classmethod
     def from_incidence(cls, incidence: NDArray) -> "AuxiliaryDesign":
-        """From a 0/1 matrix with a row for each treatment and a column for each block."""
+        """Build a design from its incidence matrix.
+
+        Args:
+            incidence: A t by t NumPy array of 0 and 1, with a row for each treatment and a column for each block.
+
+        Returns:
+            A design with those blocks, in their order.
+
+        Raises:
+            InvalidDesign: Unless every row and column has the same number of ones.
+            InvalidRequest: Unless k is from 3 to t - 1, and t is at most 200.
+        """
         return cls.from_blocks((np.flatnonzero(column) + 1).tolist() for column in incidence.T)
 
     @classmethod
     def from_square_array(cls, array: ArrayLike) -> "AuxiliaryDesign":
-        """From a t by t array with the controls 1 to k in their plots and 0 elsewhere."""
+        """Read the auxiliary design off a square field.
+
+        Args:
+            array: A t by t table with the controls 1 to k in their plots, and 0 elsewhere.
+
+        Returns:
+            The design whose `square_array()` is that table.
+
+        Raises:
+            InvalidDesign: If the table is not square, or a control is not once in every row and column.
+            InvalidRequest: Unless k is from 3 to t - 1, and t is at most 200.
+
+        >>> design = AuxiliaryDesign.from_spacings([1, 2, 4])
+        >>> AuxiliaryDesign.from_square_array(design.square_array()) == design
+        True
+        """
         field = integer_table(array, "square array")
         if field.shape[0] != field.shape[1] or field.min() < 0:
             raise InvalidDesign("A square array has t rows and t columns, with controls from 1 and 0 elsewhere.")
@@ -104,16 +185,28 @@ class AuxiliaryDesign:
 
     @property
     def blocks(self) -> list[list[int]]:
+        """The columns of the rectangle, each in rising order."""
         return (np.sort(self.cells.T) + 1).tolist()
 
     def square_array(self) -> NDArray[np.int64]:
-        """The t by t field: the controls 1 to k in their plots, and 0 for a test line."""
+        """Lay the design out as a field, before any randomization.
+
+        Returns:
+            A new t by t array with the controls 1 to k in their plots, and 0 for a test line.
+
+        >>> AuxiliaryDesign.from_initial_block(7, [1, 2, 4]).square_array()[0].tolist()
+        [1, 2, 0, 3, 0, 0, 0]
+        """
         field = np.zeros((self.t, self.t), dtype=np.int64)
         field[np.arange(self.t), self.cells] = np.arange(1, self.k + 1)[:, None]
         return field
 
     def incidence(self) -> NDArray[np.int64]:
-        """The 0/1 matrix N, treatments by blocks."""
+        """Say which treatments are in which blocks.
+
+        Returns:
+            The paper's N: a new t by t array of 0 and 1, with a row for each treatment and a column for each block.
+        """
         return (self.square_array().T > 0).astype(np.int64)
 
     @cached_property

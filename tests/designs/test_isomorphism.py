@@ -5,7 +5,7 @@ from hypothesis import given
 from catalogue import AuxiliaryDesign
 from catalogue.designs import cyclic
 from catalogue.designs.exact import exact_a_abd
-from catalogue.designs.isomorphism import certificate, classify
+from catalogue.designs.isomorphism import canonical_form, classify
 from catalogue.search.square.enumeration import cyclic_classes
 from tests.support import designs, random_design, relabelled, seeds
 
@@ -15,11 +15,11 @@ def test_relabelling_keeps_the_class(design, seed):
     assert classify(relabelled(design, seed)) == classify(design)
 
 
-def test_certificates_agree_with_trying_every_relabelling():
+def test_canonical_forms_agree_with_trying_every_relabelling():
     def least_form(design):
         return min(sorted(sorted(p[x - 1] for x in block) for block in design.blocks) for p in permutations(range(6)))
 
-    found = [(certificate(d), str(least_form(d))) for d in (random_design(6, 3, seed) for seed in range(40))]
+    found = [(canonical_form(d), str(least_form(d))) for d in (random_design(6, 3, seed) for seed in range(40))]
     assert len(set(found)) == len(dict(found)) == len({form for _, form in found}) > 3
 
 
