@@ -1,35 +1,129 @@
 """Create .venv in the checkout and install the project into it. It needs only the standard library."""
 
+import ast
 import fcntl
+import importlib.util
+import os
 import shutil
 import subprocess
 import sys
+import time
+import venv
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
 EXTRAS = {"run": "postgres,cluster,web", "dev": "dev"}
-# Compiled side by side now, so that the first search or enumeration does not wait for it.
-WARM_UPS = (
-    "from catalogue.search.square import portfolio; portfolio.compile_kernels()",
-    "from catalogue.search.square import enumeration as e; e.cyclic_classes(7, 3); e.best_cyclic(7, 3)",
-)
+
+# uv reads none of pip's settings. These are the variables that mean the same to it, with what parts a list in each.
+_FOR_UV = {
+    "index-url": ("UV_INDEX_URL", " "),
+    "extra-index-url": ("UV_EXTRA_INDEX_URL", " "),
+    "find-links": ("UV_FIND_LINKS", ","),
+    "trusted-host": ("UV_INSECURE_HOST", " "),
+    "constraint": ("UV_CONSTRAINT", " "),
+    "cert": ("SSL_CERT_FILE", " "),
+    "client-cert": ("SSL_CLIENT_CERT", " "),
+    "proxy": ("ALL_PROXY", " "),
+    "timeout": ("UV_HTTP_TIMEOUT", " "),
+    "default-timeout": ("UV_HTTP_TIMEOUT", " "),
+}
+# These have no bearing on which packages are installed, or from where.
+_HARMLESS = {
+    *("break-system-packages", "cache-dir", "disable-pip-version-check", "no-cache-dir", "no-color", "no-input"),
+    *("no-warn-script-location", "progress-bar", "quiet", "require-virtualenv", "retries", "root-user-action"),
+    *("user", "verbose"),
+}
+
+
+def step(doing: str, command: Sequence[str | Path], environment: Mapping[str, str] | None = None) -> None:
+    """A terminal shows the installer's own progress. A log gets its output only if it fails."""
+    print(f"{doing}...", flush=True)
+    began = time.monotonic()
+    output = None if sys.stdout.isatty() else subprocess.PIPE
+    done = subprocess.run(
+        command, cwd=ROOT, env=os.environ | dict(environment or {}), stdout=output, stderr=subprocess.STDOUT
+    )
+    if done.returncode:
+        sys.stdout.buffer.write(done.stdout or b"")
+    print(f"{doing}: {'failed after' if done.returncode else 'done in'} {time.monotonic() - began:.0f} s.", flush=True)
+    done.check_returncode()
+
+
+def pip_settings(listing: str) -> dict[str, str]:
+    """From what `pip config list` prints. As in pip, a variable beats [install], which beats [global]."""
+    lines = [line.partition("=") for line in listing.splitlines()]
+    return {
+        name.removeprefix(section): ast.literal_eval(value)
+        for section in ("global.", "install.", ":env:.")
+        for name, _, value in lines
+        if name.startswith(section) and name != ":env:.config-file"
+    }
+
+
+def uv_variables(settings: Mapping[str, str]) -> dict[str, str] | None:
+    """What makes uv choose as pip would, or None if a setting has no counterpart and pip must do the work."""
+    if settings.keys() - _FOR_UV.keys() - _HARMLESS:
+        return None
+    variables = {"UV_INDEX_STRATEGY": "unsafe-best-match"}  # pip's rule: the best version on any index
+    for name, value in settings.items():
+        if name in _FOR_UV and value.strip():
+            variable, separator = _FOR_UV[name]
+            variables[variable] = separator.join(value.split())
+    if "ALL_PROXY" in variables:  # pip's own setting beats the general ones
+        variables |= dict.fromkeys(("HTTP_PROXY", "HTTPS_PROXY"), variables["ALL_PROXY"])
+    return {name: value for name, value in variables.items() if not (name.startswith("UV_") and name in os.environ)}
+
+
+def own_pip() -> list[str | Path]:
+    if not (VENV / "bin" / "pip").exists():
+        step("Adding pip", [PYTHON, "-m", "ensurepip", "--default-pip"])
+    return [PYTHON, "-m", "pip"]
+
+
+def install_with_uv(project: Sequence[str]) -> bool:
+    pip: list[str | Path] = [sys.executable, "-m", "pip"] if importlib.util.find_spec("pip") else own_pip()
+    try:
+        listing = subprocess.run([*pip, "config", "list"], capture_output=True, text=True, check=True).stdout
+        variables = uv_variables(pip_settings(listing))
+        if variables is None:
+            return False
+        uv = Path(shutil.which("uv") or VENV / "uv" / "bin" / "uv")
+        if not uv.exists():
+            fetch = ["install", "--quiet", "--upgrade", "--no-user", "--only-binary=uv", f"--target={VENV}/uv", "uv"]
+            quietly = {"PIP_REQUIRE_VIRTUALENV": "0", "PIP_ROOT_USER_ACTION": "ignore"}
+            step("Fetching the installer uv", [*pip, *fetch, "--disable-pip-version-check"], quietly)
+        step("Installing the packages with uv", [uv, "pip", "install", "--python", PYTHON, "pip", *project], variables)
+    except (subprocess.CalledProcessError, OSError, ValueError, SyntaxError):
+        return False
+    return True
 
 
 def install(extras: str) -> None:
-    uv = shutil.which("uv")
     made_here = all(stamp.read_bytes().startswith(bytes(ROOT) + b"\n") for stamp in VENV.glob("ready-*"))
     if not (made_here and PYTHON.exists() and (VENV / "bin" / "pip").exists()):
-        subprocess.run([sys.executable, "-m", "venv", "--clear", VENV], check=True)
-    installer: list[str | Path] = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check"]
-    if uv:
-        installer = [uv, "pip", "install", "--python", PYTHON, "--compile-bytecode"]
-    subprocess.run([*installer, "--quiet", "--editable", f".[{extras}]"], cwd=ROOT, check=True)
-    subprocess.run([PYTHON, "-m", "compileall", "-q", "catalogue"], cwd=ROOT, check=True)
-    for process in [subprocess.Popen([PYTHON, "-c", code], cwd=ROOT) for code in WARM_UPS]:
-        if process.wait():
-            raise subprocess.CalledProcessError(process.returncode, "compiling the search")
+        venv.create(VENV, clear=True, symlinks=True)
+    project = ["--editable", f".[{extras}]"]
+    if not install_with_uv(project):
+        command = [*own_pip(), "install", "--disable-pip-version-check", "--no-compile", *project]
+        step("Installing the packages with pip, which takes about a minute", command)
+
+
+def warm_up(*, wait: bool) -> None:
+    """Most first answers need none of this, so it may go on behind them. What it leaves undone is done on first use."""
+    halves: list[list[str | Path]] = [[PYTHON, ROOT / "scripts" / "warm_up.py", half] for half in ("fields", "squares")]
+    if not wait:
+        print("Compiling the searches in the background, for about half a minute.", flush=True)
+        for half in halves:
+            nowhere = subprocess.DEVNULL  # or a pipe that reads the first answer would wait for these too
+            subprocess.Popen(["nice", *half], stdin=nowhere, stdout=nowhere, stderr=nowhere, start_new_session=True)
+        return
+    with subprocess.Popen(halves[0]) as other:
+        step("Compiling the searches", halves[1])
+    if other.returncode:
+        raise subprocess.CalledProcessError(other.returncode, other.args)
 
 
 def main(purpose: str) -> None:
@@ -39,8 +133,9 @@ def main(purpose: str) -> None:
         fcntl.flock(lock, fcntl.LOCK_EX)  # a second first run waits here, and then finds the work done
         if PYTHON.exists() and ready.exists() and ready.read_bytes() == stamp:
             return
-        print(f"Setting up {VENV}. This takes a minute or two, once.", flush=True)
+        print(f"Setting up {VENV}, once. It takes about 20 s.", flush=True)
         install(EXTRAS[purpose])
+        warm_up(wait=purpose == "dev")
         for name in {"run", purpose}:
             (VENV / f"ready-{name}").write_bytes(stamp)
 
@@ -48,7 +143,9 @@ def main(purpose: str) -> None:
 if __name__ == "__main__":
     try:
         main(sys.argv[1])
-    except (subprocess.CalledProcessError, OSError):
+    except subprocess.CalledProcessError:
         sys.exit("Error: Setup failed, for the reason above. It needs the network, and on Debian python3-venv.")
+    except OSError as error:
+        sys.exit(f"Error: Cannot set up {VENV}: {error.strerror}. Run this once as the owner of the checkout.")
     except KeyboardInterrupt:
         sys.exit("Setup was interrupted. The next run finishes it.")
