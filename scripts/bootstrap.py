@@ -118,7 +118,7 @@ def warm_up(*, wait: bool) -> None:
         print("Compiling the searches in the background, for about half a minute.", flush=True)
         for half in halves:
             nowhere = subprocess.DEVNULL  # or a pipe that reads the first answer would wait for these too
-            subprocess.Popen(["nice", *half], stdin=nowhere, stdout=nowhere, stderr=nowhere, start_new_session=True)
+            subprocess.Popen(["nice", *half], stdin=nowhere, stdout=nowhere, stderr=nowhere, process_group=0)
         return
     with subprocess.Popen(halves[0]) as other:
         step("Compiling the searches", halves[1])
