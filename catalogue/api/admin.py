@@ -1,12 +1,15 @@
 """The methods that fill, check and copy a catalogue."""
 
 import gzip
+from collections import Counter
+from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
 from threading import Event
-from typing import TYPE_CHECKING
 
+from catalogue.api.opening import Opened, PathLike
 from catalogue.designs.draws import seed_or_new
+from catalogue.designs.field import FieldSize
 from catalogue.designs.sizes import (
     ANY_PERCENTAGE,
     PAPER_KS,
@@ -17,30 +20,45 @@ from catalogue.designs.sizes import (
     WindowLike,
     check_seconds,
     enumerated_sizes,
+    parse_span,
     whole_size,
 )
 from catalogue.ingest.outcomes import Ingested, Verification
 from catalogue.query import history
 from catalogue.query.choosing import filtered_sizes, window_for
 from catalogue.query.coverage import Coverage, coverage
+from catalogue.query.field_lookup import field_sizes
 from catalogue.query.history import Run
 from catalogue.query.listing import page
 from catalogue.search.cores import check_workers
 from catalogue.store.schema import Upgrade
 
-if TYPE_CHECKING:
-    pass
-from catalogue.api.opening import Opened, PathLike
-
 
 class AdminMethods(Opened):
     def coverage(self) -> Coverage:
-        """Counts of what is held and proven."""
+        """Count what is held and proven.
+
+        Returns:
+            The counts, for square arrays and for field designs.
+
+        Raises:
+            StoreError: If the database cannot be read.
+
+        >>> catalogue.coverage().sizes >= 425
+        True
+        """
         with self._holdings.read() as connection:
             return coverage(connection)
 
     def ingest_literature(self) -> Ingested:
-        """Store the printed designs, and every lattice and triangular design up to t=200."""
+        """Store the printed designs, and every lattice and triangular design up to t=200.
+
+        Returns:
+            How many designs, classes and records were new.
+
+        Raises:
+            StoreError: If the database cannot be written.
+        """
         from catalogue.ingest.literature import ingest_literature
 
         return ingest_literature(self._holdings.seed(), self._progress)
@@ -48,7 +66,25 @@ class AdminMethods(Opened):
     def ingest_constructions(
         self, t: SpanLike = None, k: SpanLike = None, *, window: WindowLike | None = None
     ) -> Ingested:
-        """Store what difference sets and finite geometries give for these sizes. There is no default window."""
+        """Store what difference sets and finite geometries give for these sizes.
+
+        Args:
+            t: The side of a square array, or a range such as "10-30".
+            k: The number of controls, or a range.
+            window: The percentage of plots for controls, such as "15-30". Default: any.
+
+        Returns:
+            How many designs, classes and records were new.
+
+        Raises:
+            InvalidRequest: If an argument is malformed.
+            CannotBeMet: If no size matches.
+            StoreError: If the database cannot be written.
+
+        >>> added = catalogue.ingest_constructions(57, 8)
+        >>> catalogue.best(57, 8).optimality.status
+        'proven'
+        """
         from catalogue.ingest.literature import ingest_constructions
 
         sizes = filtered_sizes(t, k, window_for(t, k, window, ANY_PERCENTAGE))
@@ -67,6 +103,22 @@ class AdminMethods(Opened):
 
         Without filters, the sizes are those of the paper's Tables 4 and 5. Otherwise a t or k that is
         left out runs over the paper's 10-30 or 3-9, inside its window of 15-30% unless another is given.
+
+        Args:
+            t: The side of a square array, or a range such as "10-30".
+            k: The number of controls, or a range.
+            window: The percentage of plots for controls, such as "15-30".
+            best_only: Score every cyclic design, but store only the best.
+            workers: The processes to use. Default: one for each core.
+
+        Returns:
+            How many designs, classes and records were new.
+
+        Raises:
+            InvalidRequest: If an argument is malformed.
+            CannotBeMet: If no size matches.
+            LimitExceeded: If a size has too many cyclic designs to score.
+            StoreError: If the database cannot be written.
         """
         from catalogue.ingest.cyclic import ingest_cyclic
 
@@ -79,7 +131,21 @@ class AdminMethods(Opened):
         )
 
     def ingest_exhaustive(self, t: int, k: int) -> Ingested:
-        """Prove the optimum of a small size by enumerating every design with nauty's genbg."""
+        """Prove the optimum of a small size by enumerating every design with nauty's genbg.
+
+        Args:
+            t: The side of the field.
+            k: The number of controls.
+
+        Returns:
+            How many designs, classes and records were new.
+
+        Raises:
+            InvalidRequest: If there is no such size.
+            LimitExceeded: If it has too many designs.
+            CannotBeMet: If genbg is not installed, or stops early.
+            StoreError: If the database cannot be written.
+        """
         from catalogue.ingest import exhaustive, units
 
         size, database = whole_size(t, k), self._holdings.seed()
@@ -98,69 +164,212 @@ class AdminMethods(Opened):
         t: SpanLike = None,
         k: SpanLike = None,
         window: WindowLike | None = None,
+        field: str | None = None,
         stop: Event | None = None,
     ) -> Run:
         """Load shipped records, complete the enumerations, and search with the time left.
 
-        `scheduler` is the address of a Dask scheduler. Setting `stop` ends the run early. A unit that
-        fails raises nothing: look at the run's `status` and `failures`.
+        Field sizes and square sizes take turns. Given `field`, no square size is taken unless `t` or `window` asks.
+        Given only the other filters, no field size is. A unit that fails raises nothing.
+
+        Args:
+            seconds: The budget.
+            workers: The units to run at once. Default: one for each core, or all that a scheduler has.
+            scheduler: The address of a Dask scheduler. Default: local processes.
+            seed: What the searches' seeds are drawn from. Default: a new one.
+            t: The side of a square array, or a range such as "10-30".
+            k: The number of controls, or a range.
+            window: The percentage of plots for controls, such as "15-30". Default: any.
+            field: The held field sizes to take: a shape such as "12x20" or "12xauto", either way round, or "all".
+            stop: Setting this ends the run early, as interrupted.
+
+        Returns:
+            The run. Look at its `status` and `failures`, and its `note`, which says so if no unit finished.
+
+        Raises:
+            InvalidRequest: If an argument is malformed.
+            CannotBeMet: If no square size matches, another refresh is running, or the scheduler cannot be reached.
+            StoreError: If the database cannot be written.
+
+        >>> run = catalogue.refresh(60, t=7, k=3, workers=1)  # a proven size needs no search
+        >>> run.status, run.note.split(":")[0]
+        ('finished', 'No unit finished')
         """
         from catalogue.ingest.refresh import RefreshOptions, refresh
 
         options = RefreshOptions(
-            check_seconds(seconds), seed_or_new(seed), check_workers(workers), scheduler, _only(t, k, window)
+            check_seconds(seconds), seed_or_new(seed), check_workers(workers), scheduler, *_only(t, k, window, field)
         )
         run_id = refresh(self._database, options, self._progress, stop or Event())
         with self._database.read() as connection:
             return history.runs(connection, only=run_id)[0]
 
     def runs(self, *, limit: int | None = None, offset: int = 0) -> list[Run]:
-        """The refreshes, newest first, with their failures and the records that they improved."""
+        """List the refreshes, with their failures and the records that they improved.
+
+        Args:
+            limit: The most to give. Default: all.
+            offset: How many of the newest to pass over.
+
+        Returns:
+            The runs, newest first.
+
+        Raises:
+            InvalidRequest: If the limit or the offset is not a whole number in range.
+            StoreError: If the database cannot be read.
+        """
         page(limit, offset)
         with self._database.read() as connection:
             return history.runs(connection, limit, offset)
 
-    def verify(self, t: SpanLike = None, k: SpanLike = None, *, deep: bool = False) -> Verification:
-        """Recompute everything stored. `deep` also repeats the enumerations behind claims of optimality."""
+    def verify(
+        self, t: SpanLike = None, k: SpanLike = None, *, field: str | None = None, deep: bool = False
+    ) -> Verification:
+        """Recompute everything stored, and check each claim against what ships or by repeating it.
+
+        Args:
+            t: The side of a square array, or a range such as "10-30".
+            k: The number of controls, or a range.
+            field: The held field sizes to take: a shape such as "12x20" or "12xauto", either way round, or "all".
+            deep: Also repeat the enumerations that ship, and those that take long. Needs genbg, and many minutes.
+
+        Returns:
+            The problems, which `mend` puts right, and what has been retracted so far.
+
+        Raises:
+            InvalidRequest: If an argument is malformed.
+            CannotBeMet: If no size matches.
+            StoreError: If the database cannot be read.
+
+        >>> catalogue.verify(12, 3).ok
+        True
+        """
         from catalogue.ingest.verify import verify
 
-        wanted = _only(t, k, None)
+        wanted = _only(t, k, None, field)
         with self._holdings.read() as connection:
-            return verify(connection, self._progress, wanted, deep)
+            return verify(connection, self._progress, *wanted, deep)
+
+    def mend(self) -> int:
+        """Rebuild a damaged catalogue from its designs, in one transaction, as if it were dumped and restored.
+
+        Whatever is changed or set aside is logged as a warning, and kept in the table `retractions`.
+
+        Returns:
+            The number of designs that it kept.
+
+        Raises:
+            StoreError: If the database cannot be written.
+        """
+        from catalogue.ingest.restoring import mend
+
+        with self._database.write() as connection:
+            return mend(connection, self._progress)
 
     def upgrade(self) -> Upgrade:
-        """Load this release's shipped records, and say what opening the catalogue did to its schema."""
+        """Load this release's shipped records, and check the claims that an earlier release stored.
+
+        Returns:
+            What opening the catalogue did to its schema.
+
+        Raises:
+            StoreError: If the database cannot be written.
+        """
         self._holdings.seed()
         return self._upgrade
 
     def dump(self, path: PathLike) -> int:
-        """Write everything as JSON Lines, compressed if the name ends in .gz. Returns the number of designs."""
+        """Write everything as JSON Lines, which restores on either engine.
+
+        Args:
+            path: The file, compressed if its name ends in .gz. One that is there already is kept under a dated
+                name, unless it is a dump that this one holds all of.
+
+        Returns:
+            The number of designs.
+
+        Raises:
+            InvalidRequest: If the path is a database.
+            CannotBeMet: If the file cannot be written.
+            StoreError: If the database cannot be read.
+
+        >>> catalogue.dump("backup.jsonl.gz") > 700
+        True
+        """
         from catalogue.formats.output import replacing
         from catalogue.ingest.dump import write_dump
 
         target = self._output(path)
-        with self._holdings.read() as connection, replacing(target) as file:
+        with self._holdings.read() as connection, replacing(target, "dump") as file:
             zipped = target.suffix.lower() == ".gz"
             with gzip.GzipFile("", "wb", 6, file, mtime=0) if zipped else nullcontext(file) as stream:
                 return write_dump(connection, stream)
 
-    def restore(self, path: PathLike) -> int:
-        """Fill a catalogue that has never been used from a dump. Returns the number of designs."""
-        from catalogue.ingest.dump import restore
+    def restore(self, path: PathLike, *, mend: bool = False) -> int:
+        """Fill a catalogue that has never been used from a dump, and add the shipped records that it lacks.
+
+        Every design is measured again. A claim that neither ships nor can be repeated quickly is retracted, with
+        a warning.
+
+        Args:
+            path: A dump of this release or an earlier one.
+            mend: Restore what is sound in a damaged or cut dump, instead of refusing it.
+
+        Returns:
+            The number of designs from the dump.
+
+        Raises:
+            InvalidFile: If the file is not a dump, or is damaged. Nothing is then restored.
+            CannotBeMet: If the catalogue is not empty.
+            StoreError: If the database cannot be written.
+        """
+        from catalogue.ingest.restoring import restore
 
         with self._database.write() as connection:
-            return restore(connection, Path(path), self._progress)
+            return restore(connection, Path(path), self._progress, mend=mend)
 
-    def write_seed(self, folder: PathLike) -> int:
-        """Write the records of the shipped sizes in the form of seed_data/records. Returns how many sizes."""
-        from catalogue.ingest.shipped import write_records
+    def write_seed(self, folder: PathLike, *, field: str | None = None) -> int:
+        """Write the records of the shipped sizes in the form of seed_data/records.
 
-        return write_records(self._holdings.seed(), Path(folder))
+        A design that ships now is written even if a better one has taken its record, so that no id is ever lost.
+
+        Args:
+            folder: Where the files go.
+            field: Held field sizes to ship from now on: a shape such as "12x20", or "all".
+
+        Returns:
+            How many sizes were written.
+
+        Raises:
+            InvalidRequest: If `field` is malformed.
+            CannotBeMet: If a file cannot be written.
+            StoreError: If the database cannot be read.
+        """
+        from catalogue.ingest.seed_files import write_records
+
+        is_new = _field_filter(field, None)
+        with self._holdings.read() as connection:
+            return write_records(connection, Path(folder), [*filter(is_new, field_sizes(connection))])
 
 
-def _only(t: SpanLike, k: SpanLike, window: WindowLike | None) -> set[Size] | None:
-    return (
-        None
-        if all(given is None for given in (t, k, window))
-        else set(filtered_sizes(t, k, window_for(t, k, window, ANY_PERCENTAGE)))
-    )
+def _only(
+    t: SpanLike, k: SpanLike, window: WindowLike | None, field: str | None
+) -> tuple[set[Size] | None, Callable[[FieldSize], bool]]:
+    """The square sizes that the filters take (None for all), and a test for the field sizes."""
+    if all(given is None for given in (t, k, window, field)):
+        return None, _field_filter("all", None)
+    if field is not None and t is None and window is None:
+        return set(), _field_filter(field, k)
+    return set(filtered_sizes(t, k, window_for(t, k, window, ANY_PERCENTAGE))), _field_filter(field, k)
+
+
+def _field_filter(field: str | None, k: SpanLike) -> Callable[[FieldSize], bool]:
+    if field is None:
+        return lambda size: False
+    sides = []
+    if str(field).strip().lower() != "all":
+        from catalogue.query.field_choosing import parse_shape
+
+        sides = [side for side in parse_shape(field) if side]
+    ks = parse_span("k", k)
+    return lambda size: Counter(sides) <= Counter([size.rows, size.columns]) and (ks is None or size.k in ks)

@@ -5,20 +5,21 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import Event
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from catalogue.cli import options
 from catalogue.cli.options import FILE, open_catalogue
-from catalogue.cli.printing import Facts, emit, labelled, note, number, table
+from catalogue.cli.printing import Facts, Printable, emit, labelled, note, number, table
 from catalogue.cli.progress import Reporter
 from catalogue.ingest.outcomes import Ingested
 from catalogue.messages import counted
 from catalogue.query.history import Run
 
-if TYPE_CHECKING:
-    pass
+_field = click.option(
+    "--field", metavar="RxC", help="The held field sizes of this shape, such as 12x20 or 12xauto, or `all` of them."
+)
 
 
 @click.group()
@@ -85,21 +86,25 @@ def _stopping_on_signals() -> Iterator[Event]:
 @click.option("--seconds", type=float, default=600, show_default=True, metavar="S", help="The budget.")
 @options.workers
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-@options.together(options.seed, options.spans, options.window("any"), options.style)
+@options.together(options.seed, options.spans, options.window("any"), _field, options.style)
 def refresh(style: str, **request: Any) -> int:
     """Run the nightly job, and print what improved.
 
     It loads new shipped records, completes the enumerations, and searches the unproven sizes with the time
-    left. The exit status is 1 if a unit failed, if it was interrupted, or if another refresh is running.
+    left. Field sizes, those least searched first, take turns with square sizes.
+
+    The exit status is 1 if a unit failed, if it was interrupted, or if another refresh is running.
     """
     catalogue = open_catalogue()
     with _stopping_on_signals() as stop:
         run = catalogue.refresh(stop=stop, **request)
-    emit(style, run.improvements if style == "csv" else [run], lambda: _show_run(run), single=True)
+    changes: list[Printable] = [*run.improvements, *run.field_improvements]
+    # CSV lists what improved. A run that did nothing gives its own row, with the note.
+    emit(style, changes if style == "csv" and (changes or not run.note) else [run], lambda: _show_run(run), single=True)
     for failure in run.failures:
         note(f"Failed: {failure.unit}: {failure.error}")
-    if run.status == "finished" and not run.units:
-        note("No unit finished: either no held, unproven size matches, or the budget was too short.")
+    if run.note:
+        note(run.note)
     if run.status == "interrupted":
         note("Interrupted. Every finished unit is kept, and the next refresh carries on.")
     return int(run.status != "finished")
@@ -115,7 +120,7 @@ def runs(style: str, limit: int) -> None:
 
 
 @click.command()
-@options.spans
+@options.together(options.spans, _field)
 @click.option(
     "--deep", is_flag=True, help="Also repeat the enumerations behind the proofs. Needs genbg, and many minutes."
 )
@@ -123,20 +128,21 @@ def runs(style: str, limit: int) -> None:
 def verify(style: str, **request: Any) -> int:
     """Recompute everything stored. The exit status is 1 if anything differs."""
     result = open_catalogue().verify(**request)
-    outcome = "All correct." if result.ok else f"Problems: {len(result.problems)}."
+    outcome = "All correct." if result.ok else f"Problems: {len(result.problems)}. `catalogue db mend` puts them right."
     Facts(vars(result), ok=result.ok).emit(
         style,
+        *(f"Retracted earlier, on {retraction}" for retraction in result.retractions),
         *result.problems,
         f"Checked {counted(result.designs, 'design')} of {counted(result.sizes, 'size')}. {outcome}",
     )
     if not request["deep"]:
-        note("Proofs by complete enumeration were not repeated. --deep repeats them.")
+        note("Enumerations that ship, or that take long, were not repeated. --deep repeats them.")
     return int(not result.ok)
 
 
 @click.group()
 def db() -> None:
-    """Upgrade, dump or restore the database."""
+    """Upgrade, dump, restore or mend the database."""
 
 
 @db.command()
@@ -169,22 +175,43 @@ def dump(path: Path, style: str) -> None:
 
 @db.command()
 @click.argument("path", metavar="FILE", type=FILE)
+@click.option("--mend", is_flag=True, help="Restore what is sound in a damaged dump, instead of refusing it.")
 @options.style
-def restore(path: Path, style: str) -> None:
-    """Fill a new file or an empty database from a dump."""
+def restore(path: Path, mend: bool, style: str) -> None:
+    """Fill a new file or an empty database from a dump.
+
+    Every design is measured again. A claim that neither ships nor can be repeated quickly is retracted.
+    """
     catalogue = open_catalogue()
-    count = catalogue.restore(path)
+    count = catalogue.restore(path, mend=mend)
     Facts(database=catalogue.location, designs=count).emit(
         style, f"Restored {count:,} designs to {catalogue.location}."
     )
 
 
+@db.command()
+@options.style
+def mend(style: str) -> None:
+    """Rebuild a damaged catalogue from its designs.
+
+    It says what it changes or sets aside, and keeps the old values in the table `retractions`.
+    """
+    catalogue = open_catalogue()
+    count = catalogue.mend()
+    Facts(database=catalogue.location, designs=count).emit(
+        style, f"Rebuilt {catalogue.location} from its {counted(count, 'design')}."
+    )
+
+
 @db.command("write-seed")
 @click.argument("folder", type=FILE)
-@options.style
-def write_seed(folder: Path, style: str) -> None:
-    """Write this catalogue's records in the form that a release ships."""
-    count = open_catalogue().write_seed(folder)
+@options.together(_field, options.style)
+def write_seed(folder: Path, field: str | None, style: str) -> None:
+    """Write this catalogue's records in the form that a release ships.
+
+    Every design that ships now is kept, superseded or not. --field adds field sizes to those that ship.
+    """
+    count = open_catalogue().write_seed(folder, field=field)
     Facts(folder=str(folder), sizes=count).emit(style, f"Wrote the records of {count} sizes to {folder}.")
 
 
@@ -222,8 +249,12 @@ def _show_run(shown: Run) -> None:
     ]
     if rows:
         table(["t", "k", "family", "old A_abd", "new A_abd", "old A_tt", "new A_tt", "id"], rows, (2, 7))
-    else:
-        print("No record improved.")
+    fields = [[str(i.size), number(i.old_a_tt, 7), number(i.new_a_tt, 7), i.new_id] for i in shown.field_improvements]
+    if fields:
+        print(end="\n" * bool(rows))
+        table(["field", "old A_tt", "new A_tt", "id"], fields, (0, 3))
+    if not rows and not fields:
+        print("No record improved." if shown.units else "No unit finished, so no record could improve.")
 
 
 def _show_runs(listed: Sequence[Run]) -> None:
@@ -231,14 +262,19 @@ def _show_runs(listed: Sequence[Run]) -> None:
         [
             *(str(r.id), f"{r.started_at:%Y-%m-%d %H:%M}", r.status),
             number((r.finished_at - r.started_at).total_seconds() if r.finished_at else None, 0),
-            *map(str, (r.units, len(r.improvements), len(r.failures), r.executor)),
+            *map(str, (r.units, len(r.improvements) + len(r.field_improvements), len(r.failures), r.executor)),
         ]
         for r in listed
     )
     table(["run", "started (UTC)", "status", "seconds", "units", "improved", "failures", "executor"], rows, (1, 2, 7))
-    if failures := [(f"Run {r.id}", f"{f.unit}: {f.error}") for r in listed for f in r.failures]:
+    remarks = []
+    for run in listed:
+        remarks += [(f"Run {run.id}", f"{failure.unit}: {failure.error}") for failure in run.failures]
+        if run.note:
+            remarks.append((f"Run {run.id}", run.note))
+    if remarks:
         print()
-        labelled(failures)
+        labelled(remarks)
 
 
 COMMANDS = (ingest, refresh, runs, serve, verify, db)

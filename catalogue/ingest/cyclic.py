@@ -64,7 +64,7 @@ class Enumeration:
             and not self._waiting
             and stored_spacings(connection, *self.size) == count_spacings(*self.size)
         ):
-            record_facts(connection, SizeFacts(*self.size, cyclic_coverage="all"))
+            record_facts(connection, SizeFacts(self.size, cyclic_coverage="all"))
 
 
 def stored_spacings(connection: Connection, t: int, k: int) -> int:

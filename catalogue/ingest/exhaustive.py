@@ -38,4 +38,4 @@ def enumerate_all(t: int, k: int) -> Result:
         f"genbg {' '.join(arguments)}",
     )
     bound = Bound(optimum.a_abd, "exhaustive", f"{optimum.count} {optimum.a_abd}")
-    return Result(SizeFacts(t, k, bound), challengers=[candidate(optimum.design, source)])
+    return Result(SizeFacts((t, k), bound), challengers=[candidate(optimum.design, source)])

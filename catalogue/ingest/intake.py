@@ -1,108 +1,110 @@
 """The one door into the store. Literature, enumeration, search and users' files all come through it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from sqlalchemy import Connection, delete, select, update
 
 from catalogue.designs import isomorphism
-from catalogue.designs.sizes import Size
-from catalogue.errors import StoreError
-from catalogue.ingest.measure import Candidate, Measured
+from catalogue.designs.field import FieldSize
+from catalogue.ingest.measure import Candidate, Measured, canonical_form
 from catalogue.ingest.outcomes import Ingested
-from catalogue.ingest.size_facts import ensure_size
+from catalogue.ingest.size_facts import make_room
 from catalogue.store import rows
-from catalogue.store.models import ClassRow, DesignRow, ImprovementRow, RecordRow, SourceRow, now
+from catalogue.store.models import ClassRow, FieldMetricsRow, now
+from catalogue.store.shelves import AnySize, Rank, Shelf, class_key, held_records, record_key, shelf_of
+from catalogue.store.values import exact_text
 
 
 def store(
     connection: Connection, candidates: Iterable[Candidate], *, run_id: int | None = None, history: bool = True
 ) -> Ingested:
     """Add designs, their classes and their sources, and move the records that they beat."""
-    by_size: dict[Size, list[Candidate]] = defaultdict(list)
+    by_size: dict[AnySize, list[Candidate]] = defaultdict(list)
     for candidate in candidates:
-        by_size[candidate.measured.design.t, candidate.measured.design.k].append(candidate)
+        by_size[candidate.measured.size].append(candidate)
     added = Ingested()
     for size, of_size in by_size.items():
-        bound = ensure_size(connection, *size)
-        if any(c.measured.a_abd and c.measured.a_abd < bound.value for c in of_size):
-            raise StoreError(f"A design of size {size} lies under its stored bound. Run `catalogue verify`.")
+        shelf = shelf_of(size)
+        make_room(connection, size, min((c.measured.value for c in of_size if c.measured.value), default=None))
         for batch in rows.batches(of_size):
-            class_ids, new_classes = _store_classes(connection, size, [c.measured for c in batch])
-            precedences, new_designs = _store_designs(connection, batch, class_ids)
-            _store_sources(connection, batch)
-            moves = _move_records(connection, size, [c.measured for c in batch], precedences)
+            measures = [c.measured for c in batch]
+            class_ids, new_classes = _store_classes(connection, size, measures)
+            precedences, new_designs = _store_designs(connection, shelf, batch, class_ids)
+            _store_sources(connection, shelf, batch)
+            if isinstance(size, FieldSize):
+                _store_metrics(connection, size, measures)
+            moves = _move_records(connection, size, best_ranks(measures, precedences))
             if history and moves:
-                first = rows.next_id(connection, ImprovementRow)
+                first = rows.next_id(connection, shelf.improvements)
                 stamped = [
-                    {**move, "id": first + n, "run_id": run_id, "recorded_at": now()} for n, move in enumerate(moves)
+                    {**move, "id": first + n, "run_id": run_id, "recorded_at": now()}
+                    for n, move in enumerate(moves.values())
                 ]
-                rows.insert_rows(connection, ImprovementRow, stamped)
-            added += Ingested(new_designs, new_classes, sum(move["family"] == "any" for move in moves))
+                rows.insert_rows(connection, shelf.improvements, stamped)
+            added += Ingested(new_designs, new_classes, int("any" in moves))
     return added
 
 
-def find_classes(connection: Connection, size: Size, batch: Sequence[Measured]) -> list[int | None]:
-    """The stored class of each design, if any. Only classes with the same A need comparing."""
-    query = select(ClassRow.id, ClassRow.certificate, ClassRow.certificate_method)
-    query = query.where(ClassRow.t == size[0], ClassRow.k == size[1])
-    values = {m.metrics.a_abd for m in batch}
-    held = list(connection.execute(query.where(ClassRow.a_abd.in_(values - {None}))))
-    if None in values:
-        held += connection.execute(query.where(ClassRow.a_abd.is_(None)))
-    ids = {
-        row.certificate if row.certificate_method == isomorphism.METHOD else _recertify(connection, row.id): row.id
-        for row in held
-    }
-    return [ids.get(_current(measured).certificate) for measured in batch]
+def find_classes(connection: Connection, size: AnySize, batch: Sequence[Measured]) -> list[int | None]:
+    """The stored class of each design, if any."""
+    shelf = shelf_of(size)
+    query = select(shelf.classes.id, shelf.classes.canonical_form, shelf.classes.canonical_method)
+    query = query.filter_by(**class_key(size))
+    if isinstance(size, FieldSize):
+        held = list(connection.execute(query))
+    else:  # a size may have thousands of classes, and only those with the same A need comparing
+        values = {m.metrics["a_abd"] for m in batch}
+        held = list(connection.execute(query.where(ClassRow.a_abd.in_(values - {None}))))
+        if None in values:
+            held += connection.execute(query.where(ClassRow.a_abd.is_(None)))
+    ids = {}
+    for class_id, form, method in held:
+        ids[form if method == isomorphism.METHOD else _rebuilt_form(connection, shelf, class_id)] = class_id
+    return [ids.get(_current(measured).canonical_form) for measured in batch]
 
 
-def _recertify(connection: Connection, class_id: int) -> str:
-    """A certificate from another version of igraph is rebuilt from a member when it is needed."""
-    member = select(DesignRow.t, DesignRow.initial_block, DesignRow.rectangle).where(DesignRow.class_id == class_id)
-    return isomorphism.certificate(rows.design_of(*connection.execute(member.limit(1)).one()))
+def _rebuilt_form(connection: Connection, shelf: Shelf, class_id: int) -> str:
+    """A canonical form from another version of igraph is rebuilt from a member when it is needed."""
+    member = connection.execute(select(shelf.designs).filter_by(class_id=class_id).limit(1)).one()
+    return canonical_form(shelf.design_in(member))
 
 
 def _current(measured: Measured) -> Measured:
     """A worker on another machine may have another version of igraph."""
-    if measured.certificate_method == isomorphism.METHOD:
+    if measured.canonical_method == isomorphism.METHOD:
         return measured
-    return replace(
-        measured, certificate=isomorphism.certificate(measured.design), certificate_method=isomorphism.METHOD
-    )
+    return replace(measured, canonical_form=canonical_form(measured.design), canonical_method=isomorphism.METHOD)
 
 
 def class_columns(measured: Measured) -> dict[str, Any]:
-    return {
-        "t": measured.design.t,
-        "k": measured.design.k,
-        "automorphisms": str(measured.automorphisms),
-        "a_abd_exact": None if measured.a_abd is None else str(measured.a_abd),
-        **vars(measured.metrics),
+    """A square class has its metrics too. A field design's depend on the model, so they have their own table."""
+    columns = class_key(measured.size) | {
+        "automorphisms": exact_text(measured.automorphisms),
+        "canonical_form": measured.canonical_form,
+        "canonical_method": measured.canonical_method,
     }
+    if isinstance(measured.size, FieldSize):
+        return columns
+    return columns | measured.metrics | {"member_spacings": measured.spacings}
 
 
-def _store_classes(connection: Connection, size: Size, batch: list[Measured]) -> tuple[list[int], int]:
-    first_id = rows.next_id(connection, ClassRow)
+def _store_classes(connection: Connection, size: AnySize, batch: list[Measured]) -> tuple[list[int], int]:
+    classes = shelf_of(size).classes
+    first_id = rows.next_id(connection, classes)
     new: dict[str, dict[str, Any]] = {}
     ids, joining = [], []
     for measured, class_id in zip(map(_current, batch), find_classes(connection, size, batch), strict=True):
-        if class_id is None and measured.certificate not in new:
-            new[measured.certificate] = {
-                **class_columns(measured),
-                "id": first_id + len(new),
-                "certificate": measured.certificate,
-                "certificate_method": measured.certificate_method,
-                "member_spacings": measured.spacings,
-            }
-            ids.append(new[measured.certificate]["id"])
+        form = measured.canonical_form
+        if class_id is None and form not in new:
+            new[form] = class_columns(measured) | {"id": first_id + len(new)}
+            ids.append(new[form]["id"])
         else:
-            ids.append(class_id or new[measured.certificate]["id"])
+            ids.append(class_id or new[form]["id"])
             joining.append((ids[-1], measured.spacings))
-    rows.insert_rows(connection, ClassRow, list(new.values()))
+    rows.insert_rows(connection, classes, list(new.values()))
     for class_id, spacings in joining:
         if spacings:
             _add_members(connection, class_id, spacings)
@@ -116,8 +118,11 @@ def _add_members(connection: Connection, class_id: int, spacings: str) -> None:
         connection.execute(update(ClassRow).where(ClassRow.id == class_id).values(member_spacings=members))
 
 
-def _store_designs(connection: Connection, batch: list[Candidate], class_ids: list[int]) -> tuple[dict[str, int], int]:
-    query = select(DesignRow.id, DesignRow.precedence).where(DesignRow.id.in_({c.measured.design.id for c in batch}))
+def _store_designs(
+    connection: Connection, shelf: Shelf, batch: list[Candidate], class_ids: list[int]
+) -> tuple[dict[str, int], int]:
+    designs = shelf.designs
+    query = select(designs.id, designs.precedence).where(designs.id.in_({c.measured.design.id for c in batch}))
     precedences = {row.id: row.precedence for row in connection.execute(query)}
     new, promoted = [], {}
     for candidate, class_id in zip(batch, class_ids, strict=True):
@@ -127,57 +132,57 @@ def _store_designs(connection: Connection, batch: list[Candidate], class_ids: li
             new.append({**rows.design_columns(design), "class_id": class_id, "precedence": candidate.precedence})
         elif candidate.precedence < precedences[design.id]:
             precedences[design.id] = promoted[design.id] = candidate.precedence
-    rows.insert_rows(connection, DesignRow, new)
+    rows.insert_rows(connection, designs, new)
     for design_id, precedence in promoted.items():
-        connection.execute(update(DesignRow).where(DesignRow.id == design_id).values(precedence=precedence))
+        connection.execute(update(designs).where(designs.id == design_id).values(precedence=precedence))
     return precedences, len(new)
 
 
-def _store_sources(connection: Connection, batch: list[Candidate]) -> None:
-    added_at = now()
+def _store_sources(connection: Connection, shelf: Shelf, batch: list[Candidate]) -> None:
+    sources, added_at = shelf.sources, now()
     wanted = {}
     for candidate in batch:
         columns = rows.source_columns(candidate.source)
         design_id = candidate.measured.design.id
         wanted[design_id, columns["fingerprint"]] = {**columns, "design_id": design_id, "added_at": added_at}
-    held = select(SourceRow.design_id, SourceRow.fingerprint).where(SourceRow.design_id.in_({key[0] for key in wanted}))
+    held = select(sources.design_id, sources.fingerprint).where(sources.design_id.in_({key[0] for key in wanted}))
     for design_id, fingerprint in connection.execute(held):
         wanted.pop((design_id, fingerprint), None)
-    rows.insert_rows(connection, SourceRow, list(wanted.values()))
+    rows.insert_rows(connection, sources, list(wanted.values()))
 
 
-def held_records(connection: Connection, size: Size) -> dict[str, tuple[Fraction, int, str]]:
-    """For each family with a record: its A_abd, precedence and id, which is the order that ranks designs."""
-    query = (
-        select(RecordRow.family, ClassRow.a_abd_exact, DesignRow.precedence, DesignRow.id)
-        .join_from(RecordRow, DesignRow, RecordRow.design_id == DesignRow.id)
-        .join(ClassRow, DesignRow.class_id == ClassRow.id)
-        .where(RecordRow.t == size[0], RecordRow.k == size[1])
-    )
-    return {row.family: (Fraction(row.a_abd_exact), row.precedence, row.id) for row in connection.execute(query)}
+def _store_metrics(connection: Connection, size: FieldSize, batch: list[Measured]) -> None:
+    label = rows.size_label(size)
+    held = set(connection.scalars(select(FieldMetricsRow.design_id).filter_by(size=label)))
+    new = {m.design.id: m.metrics for m in batch if m.design.id not in held}
+    rows.insert_rows(connection, FieldMetricsRow, [{"size": label, "design_id": key, **new[key]} for key in new])
 
 
-def _move_records(
-    connection: Connection, size: Size, batch: list[Measured], precedences: dict[str, int]
-) -> list[dict[str, Any]]:
-    """Returns the moves that lowered A. A tie can change the holder, but is no improvement."""
-    t, k = size
+def best_ranks(batch: Iterable[Measured], precedences: Mapping[str, int]) -> dict[str, Rank]:
+    """For each family, the best of these designs."""
+    best: dict[str, Rank] = {}
+    for measured in batch:
+        for family in measured.families:
+            assert measured.value
+            rank = Rank(measured.value, precedences[measured.design.id], measured.design.id)
+            best[family] = min(rank, best.get(family, rank))
+    return best
+
+
+def set_record(connection: Connection, size: AnySize, family: str, design_id: str) -> None:
+    records, key = shelf_of(size).records, record_key(size, family)
+    connection.execute(delete(records).filter_by(**key))
+    rows.insert_rows(connection, records, [key | {"design_id": design_id}])
+
+
+def _move_records(connection: Connection, size: AnySize, best: dict[str, Rank]) -> dict[str, dict[str, Any]]:
+    """Returns the moves that lowered A, by family. A tie can change the holder, but is no improvement."""
     held = held_records(connection, size)
-    moves = []
-    for family in rows.FAMILIES:
-        ranks = [
-            (m.a_abd, precedences[m.design.id], m.design.id)
-            for m in batch
-            if m.a_abd and (family == "any" or m.spacings)
-        ]
+    moves = {}
+    for family, new in best.items():
         old = held.get(family)
-        if not ranks or (old and old <= min(ranks)):
-            continue
-        a_abd, _, design_id = min(ranks)
-        key = {"t": t, "k": k, "family": family}
-        if old:
-            connection.execute(delete(RecordRow).filter_by(**key))
-        rows.insert_rows(connection, RecordRow, [{**key, "design_id": design_id}])
-        if old is None or a_abd < old[0]:
-            moves.append({**key, "old_design_id": old and old[2], "new_design_id": design_id})
+        if old is None or new < old:
+            set_record(connection, size, family, new.id)
+        if old is None or new.value < old.value:
+            moves[family] = record_key(size, family) | {"old_design_id": old and old.id, "new_design_id": new.id}
     return moves

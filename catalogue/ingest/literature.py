@@ -12,7 +12,7 @@ from catalogue.ingest.measure import Candidate, candidate
 from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.size_facts import record_published
 from catalogue.progress import Progress
-from catalogue.search.square.constructions import Construction, constructions, lattices, triangular
+from catalogue.search.square.constructions import constructions, lattices, triangular
 from catalogue.store.database import Database
 from catalogue.store.resources import shipped_folder
 from catalogue.store.rows import Source, design_of
@@ -31,15 +31,15 @@ def printed_designs() -> Iterator[tuple[AuxiliaryDesign, Source]]:
         yield (design, Source("literature", entry["citation"], entry.get("note"), published=entry.get("published", {})))
 
 
-def literature_candidates(sizes: Iterable[Size]) -> list[Candidate]:
+def literature_designs(sizes: Iterable[Size]) -> list[tuple[AuxiliaryDesign, Source]]:
     """The printed designs, and every lattice and triangular design of these sizes."""
     families = [built for size in sizes for built in (*lattices(*size), *triangular(*size))]
-    return [candidate(*printed) for printed in printed_designs()] + _built(families)
+    return [*printed_designs(), *((built.design(), construction_source(built.name)) for built in families)]
 
 
 def ingest_literature(database: Database, progress: Progress) -> Ingested:
     progress("Measuring the designs in the literature", 0, 0)
-    candidates = literature_candidates(sizes_within(None, None, ANY_PERCENTAGE))
+    candidates = [candidate(*found) for found in literature_designs(sizes_within(None, None, ANY_PERCENTAGE))]
     with database.write() as connection:
         record_published(connection, published_values())
         return intake.store(connection, candidates)
@@ -56,7 +56,7 @@ def ingest_constructions(database: Database, sizes: Sequence[Size], progress: Pr
 
 
 def construction_candidates(size: Size) -> list[Candidate]:
-    return _built(constructions(*size))
+    return [candidate(built.design(), construction_source(built.name)) for built in constructions(*size)]
 
 
 def construction_source(name: str) -> Source:
@@ -71,10 +71,6 @@ def published_values() -> Iterator[dict[str, Any]]:
                 size = {"t": int(row.pop("t")), "k": int(row.pop("k"))}
                 for metric, value in row.items():
                     yield size | {"series": name, "metric": metric, "value": value, "citation": series["citation"]}
-
-
-def _built(found: Iterable[Construction]) -> list[Candidate]:
-    return [candidate(construction.design(), construction_source(construction.name)) for construction in found]
 
 
 def _toml(name: str) -> dict[str, Any]:

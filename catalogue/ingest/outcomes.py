@@ -5,7 +5,13 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Ingested:
-    """What an ingestion added. Repeating it adds nothing."""
+    """What an ingestion added. Repeating it adds nothing.
+
+    Attributes:
+        designs: The designs that were new.
+        classes: The isomorphism classes that were new.
+        records: The sizes whose best design improved.
+    """
 
     designs: int = 0
     classes: int = 0
@@ -17,10 +23,21 @@ class Ingested:
 
 @dataclass(frozen=True)
 class Verification:
+    """What `verify` found.
+
+    Attributes:
+        designs: How many designs were measured again.
+        sizes: How many sizes they have, square and rectangular.
+        problems: Each difference between what is stored and what is computed or shipped.
+        retractions: Each claim or damaged value that this catalogue has already withdrawn, with its date.
+    """
+
     designs: int
     sizes: int
     problems: tuple[str, ...]
+    retractions: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:
+        """Whether there is no problem now."""
         return not self.problems

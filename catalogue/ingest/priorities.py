@@ -1,47 +1,72 @@
 """Which sizes a refresh searches, and in what order."""
 
 import heapq
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
 from math import sqrt
+from typing import Generic, TypeVar
 
 from sqlalchemy import Connection
 
+from catalogue.designs.field import FieldSize
+from catalogue.designs.field_bounds import field_bound
 from catalogue.designs.sizes import KEMPTON, Size, Window
 from catalogue.store.models import ClassRow, SizeRow
 from catalogue.store.rows import size_of, sizes_with_records
+from catalogue.store.shelves import FIELDS, held_records, held_sizes
+from catalogue.store.values import exact_in
+
+S = TypeVar("S", Size, FieldSize)
 
 _PRACTICAL = Window(Fraction(10), Fraction(30))
 
 
-class Priorities:
-    """Each unproven size earns search time in proportion to its use and to the root of its gap.
+class Priorities(Generic[S]):
+    """Each unproven size earns search time in proportion to its weight.
 
     The next unit goes to the size that is furthest behind its share, counting all the time ever spent.
     """
 
-    def __init__(self, connection: Connection, only: Collection[Size] | None) -> None:
-        self._queue: list[tuple[float, Size, float]] = []
-        for size, seconds, gap in _open_sizes(connection):
-            if only is None or size in only:
-                weight = (6 if KEMPTON.holds(*size) else 4 if _PRACTICAL.holds(*size) else 1) * sqrt(gap)
-                heapq.heappush(self._queue, (seconds / weight, size, weight))
+    def __init__(self, sizes: Iterable[tuple[S, float, float]]) -> None:
+        """Takes each size with the seconds spent on it, and its weight. The earlier wins a tie."""
+        self._queue: list[tuple[float, int, S, float]] = sorted(
+            (seconds / weight, place, size, weight) for place, (size, seconds, weight) in enumerate(sizes)
+        )
 
     def __bool__(self) -> bool:
         return bool(self._queue)
 
-    def take(self, seconds: float) -> Size:
-        standing, size, weight = self._queue[0]
-        heapq.heapreplace(self._queue, (standing + seconds / weight, size, weight))
+    def take(self, seconds: float) -> S:
+        standing, place, size, weight = self._queue[0]
+        heapq.heapreplace(self._queue, (standing + seconds / weight, place, size, weight))
         return size
 
-    def drop(self, size: Size) -> None:
-        self._queue = sorted(entry for entry in self._queue if entry[1] != size)
+    def drop(self, size: object) -> None:
+        self._queue = sorted(entry for entry in self._queue if entry[2] != size)
 
 
-def _open_sizes(connection: Connection) -> Iterator[tuple[Size, float, float]]:
+def square_priorities(connection: Connection, only: Collection[Size] | None) -> Priorities[Size]:
+    """A square size's weight is its likely use, times the root of its gap."""
     query = sizes_with_records(SizeRow, ClassRow.a_abd_exact).where(ClassRow.a_abd_exact != SizeRow.lower_bound)
-    for row in connection.execute(query):
-        gap = float(Fraction(row.a_abd_exact) / Fraction(row.lower_bound) - 1)
-        # A wide gap is mostly slack in the bound, and a narrow one can still close.
-        yield size_of(row), row.search_seconds, min(max(gap, 2e-5), 1e-3)
+    found = []
+    for row in connection.execute(query.order_by(SizeRow.t, SizeRow.k)):
+        size = size_of(row)
+        if only is None or size in only:
+            use = 6 if KEMPTON.holds(*size) else 4 if _PRACTICAL.holds(*size) else 1
+            found.append((size, row.checked_seconds, use * _room(exact_in(row.a_abd_exact), exact_in(row.lower_bound))))
+    return Priorities(found)
+
+
+def field_priorities(connection: Connection, wanted: Callable[[FieldSize], bool]) -> Priorities[FieldSize]:
+    """A size that someone has just asked for has had little search, so it comes before those that ship."""
+    found = []
+    for size, row in held_sizes(connection, FIELDS).items():
+        record = held_records(connection, size).get("any") if wanted(size) else None
+        if record and record.value > (bound := field_bound(size).value):
+            found.append((size, row.checked_seconds, _room(record.value, bound)))
+    return Priorities(found)
+
+
+def _room(value: Fraction, bound: Fraction) -> float:
+    """A wide gap is mostly slack in the bound, and a narrow one can still close."""
+    return sqrt(min(max(float(value / bound - 1), 2e-5), 1e-3))

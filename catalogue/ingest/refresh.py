@@ -7,19 +7,21 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import partial
 from threading import Event
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from sqlalchemy import Connection, update
 
 from catalogue.designs.draws import Draws
+from catalogue.designs.field import FieldSize
+from catalogue.designs.field_bounds import field_bound
 from catalogue.designs.sizes import Size, enumerated_sizes
 from catalogue.errors import CatalogueError
-from catalogue.ingest import intake, units
+from catalogue.ingest import units
 from catalogue.ingest.cyclic import Enumeration, lacking
 from catalogue.ingest.executors import ClusterWorkers, LocalWorkers, SchedulerLost, Workers
-from catalogue.ingest.priorities import Priorities
+from catalogue.ingest.priorities import Priorities, field_priorities, square_priorities
 from catalogue.ingest.shipped import load_shipped
-from catalogue.ingest.size_facts import ensure_size
+from catalogue.ingest.size_facts import size_row
 from catalogue.ingest.units import Result, Unit
 from catalogue.progress import Progress
 from catalogue.search.cores import available_cores
@@ -27,7 +29,7 @@ from catalogue.store import rows
 from catalogue.store.database import Database, Unreachable
 from catalogue.store.locks import RefreshLock
 from catalogue.store.models import FailureRow, RunRow, now
-from catalogue.store.resources import is_loaded
+from catalogue.store.shelves import AnySize, held_records, is_ready
 
 T = TypeVar("T")
 
@@ -43,7 +45,9 @@ class RefreshOptions:
     seed: int
     workers: int | None = None
     scheduler: str | None = None
+    #: The square sizes to work on, or None for all.
     sizes: Collection[Size] | None = None
+    wants_field: Callable[[FieldSize], bool] = bool
 
 
 def refresh(database: Database, options: RefreshOptions, progress: Progress, stop: Event) -> int:
@@ -62,7 +66,7 @@ def refresh(database: Database, options: RefreshOptions, progress: Progress, sto
             )
             stack.callback(workers.close)
             with database.read() as connection:
-                loaded = is_loaded(connection)
+                loaded = is_ready(connection)
             if not loaded:
                 load_shipped(database, progress, run.id)
             run.work(workers, progress)
@@ -79,10 +83,16 @@ def refresh(database: Database, options: RefreshOptions, progress: Progress, sto
     return run.id
 
 
+def _is_proven(connection: Connection, size: AnySize) -> bool:
+    record = held_records(connection, size).get("any")
+    bound = field_bound(size) if isinstance(size, FieldSize) else rows.bound_of(size_row(connection, size))
+    return record is not None and record.value == bound.value
+
+
 @dataclass(frozen=True)
 class _Task:
     unit: Unit
-    size: Size
+    size: AnySize
     enumeration: Enumeration | None = None
 
 
@@ -92,7 +102,8 @@ class _Run:
     ) -> None:
         self.database, self.options, self.lock, self.deadline, self.stop = (database, options, lock, deadline, stop)
         self.failures = self.failures_in_a_row = 0
-        self.priorities: Priorities | None = None
+        self.queues: list[Priorities[Any]] = []
+        self.draws = Draws(options.seed, "refresh")
         with database.write(in_a_hurry=self.is_over) as connection:
             # This run has the lock, so any other that claims to be running is dead.
             connection.execute(update(RunRow).where(RunRow.status == "running").values(status="interrupted"))
@@ -135,23 +146,45 @@ class _Run:
             self.fail("the refresh", RuntimeError("the scheduler has no workers, or does not answer"))
 
     def _tasks(self) -> Iterator[_Task]:
+        """Field sizes and square sizes take turns, so that the few are not lost among the many."""
+        kinds = [self._field_tasks(), self._square_tasks()]
+        while kinds:
+            kind = kinds.pop(0)
+            if task := next(kind, None):
+                kinds.append(kind)
+                yield task
+
+    def _field_tasks(self) -> Iterator[_Task]:
+        queue = self._read(partial(field_priorities, wanted=self.options.wants_field))
+        for size, seed, seconds in self._searches(queue):
+            from catalogue.ingest import field_units
+
+            starts = self._read(partial(field_units.starts_for, size=size, with_record=True))
+            yield _Task(field_units.search_unit(size, seed, starts, seconds), size)
+
+    def _square_tasks(self) -> Iterator[_Task]:
         only = self.options.sizes
         wanted = {size: "all" for size in enumerated_sizes() if only is None or size in only}
         for size in self._patiently(lambda: lacking(self.database, wanted)):
             job = self._patiently(partial(Enumeration, self.database, *size, "all"))
             yield from (_Task(unit, size, job) for unit in job.units)
-        self.priorities = priorities = self._patiently(self._read_priorities)
-        draws = Draws(self.options.seed, "refresh")
+        for (t, k), seed, seconds in self._searches(self._read(partial(square_priorities, only=only))):
+            yield _Task(units.search_unit(t, k, seed, seconds), (t, k))
+
+    def _searches(self, queue: Priorities[Any]) -> Iterator[tuple[Any, int, float]]:
+        self.queues.append(queue)
         # Short enough that a kill loses little and that many sizes get a turn.
         length = min(max(self.options.seconds / 50, 1), _LONGEST_SEARCH)
-        while priorities:
+        while queue:
             seconds = max(min(length, self.time_left()), _SHORTEST_SEARCH)
-            size = priorities.take(seconds)
-            yield _Task(units.search_unit(*size, draws.below(10**9), seconds), size)
+            yield queue.take(seconds), self.draws.below(10**9), seconds
 
-    def _read_priorities(self) -> Priorities:
-        with self.database.read() as connection:
-            return Priorities(connection, self.options.sizes)
+    def _read(self, query: Callable[[Connection], T]) -> T:
+        def attempt() -> T:
+            with self.database.read() as connection:
+                return query(connection)
+
+        return self._patiently(attempt)
 
     def _collect(self, task: _Task, future: Future[Result]) -> None:
         try:
@@ -159,8 +192,7 @@ class _Run:
         except Exception as error:
             if not self.stop.is_set():  # the same signal may have reached the worker
                 self.fail(task.unit.name, error)
-            if self.priorities:
-                self.priorities.drop(task.size)
+            self._drop(task.size)
             return
         self.failures_in_a_row = 0
 
@@ -172,11 +204,14 @@ class _Run:
             connection.execute(
                 update(RunRow).where(RunRow.id == self.id).values(units=RunRow.units + 1, search_work=work)
             )
-            record = intake.held_records(connection, task.size).get("any")
-            if self.priorities and record and record[0] == ensure_size(connection, *task.size).value:
-                self.priorities.drop(task.size)
+            if _is_proven(connection, task.size):
+                self._drop(task.size)
 
         self._write(commit)
+
+    def _drop(self, size: AnySize) -> None:
+        for queue in self.queues:
+            queue.drop(size)
 
     def fail(self, unit: str, error: BaseException) -> None:
         self.failures += 1

@@ -17,6 +17,7 @@ from catalogue.ingest.size_facts import SizeFacts, record_facts
 from catalogue.search.square import enumeration
 from catalogue.search.square.constructions import constructions
 from catalogue.store.rows import Source
+from catalogue.store.shelves import held_records
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,8 @@ class Unit:
 
 def commit(connection: Connection, result: Result, run_id: int | None = None) -> Ingested:
     record_facts(connection, result.facts)
-    record = intake.held_records(connection, (result.facts.t, result.facts.k)).get("any")
-    winners = [c for c in result.challengers if c.measured.a_abd and (not record or c.measured.a_abd < record[0])]
+    record = held_records(connection, result.facts.size).get("any")
+    winners = [c for c in result.challengers if c.measured.value and (not record or c.measured.value < record.value)]
     return intake.store(connection, result.designs + winners, run_id=run_id)
 
 
@@ -50,12 +51,14 @@ def _enumerated(t: int, k: int) -> Source:
 
 def measure_orbits(t: int, k: int, leaders: list[Spacings]) -> Result:
     source = _enumerated(t, k)
-    return Result(SizeFacts(t, k), [candidate(AuxiliaryDesign.from_spacings(spacings), source) for spacings in leaders])
+    return Result(
+        SizeFacts((t, k)), [candidate(AuxiliaryDesign.from_spacings(spacings), source) for spacings in leaders]
+    )
 
 
 def scan_cyclic(t: int, k: int, workers: int | None = 1) -> Result:
     best = candidate(enumeration.best_cyclic(t, k, workers), _enumerated(t, k))
-    return Result(SizeFacts(t, k, best_bound(t, k), "best"), [best])
+    return Result(SizeFacts((t, k), best_bound(t, k), "best"), [best])
 
 
 def search_size(
@@ -82,9 +85,9 @@ def search_size(
             "search", citation + (f", given {start.id}" if start else ""), found.method, seed, found.found_at
         )
     facts = (
-        SizeFacts(t, k, bound, "heuristic")
+        SizeFacts((t, k), bound, "heuristic")
         if cyclic_only
-        else SizeFacts(t, k, bound, "none", found.work, found.seconds)
+        else SizeFacts((t, k), bound, "none", found.work, found.seconds)
     )
     return Result(facts, challengers=[candidate(found.design, source)], attempts=found.work, seconds=found.seconds)
 

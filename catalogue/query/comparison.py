@@ -5,29 +5,32 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.sizes import Size
-from catalogue.errors import InvalidDesign, InvalidRequest
+from catalogue.designs.field import FieldDesign, FieldSize, check_ratio
+from catalogue.errors import CatalogueError, InvalidDesign, InvalidRequest
 from catalogue.formats.designs.files import read_designs
 from catalogue.formats.safe_text import printable
 from catalogue.formats.tables.text import naming, read_bytes
 from catalogue.ingest import intake
-from catalogue.ingest.measure import Candidate, candidate
+from catalogue.ingest.measure import LOCAL, AnyDesign, Candidate, Measured, candidate, checked_size
 from catalogue.query import lookup
 from catalogue.query.assessment import Assessed, Skipped
+from catalogue.query.fields import AssessedField, FieldRecord, FieldStanding, id_as_asked
 from catalogue.query.holdings import Holdings
+from catalogue.query.results import Design, SizeStanding
 from catalogue.store import rows
 from catalogue.store.rows import Source
+from catalogue.store.shelves import AnySize, Rank, held_records, shelf_of
 
 MAX_CITATION = 2000
 
 
 @dataclass(frozen=True)
 class Brought:
-    design: AuxiliaryDesign
+    design: AnyDesign
     origin: str
     read_as: str
     source: Source
@@ -41,17 +44,19 @@ def import_files(
     *,
     store: bool,
     skip_invalid: bool,
-) -> list[Assessed | Skipped]:
+    variance_ratio: float | None = None,
+) -> list[Assessed | AssessedField | Skipped]:
     if not paths:
         raise InvalidRequest("Name at least one file to import.")
     if citation is not None and not 0 < len(printable(citation).strip()) <= MAX_CITATION:
         raise InvalidRequest(f"A citation must have 1 to {MAX_CITATION:,} characters.")
     if citation and re.search("[\udc80-\udcff]", citation):
         raise InvalidRequest("The citation is not valid UTF-8. Check the terminal's encoding.")
+    variance_ratio = check_ratio(variance_ratio)
     found = [item for path in paths for item in designs_in(path, read_bytes(path), citation, encoding)]
     if not skip_invalid:
         refuse_invalid(found, " Nothing was stored." * store)
-    return assess_all(holdings, found, store=store)
+    return assess_all(holdings, found, store=store, variance_ratio=variance_ratio)
 
 
 def designs_in(path: Path, data: bytes, citation: str | None, encoding: str | None) -> list[Brought | Skipped]:
@@ -62,12 +67,20 @@ def designs_in(path: Path, data: bytes, citation: str | None, encoding: str | No
     found: list[Brought | Skipped] = []
     for reading in readings:
         origin = f"{name}, {printable(reading.name)[:80]}" if reading.name else name
-        found.append(
-            Brought(reading.design, origin, reading.read_as or "", source)
-            if reading.design
-            else Skipped(origin, reading.error or "")
-        )
+        if reading.design and not (problem := _why_not_held(reading.design)):
+            found.append(Brought(reading.design, origin, reading.read_as or "", source))
+        else:
+            found.append(Skipped(origin, problem if reading.design else reading.error or ""))
     return found
+
+
+def _why_not_held(design: AnyDesign) -> str:
+    try:
+        if isinstance(design, FieldDesign):
+            checked_size(design)
+    except CatalogueError as error:
+        return str(error)
+    return ""
 
 
 def refuse_invalid(found: Sequence[Brought | Skipped], outcome: str = "") -> None:
@@ -79,17 +92,18 @@ def refuse_invalid(found: Sequence[Brought | Skipped], outcome: str = "") -> Non
 
 
 def assess_all(
-    holdings: Holdings, found: Sequence[Brought | Skipped], *, store: bool = False
-) -> list[Assessed | Skipped]:
+    holdings: Holdings, found: Sequence[Brought | Skipped], *, store: bool = False, variance_ratio: float | None = None
+) -> list[Assessed | AssessedField | Skipped]:
     """Storing is one transaction, which also gives the verdicts, so that they are true of what was stored."""
-    by_size: dict[Size, dict[int, tuple[Brought, Candidate]]] = defaultdict(dict)
-    results: dict[int, Assessed | Skipped] = {}
+    by_size: dict[AnySize, dict[int, tuple[Brought, Candidate]]] = defaultdict(dict)
+    results: dict[int, Assessed | AssessedField | Skipped] = {}
     for index, item in enumerate(found):
         holdings.progress("Measuring", index, len(found))
         if isinstance(item, Skipped):
             results[index] = item
         else:
-            by_size[item.design.t, item.design.k][index] = item, candidate(item.design, item.source)
+            measured = candidate(item.design, item.source, variance_ratio)
+            by_size[measured.measured.size][index] = item, measured
     with holdings.seed().write() if store else holdings.read() as connection:
         for size, of_size in by_size.items():
             results.update(zip(of_size, _assess(connection, size, list(of_size.values()), store), strict=True))
@@ -99,40 +113,50 @@ def assess_all(
 
 
 def _assess(
-    connection: Connection, size: Size, brought: list[tuple[Brought, Candidate]], stored: bool
-) -> list[Assessed]:
+    connection: Connection, size: AnySize, brought: list[tuple[Brought, Candidate]], stored: bool
+) -> list[Assessed | AssessedField]:
     measures = [item.measured for _, item in brought]
     class_ids = [found for batch in rows.batches(measures) for found in intake.find_classes(connection, size, batch)]
-    before = after = lookup.standing_of(connection, size)
-    winner = min((m for m in measures if m.a_abd), key=lambda m: m.a_abd or 0, default=None)
-    if winner and winner.a_abd and winner.a_abd < (before.best() or winner.a_abd + 1):
-        after = replace(before, records=before.records | {"any": (winner.design.id, winner.a_abd)})
+    before = after = held_records(connection, size).get("any")
+    winner = min((m for m in measures if m.value), key=lambda m: m.value or 0, default=None)
+    if winner and winner.value and (before is None or winner.value < before.value):
+        after = Rank(winner.value, LOCAL, winner.design.id)
     else:
         winner = None
+    standing = None if isinstance(size, FieldSize) else lookup.standing_of(connection, size)
     members: dict[str, list[str]] = {}
-    assessed = []
+    assessed: list[Assessed | AssessedField] = []
     for (item, _), measured, class_id in zip(brought, measures, class_ids, strict=True):
-        if measured.certificate not in members:
-            members[measured.certificate] = list(lookup.class_members(connection, class_id)) if class_id else []
-        alike = members[measured.certificate]
-        if alike:
-            verdict = "held" if item.design.id in alike else "isomorphic"
+        if measured.canonical_form not in members:
+            held = lookup.class_members(connection, class_id, shelf_of(size)) if class_id else ()
+            members[measured.canonical_form] = list(held)
+        alike = members[measured.canonical_form]
+        if measured is winner:
+            verdict = "new_record"  # even if it is held, for another model
+        elif alike:
+            verdict = "held" if measured.design.id in alike else "isomorphic"
         else:
-            verdict = "new_record" if measured is winner else "new"
-        standing = before if measured is winner else after
-        design = standing.describe(
-            item.design, measured.a_abd, measured.automorphisms, measured.spacings, sources=(item.source,)
-        )
-        same = alike[0] if alike else None
-        assessed.append(
-            Assessed(
-                **vars(design),
-                origin=item.origin,
-                read_as=item.read_as,
-                verdict=verdict,
-                isomorphic_to=same,
-                stored=stored,
-            )
-        )
-        alike.append(item.design.id)
+            verdict = "new"
+        described = _describe(item, measured, standing, before if measured is winner else after)
+        outcome: dict[str, Any] = {"origin": item.origin, "read_as": item.read_as, "verdict": verdict, "stored": stored}
+        if isinstance(described, FieldRecord):
+            same = id_as_asked(alike[0], described.size) if alike else None
+            assessed.append(AssessedField(**vars(described), **outcome, isomorphic_to=same))
+        else:
+            assessed.append(Assessed(**vars(described), **outcome, isomorphic_to=alike[0] if alike else None))
+        alike.append(measured.design.id)
     return assessed
+
+
+def _describe(
+    item: Brought, measured: Measured, standing: SizeStanding | None, record: Rank | None
+) -> Design | FieldRecord:
+    """The design as it was brought, judged against `record`."""
+    design, sources = item.design, (item.source,)
+    if isinstance(design, FieldDesign):
+        field = FieldStanding(checked_size(design, measured.variance_ratio), record)
+        return field.describe(design, measured.value, measured.metrics, measured.automorphisms, sources=sources)
+    assert standing
+    if record:
+        standing = replace(standing, records=standing.records | {"any": (record.id, record.value)})
+    return standing.describe(design, measured.value, measured.automorphisms, measured.spacings, sources=sources)

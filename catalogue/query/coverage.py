@@ -4,22 +4,40 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection, func, select
 
+from catalogue.designs.field_bounds import field_bound
 from catalogue.designs.sizes import Size
-from catalogue.store.models import ClassRow, DesignRow, SizeRow
-from catalogue.store.rows import sizes_with_records
+from catalogue.store.models import ClassRow, DesignRow, FieldDesignRow, FieldMetricsRow, FieldRecordRow, SizeRow
+from catalogue.store.rows import size_in, sizes_with_records
+from catalogue.store.values import exact_in
 
 
 @dataclass(frozen=True)
 class Coverage:
+    """Counts of what a catalogue holds. Those that do not begin with `field` are of square arrays.
+
+    Attributes:
+        designs: The designs held.
+        classes: Their isomorphism classes.
+        sizes: The sizes with a design.
+        proven: Those whose best design is proven optimal.
+        cyclic_proven: Those whose best cyclic design comes from a complete enumeration.
+        cyclic_complete: Those with every cyclic class stored.
+        search_seconds: The search spent on them, here and before they shipped.
+        field_designs: The field designs held.
+        field_sizes: The field sizes with a design. Each model counts, and a transpose does not.
+        field_proven: Those whose best design is proven optimal.
+    """
+
     designs: int
     classes: int
-    #: Sizes with a design, and those of them whose best design is proven optimal.
     sizes: int
     proven: int
-    #: Sizes whose best cyclic design comes from a complete enumeration, and those with every class stored.
     cyclic_proven: int
     cyclic_complete: int
     search_seconds: float
+    field_designs: int = 0
+    field_sizes: int = 0
+    field_proven: int = 0
 
 
 def coverage(connection: Connection) -> Coverage:
@@ -27,6 +45,7 @@ def coverage(connection: Connection) -> Coverage:
         ClassRow.a_abd_exact == SizeRow.lower_bound, SizeRow.cyclic_coverage, SizeRow.search_seconds
     )
     held = connection.execute(records).all()
+    fields = connection.execute(select(FieldMetricsRow.size, FieldMetricsRow.a_tt_exact).join(FieldRecordRow)).all()
     return Coverage(
         designs=connection.execute(select(func.count(DesignRow.id))).scalar_one(),
         classes=connection.execute(select(func.count(ClassRow.id))).scalar_one(),
@@ -35,6 +54,9 @@ def coverage(connection: Connection) -> Coverage:
         cyclic_proven=sum(row.cyclic_coverage in ("best", "all") for row in held),
         cyclic_complete=sum(row.cyclic_coverage == "all" for row in held),
         search_seconds=sum(row.search_seconds for row in held),
+        field_designs=connection.execute(select(func.count(FieldDesignRow.id))).scalar_one(),
+        field_sizes=len(fields),
+        field_proven=sum(exact_in(row.a_tt_exact) == field_bound(size_in(row.size)).value for row in fields),
     )
 
 

@@ -9,15 +9,40 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, select, true
 from sqlalchemy.orm import aliased
 
+from catalogue.designs.field import FieldSize
 from catalogue.errors import InvalidRequest, NotFound
-from catalogue.store.models import ClassRow, DesignRow, FailureRow, ImprovementRow, RunRow, now
+from catalogue.store.models import (
+    ClassRow,
+    DesignRow,
+    FailureRow,
+    FieldImprovementRow,
+    FieldMetricsRow,
+    ImprovementRow,
+    RunRow,
+    now,
+)
+from catalogue.store.rows import size_in
 
 _SURELY_OVER = timedelta(minutes=2)  # past its budget, a run that never reported back was killed
 
 
 @dataclass(frozen=True)
 class Improvement:
-    """A new record. The old values are None for the first design of a size."""
+    """A new record for a square array. The old values are None for the first design of a size.
+
+    Attributes:
+        t: The side of the field.
+        k: The number of controls.
+        family: Whether the record is among `any` designs, or the `cyclic` ones.
+        old_id: The design that held the record.
+        new_id: The design that took it.
+        old_a_abd: The old design's A_abd.
+        new_a_abd: The new design's A_abd.
+        old_a_tt: The old design's A_tt.
+        new_a_tt: The new design's A_tt.
+        run_id: The refresh that found it, if one did.
+        recorded_at: When, in UTC.
+    """
 
     t: int
     k: int
@@ -32,21 +57,77 @@ class Improvement:
     recorded_at: datetime
 
     def to_dict(self) -> dict[str, Any]:
+        """Returns the JSON form."""
         return asdict(self) | {"recorded_at": _iso(self.recorded_at)}
 
     def to_row(self) -> dict[str, Any]:
+        """Returns one flat row for a table."""
+        return self.to_dict()
+
+
+@dataclass(frozen=True)
+class FieldImprovement:
+    """A new record for a field size. The old values are None for the first design of a size.
+
+    Attributes:
+        size: The size, with no more rows than columns. Its transpose shares the record.
+        old_id: The design that held the record.
+        new_id: The design that took it.
+        old_a_tt: The old design's A_tt.
+        new_a_tt: The new design's A_tt.
+        run_id: The refresh that found it, if one did.
+        recorded_at: When, in UTC.
+    """
+
+    size: FieldSize
+    old_id: str | None
+    new_id: str
+    old_a_tt: float | None
+    new_a_tt: float
+    run_id: int | None
+    recorded_at: datetime
+
+    def to_dict(self) -> dict[str, Any]:
+        """Returns the JSON form, with the size's own fields in place of `size`."""
+        values = asdict(self)
+        return values.pop("size") | values | {"recorded_at": _iso(self.recorded_at)}
+
+    def to_row(self) -> dict[str, Any]:
+        """Returns one flat row for a table."""
         return self.to_dict()
 
 
 @dataclass(frozen=True)
 class Failure:
+    """A unit of a refresh that did not finish.
+
+    Attributes:
+        unit: What it was to do.
+        error: What went wrong.
+    """
+
     unit: str
     error: str
 
 
 @dataclass(frozen=True)
 class Run:
-    """One refresh. `status` is running, finished, failed (a unit failed) or interrupted."""
+    """One refresh.
+
+    Attributes:
+        id: Its number in this catalogue.
+        status: running, finished, failed (a unit failed) or interrupted.
+        started_at: When it began, in UTC.
+        finished_at: When it ended. None if it is running, or was killed.
+        budget_seconds: The time that it was given.
+        seed: What the seeds of its searches were drawn from.
+        executor: Where its units ran.
+        units: The searches and parts of enumerations that finished and were stored.
+        search_work: The attempts that those searches made.
+        failures: The units that failed.
+        improvements: The records for square arrays that it improved.
+        field_improvements: The records for field sizes that it improved.
+    """
 
     id: int
     status: str
@@ -59,17 +140,32 @@ class Run:
     search_work: int
     failures: tuple[Failure, ...]
     improvements: tuple[Improvement, ...]
+    field_improvements: tuple[FieldImprovement, ...] = ()
+
+    @property
+    def note(self) -> str | None:
+        """A warning if it ended without finishing any unit, whatever its status. Otherwise None."""
+        if self.units or self.status == "running":
+            return None
+        if self.status == "finished":
+            return "No unit finished: either no held, unproven size matches, or the budget was too short."
+        return "No unit finished."
 
     def to_dict(self) -> dict[str, Any]:
+        """Returns the JSON form."""
         return vars(self) | {
             "started_at": _iso(self.started_at),
             "finished_at": self.finished_at and _iso(self.finished_at),
             "failures": [asdict(failure) for failure in self.failures],
             "improvements": [improvement.to_dict() for improvement in self.improvements],
+            "field_improvements": [improvement.to_dict() for improvement in self.field_improvements],
+            "note": self.note,
         }
 
     def to_row(self) -> dict[str, Any]:
-        return self.to_dict() | {"failures": len(self.failures), "improvements": len(self.improvements)}
+        """Returns one flat row for a table, with counts of the failures and improvements."""
+        counted = ("failures", "improvements", "field_improvements")
+        return self.to_dict() | {name: len(getattr(self, name)) for name in counted}
 
 
 def _iso(moment: datetime) -> str:
@@ -92,19 +188,41 @@ def improvements(connection: Connection, condition: ColumnElement[bool]) -> list
     return [Improvement(*(*found[:-1], found[-1].replace(tzinfo=UTC))) for found in connection.execute(query)]
 
 
+def field_improvements(connection: Connection, condition: ColumnElement[bool]) -> list[FieldImprovement]:
+    row, old, new = FieldImprovementRow, aliased(FieldMetricsRow), aliased(FieldMetricsRow)
+    query = (
+        select(row.size, row.old_design_id, row.new_design_id, old.a_tt, new.a_tt, row.run_id, row.recorded_at)
+        .join_from(row, new, (row.size == new.size) & (row.new_design_id == new.design_id))
+        .outerjoin(old, (row.size == old.size) & (row.old_design_id == old.design_id))
+        .where(condition)
+        .order_by(row.id)
+    )
+    return [
+        FieldImprovement(size_in(label), old_id, new_id, old_a_tt, new_a_tt or 0, run_id, moment.replace(tzinfo=UTC))
+        for label, old_id, new_id, old_a_tt, new_a_tt, run_id, moment in connection.execute(query)
+    ]
+
+
 def improvements_since(connection: Connection, since: date | int | str | None) -> tuple[list[Improvement], str]:
     """Those from a date on, or after a run ended, and the period in words. A time with no zone is UTC."""
+    condition, period = _since(connection, ImprovementRow, since)
+    return improvements(connection, condition), period
+
+
+def field_improvements_since(connection: Connection, since: date | int | str | None) -> list[FieldImprovement]:
+    return field_improvements(connection, _since(connection, FieldImprovementRow, since)[0])
+
+
+def _since(connection: Connection, model: Any, since: date | int | str | None) -> tuple[ColumnElement[bool], str]:
     if since is None:
-        return improvements(connection, true()), "since this catalogue was created"
+        return true(), "since this catalogue was created"
     text = str(since).strip()
     if re.fullmatch(r"\d{1,7}", text, re.ASCII):
         found = runs(connection, only=int(text))
         if not found:
             raise NotFound(f"There is no run {text}. `catalogue runs` lists them.")
-        later = ImprovementRow.recorded_at >= found[0].started_at.replace(tzinfo=None)
-        return improvements(
-            connection, later & ImprovementRow.run_id.is_distinct_from(found[0].id)
-        ), f"since run {text}"
+        later = model.recorded_at >= found[0].started_at.replace(tzinfo=None)
+        return later & model.run_id.is_distinct_from(found[0].id), f"since run {text}"
     try:
         moment = datetime.fromisoformat(text)
         moment = moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
@@ -112,7 +230,7 @@ def improvements_since(connection: Connection, since: date | int | str | None) -
         raise InvalidRequest(
             f"Cannot read since = {text!r}. Give a date such as 2026-01-31, or the id of a run."
         ) from None
-    return improvements(connection, ImprovementRow.recorded_at >= moment), f"since {text}"
+    return model.recorded_at >= moment, f"since {text}"
 
 
 def runs(connection: Connection, limit: int | None = None, offset: int = 0, *, only: int | None = None) -> list[Run]:
@@ -127,6 +245,9 @@ def runs(connection: Connection, limit: int | None = None, offset: int = 0, *, o
         failed[fault.run_id].append(Failure(fault.unit, fault.error))
     for improvement in improvements(connection, ImprovementRow.run_id.between(*span)):
         improved[improvement.run_id].append(improvement)
+    fields_improved = defaultdict(list)
+    for change in field_improvements(connection, FieldImprovementRow.run_id.between(*span)):
+        fields_improved[change.run_id].append(change)
     listed = []
     for row in found:
         overdue = now() > row.started_at + timedelta(seconds=row.budget_seconds) + _SURELY_OVER
@@ -135,5 +256,12 @@ def runs(connection: Connection, limit: int | None = None, offset: int = 0, *, o
             "started_at": row.started_at.replace(tzinfo=UTC),
             "finished_at": row.finished_at and row.finished_at.replace(tzinfo=UTC),
         }
-        listed.append(Run(**fields, failures=tuple(failed[row.id]), improvements=tuple(improved[row.id])))
+        listed.append(
+            Run(
+                **fields,
+                failures=tuple(failed[row.id]),
+                improvements=tuple(improved[row.id]),
+                field_improvements=tuple(fields_improved[row.id]),
+            )
+        )
     return listed

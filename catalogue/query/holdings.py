@@ -1,45 +1,61 @@
 """A database that fills itself on demand: with the shipped records, and then with any size asked for."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
+from threading import Lock
+from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection
 
 from catalogue.designs import metrics
 from catalogue.designs.bounds import moment_bound
+from catalogue.designs.field import FieldDesign, FieldSize
 from catalogue.designs.sizes import Size
-from catalogue.errors import NotFound
+from catalogue.errors import CannotBeMet, NotFound, StoreError
 from catalogue.progress import Progress
-from catalogue.query import lookup
+from catalogue.query import field_lookup, lookup
 from catalogue.query.choosing import Request
+from catalogue.query.fields import FieldRecord, FieldStanding, id_as_asked
 from catalogue.query.listing import not_held
 from catalogue.query.results import LEAST_SEARCH, Design, SizeStanding
 from catalogue.store.database import Database, NotWritable
-from catalogue.store.resources import is_loaded
+from catalogue.store.shelves import Rank, has_unchecked_claims, is_ready
+
+if TYPE_CHECKING:
+    from catalogue.ingest.units import Result
 
 _FIRST_LOOK = 1.5  # seconds of search for a new size, shared when several could be the answer
+_MOST_UNSTORED = 512  # first answers for field sizes that are kept in memory
 
 
 class Holdings:
     def __init__(self, database: Database, progress: Progress) -> None:
         self.database, self.progress = database, progress
-        self._seeded = database.read_only
+        self._seeded = False
+        self._unstored: dict[FieldSize, Result] = {}
+        self._unstored_lock = Lock()
         self._remembered = lru_cache(512)(lambda _stamp, request, family: self._choose(request, family))
 
     def seed(self) -> Database:
         """Load this release's shipped records, if the database lacks them."""
         if not self._seeded:
             with self.database.read() as connection:
-                loaded = is_loaded(connection)
-            if not loaded:
+                ready = self.database.read_only or is_ready(connection)
+                unchecked = has_unchecked_claims(connection)
+            if not ready:
                 from catalogue.ingest.shipped import load_shipped
 
                 try:
                     load_shipped(self.database, self.progress)
                 except NotWritable:
                     self.database.read_only = True  # what it has can still be read
+            if unchecked and self.database.read_only:
+                raise StoreError(
+                    f"The upgrade of {self.database.location} is not finished. Run `catalogue db upgrade` on it first."
+                )
             self._seeded = True
         return self.database
 
@@ -70,6 +86,61 @@ class Holdings:
             self.progress(f"Searching t={rivals[0][0]}, k={rivals[0][1]}", 0, 0)
             self._settle(rivals[0], family, _FIRST_LOOK / len(rivals) if searched else _FIRST_LOOK)
             searched.add(rivals[0])
+
+    def best_field(self, size: FieldSize, *, store: bool = True) -> FieldRecord:
+        """The best design, lying as `size` does. A size that has not been searched gets a search of fixed work.
+
+        Its result is stored, or else remembered, if the database is read-only or `store` is false.
+        """
+        with self.read() as connection:
+            standing = field_lookup.field_standing(connection, size)
+            if standing.record and standing.is_settled:
+                return field_lookup.fetch_field(connection, standing, standing.record.id)
+        result = self._first_answer(size.wide)
+        if store and not self.database.read_only:
+            from catalogue.ingest import units
+
+            with suppress(NotWritable), self.database.write() as connection:
+                units.commit(connection, result)
+        with self.read() as connection:
+            standing = field_lookup.field_standing(connection, size)
+            value = result.challengers[0].measured.value
+            if standing.record and (value is None or standing.record.value <= value):
+                return field_lookup.fetch_field(connection, standing, standing.record.id)
+        if value is None:
+            raise CannotBeMet(f"No design was found for {size} that compares all entries. Use more control plots.")
+        return _unstored_record(standing, result)
+
+    def show_field(self, design_id: str, variance_ratio: float | None = None) -> FieldRecord:
+        """A design that is held, or that `best_field` gave without storing it."""
+        with self.read() as connection:
+            try:
+                return field_lookup.show_field(connection, design_id, variance_ratio)
+            except NotFound:
+                wanted = str(design_id).strip().lower()
+                asked = field_lookup.size_of_id(wanted)
+                for size, result in self._unstored.copy().items():
+                    is_it = asked and result.challengers[0].measured.design.id == id_as_asked(wanted, asked.wide)
+                    if asked and is_it and variance_ratio in (None, size.variance_ratio):
+                        size = replace(asked, variance_ratio=size.variance_ratio)
+                        record = _unstored_record(field_lookup.field_standing(connection, size), result)
+                        return replace(record, class_members=(record.id,))
+                raise
+
+    def _first_answer(self, size: FieldSize) -> "Result":
+        if remembered := self._unstored.get(size):
+            return remembered
+        self.progress(f"Searching {size}", 0, 0)
+        from catalogue.ingest import field_units
+
+        with self.read() as connection:
+            starts = field_units.starts_for(connection, size, with_record=False)
+        result = field_units.first_answer(size, starts, self.progress)
+        with self._unstored_lock:
+            self._unstored[size] = result
+            if len(self._unstored) > _MOST_UNSTORED:
+                del self._unstored[next(iter(self._unstored))]
+        return result
 
     def settle_all(self, sizes: Sequence[Size], family: str) -> None:
         with self.read() as connection:
@@ -108,6 +179,17 @@ class Holdings:
         with self.database.write() as connection:
             for result in results:
                 units.commit(connection, result)
+
+
+def _unstored_record(standing: FieldStanding, result: "Result") -> FieldRecord:
+    found = result.challengers[0]
+    measured = found.measured
+    assert isinstance(measured.design, FieldDesign)
+    if measured.value and (standing.record is None or measured.value < standing.record.value):
+        standing = replace(standing, record=Rank(measured.value, found.precedence, measured.design.id))
+    return standing.describe(
+        measured.design, measured.value, measured.metrics, measured.automorphisms, sources=(found.source,)
+    )
 
 
 def _leader(standings: dict[Size, SizeStanding], family: str) -> tuple[Fraction, Size, str] | None:

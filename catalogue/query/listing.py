@@ -18,12 +18,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Listing:
-    """Some or all of the designs that match. It can be iterated and indexed."""
+    """Some or all of the designs that match. It can be iterated and indexed.
+
+    Attributes:
+        designs: The designs on this page.
+        total: How many match, on all pages.
+        missing: The sizes (t, k) that match, but for which no design is held.
+    """
 
     designs: tuple[Design, ...]
-    #: How many match, on all pages.
     total: int
-    #: The sizes that match, but for which no design is held.
     missing: tuple[Size, ...] = ()
 
     def __iter__(self) -> Iterator[Design]:
@@ -36,6 +40,7 @@ class Listing:
         return self.designs[index]
 
     def to_frame(self) -> "pd.DataFrame":
+        """Returns a DataFrame with a row for each design."""
         import pandas as pd
 
         return pd.DataFrame([design.to_row() for design in self], columns=ROW_COLUMNS)

@@ -4,9 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
-from fractions import Fraction
 
-from sqlalchemy import BindParameter, Connection, Row, bindparam, select
+from sqlalchemy import BindParameter, Connection, bindparam, select
 
 from catalogue.designs.bounds import moment_bound
 from catalogue.designs.sizes import Size
@@ -14,6 +13,8 @@ from catalogue.errors import NotFound
 from catalogue.query.results import Design, PublishedValue, SizeStanding
 from catalogue.store import rows
 from catalogue.store.models import ClassRow, DesignRow, PublishedRow, RecordRow, SizeRow, SourceRow
+from catalogue.store.shelves import SQUARES, Shelf
+from catalogue.store.values import exact_in, printed_number
 
 _IDS: BindParameter[str] = bindparam("ids", expanding=True)
 _TS: BindParameter[int] = bindparam("ts", expanding=True)
@@ -48,10 +49,10 @@ def standings(connection: Connection, sizes: Collection[Size]) -> dict[Size, Siz
         if size not in wanted:
             continue
         standing = found.get(size) or SizeStanding(
-            *size, rows.bound_of(row), row.cyclic_coverage, row.search_work, row.search_seconds
+            *size, rows.bound_of(row), row.cyclic_coverage, row.checked_seconds, row.searched_cyclic
         )
         if row.family:
-            standing.records[row.family] = row.design_id, Fraction(row.a_abd_exact)
+            standing.records[row.family] = row.design_id, exact_in(row.a_abd_exact)
         found[size] = standing
     return found
 
@@ -69,26 +70,22 @@ def fetch(
         sizes = {rows.size_of(row) for row in found.values()}
         standing = known or standings(connection, sizes)
         sources = defaultdict(list)
-        for source in sorted(connection.execute(_SOURCES, {"ids": batch}), key=_source_order):
+        for source in sorted(connection.execute(_SOURCES, {"ids": batch}), key=rows.source_order):
             sources[source.design_id].append(rows.source_of(source))
         published = defaultdict(list)
         for claim in sorted(connection.execute(_PUBLISHED, _ranges(sizes)), key=lambda c: (c.series, c.metric)):
             published[rows.size_of(claim)].append(
-                PublishedValue(claim.series, claim.metric, claim.value, claim.citation)
+                PublishedValue(claim.series, claim.metric, printed_number(claim.value), claim.citation)
             )
         for row in map(found.__getitem__, batch):
             yield standing[rows.size_of(row)].describe(
                 rows.stored_design(row),
-                Fraction(row.a_abd_exact) if row.a_abd_exact else None,
-                int(row.automorphisms),
+                None if row.a_abd_exact is None else exact_in(row.a_abd_exact),
+                int(exact_in(row.automorphisms)),
                 row.member_spacings,
                 sources=tuple(sources[row.id]),
                 published=tuple(published[rows.size_of(row)]),
             )
-
-
-def _source_order(row: Row) -> tuple[int, str, str]:
-    return rows.SOURCE_KINDS.index(row.kind), row.citation, row.fingerprint
 
 
 def show(connection: Connection, design_id: str) -> Design:
@@ -97,15 +94,17 @@ def show(connection: Connection, design_id: str) -> Design:
     if re.fullmatch(r"t\d+k\d+-\w{12}", wanted, re.ASCII):
         class_id = connection.scalar(select(DesignRow.class_id).where(DesignRow.id == wanted))
     if class_id is None:
-        raise NotFound(
-            f"No design has the id {str(design_id)[:60]!r}. `catalogue list` gives the ids of the best ones."
-        )
+        raise unknown_id(design_id)
     return replace(next(fetch(connection, [wanted])), class_members=class_members(connection, class_id))
 
 
-def class_members(connection: Connection, class_id: int) -> tuple[str, ...]:
+def unknown_id(design_id: str) -> NotFound:
+    return NotFound(f"No design has the id {str(design_id)[:60]!r}. `catalogue list` gives the ids of the best ones.")
+
+
+def class_members(connection: Connection, class_id: int, shelf: Shelf = SQUARES) -> tuple[str, ...]:
     """The ids in a class, its representative first."""
-    members = connection.execute(select(DesignRow.precedence, DesignRow.id).where(DesignRow.class_id == class_id))
+    members = connection.execute(select(shelf.designs.precedence, shelf.designs.id).filter_by(class_id=class_id))
     return tuple(row.id for row in sorted(members))
 
 
@@ -121,7 +120,7 @@ def ranked_ids(connection: Connection, size: Size, *, cyclic: bool, one_a_class:
     if not disconnected:
         query = query.where(ClassRow.connected)
     ranked = sorted(
-        connection.execute(query), key=lambda row: (row[0] or float("inf"), Fraction(row[1] or 0), *row[2:])
+        connection.execute(query), key=lambda row: (row[0] or float("inf"), exact_in(row[1]) if row[1] else 0, *row[2:])
     )
     firsts: dict[object, str] = {}
     for row in ranked:

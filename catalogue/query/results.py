@@ -6,8 +6,9 @@ from typing import Any
 
 from catalogue.designs import cyclic, metrics
 from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.bounds import BOUND_NAMES, Bound
+from catalogue.designs.bounds import Bound, moment_bound
 from catalogue.designs.metrics import Metrics
+from catalogue.designs.optimality import cyclic_status, gap_percent, judge
 from catalogue.designs.sizes import line_count
 from catalogue.store.rows import Source
 
@@ -19,8 +20,16 @@ LEAST_SEARCH = 0.2
 class Optimality:
     """How a design stands among all binary equireplicate designs of its size.
 
-    `status` is proven, best_known or dominated. `cyclic_status` says the same among the cyclic designs, and
-    is None for a design not known to be cyclic. The gaps are the most that any design could gain.
+    Attributes:
+        status: proven, best_known or dominated.
+        reason: Why, in a sentence.
+        lower_bound: No design of the size has a lower A_abd.
+        gap_percent: How far A_abd lies above that bound, and so the most that any design could gain. None if the
+            design is disconnected.
+        a_tt_lower_bound: The same bound, on A_tt.
+        a_tt_gap_percent: The same gap, in A_tt.
+        bound_method: The bound's name in docs/certificates.md.
+        cyclic_status: The status among the cyclic designs. None for a design not known to be cyclic.
     """
 
     status: str
@@ -35,7 +44,14 @@ class Optimality:
 
 @dataclass(frozen=True)
 class PublishedValue:
-    """A value that someone else gives for a size, as printed."""
+    """A value that someone else gives for a size, as printed.
+
+    Attributes:
+        series: The table or program that gives it.
+        metric: What it is, such as a_tt.
+        value: Its digits.
+        citation: Where it appears.
+    """
 
     series: str
     metric: str
@@ -45,7 +61,29 @@ class PublishedValue:
 
 @dataclass(frozen=True)
 class Design:
-    """A design with all that the catalogue knows of it. Variances are in units of the plot variance."""
+    """A square array design with all that the catalogue knows of it.
+
+    Variances are averages over pairs, in units of the plot variance. All but A_cc are None if it is disconnected.
+
+    Attributes:
+        auxiliary: The block design that says where the controls stand.
+        connected: Whether every two entries can be compared.
+        a_abd: The variance of a difference between two treatments of the auxiliary design.
+        a_cc: The same between two controls.
+        a_ct: The same between a control and a test line.
+        a_tt: The same between two test lines. Lower is better.
+        efficiency_factor: That of the auxiliary design.
+        a_abd_exact: A_abd as a fraction, which decides ties and proofs.
+        optimality: How near the best possible it is.
+        relative_efficiency: The best A_tt held for the size, divided by this design's.
+        best_id: The id of that best design.
+        automorphisms: How many permutations of treatments and blocks leave it as it is.
+        member_spacings: Every cyclic design held that is isomorphic to this one, as "C(3,4,5)".
+        sources: Where it came from.
+        published: The values that others give for its size.
+        class_members: The ids in its isomorphism class, representative first. `show` fills this in.
+        spare_plots: The plots left over, when the query gave a number of lines.
+    """
 
     auxiliary: AuxiliaryDesign
     connected: bool
@@ -56,49 +94,53 @@ class Design:
     efficiency_factor: float | None
     a_abd_exact: Fraction | None
     optimality: Optimality
-    #: The best A_tt held for the size, divided by this design's.
     relative_efficiency: float | None
     best_id: str | None
     automorphisms: int
-    #: Every cyclic design held that is isomorphic to this one, as "C(3,4,5)".
     member_spacings: tuple[str, ...]
     sources: tuple[Source, ...] = ()
     published: tuple[PublishedValue, ...] = ()
-    #: The ids in its class, representative first. `show` fills this in.
     class_members: tuple[str, ...] | None = None
-    #: The plots left over, when the query gave a number of lines.
     spare_plots: int | None = None
 
     @property
     def id(self) -> str:
+        """The design's permanent label."""
         return self.auxiliary.id
 
     @property
     def t(self) -> int:
+        """The side of the field."""
         return self.auxiliary.t
 
     @property
     def k(self) -> int:
+        """The number of controls."""
         return self.auxiliary.k
 
     @property
     def plots(self) -> int:
+        """t squared."""
         return self.t**2
 
     @property
     def test_lines(self) -> int:
+        """The plots that hold one test line each."""
         return line_count(self.t, self.k)
 
     @property
     def control_percent(self) -> float:
+        """The control plots, as a percentage of all."""
         return 100 * self.k / self.t
 
     @property
     def error_df(self) -> int | None:
+        """The degrees of freedom left for error. None if the design is disconnected."""
         return self.auxiliary.error_df if self.connected else None
 
     @property
     def rectangle(self) -> list[list[int]]:
+        """The auxiliary design as k rows of t numbers from 1, with a block in each column."""
         return self.auxiliary.rectangle
 
     @property
@@ -108,7 +150,14 @@ class Design:
         return cyclic.label(cyclic.spacings_of(self.t, block)) if block else None
 
     def published_a_tt(self, series: str) -> float | None:
-        """The A_tt that a series prints for this size, or that follows from the A_abd that it prints."""
+        """The A_tt that a series prints for this size, or that follows from the A_abd that it prints.
+
+        Args:
+            series: The name of a series in `published`, such as paper_table_4.
+
+        Returns:
+            That A_tt, or None if the series has no value for the size.
+        """
         printed = {value.metric: Fraction(value.value) for value in self.published if value.series == series}
         if "a_tt" in printed:
             return float(printed["a_tt"])
@@ -118,7 +167,7 @@ class Design:
         return {name: getattr(self, name) for name in _SUMMARY}
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form, as the command line and the HTTP API give it."""
+        """Returns the JSON form, as the command line and the HTTP API give it."""
         block = self.auxiliary.initial_block
         optional = {"class_members": self.class_members and list(self.class_members), "spare_plots": self.spare_plots}
         return {
@@ -136,7 +185,7 @@ class Design:
         }
 
     def to_row(self) -> dict[str, Any]:
-        """One flat row, with the keys of `ROW_COLUMNS`, for a table or a DataFrame."""
+        """Returns one flat row, with the keys of `ROW_COLUMNS`, for a table or a DataFrame."""
         return {
             **self._summary(),
             **{name: getattr(self.optimality, name) for name in _STANDING},
@@ -156,6 +205,11 @@ _STANDING = ("status", "cyclic_status", "lower_bound", "gap_percent", "a_tt_gap_
 ROW_COLUMNS = (*_SUMMARY, *_STANDING, "spare_plots", "automorphisms", "member_spacings", "sources", "rectangle")
 
 
+def meets_bound(value: Fraction, bound: Bound) -> bool:
+    """Whether more search is pointless: one stops as soon as floating point cannot tell its design from the bound."""
+    return float(value) <= float(bound.value) * (1 + 1e-11)
+
+
 @dataclass(frozen=True)
 class SizeStanding:
     """What a design of this size is judged against."""
@@ -164,8 +218,9 @@ class SizeStanding:
     k: int
     bound: Bound
     cyclic_coverage: str = "none"
-    search_work: int = 0
+    #: Of the search that counts, and whether any of it was among the cyclic designs.
     search_seconds: float = 0.0
+    searched_cyclic: bool = False
     #: For each family that has one, the id and A_abd of its record.
     records: dict[str, tuple[str, Fraction]] = field(default_factory=dict)
 
@@ -178,10 +233,20 @@ class SizeStanding:
 
     def is_settled(self, family: str) -> bool:
         """Whether the record is worth giving out. One imported design may be all that a size has."""
-        looked = self.search_seconds >= LEAST_SEARCH if family == "any" else self.cyclic_coverage != "none"
+        looked = (
+            self.search_seconds >= LEAST_SEARCH if family == "any" else self.searched_cyclic or self._all_cyclic_scored
+        )
         best = self.best(family)
-        # A search stops as soon as floating point cannot tell its design from the bound.
-        return best is not None and (looked or float(best) <= float(self.bound.value) * (1 + 1e-11))
+        return best is not None and (looked or meets_bound(best, self._standing_bound(best)))
+
+    @property
+    def _all_cyclic_scored(self) -> bool:
+        return self.cyclic_coverage in ("best", "all")
+
+    def _standing_bound(self, a_abd: Fraction | None) -> Bound:
+        """A bound that a design beats is false, even while that design is not stored."""
+        is_beaten = any(value and value < self.bound.value for value in (a_abd, self.best()))
+        return moment_bound(self.t, self.k) if is_beaten else self.bound
 
     def describe(
         self, design: AuxiliaryDesign, a_abd: Fraction | None, automorphisms: int, member_spacings: str, **more: Any
@@ -202,24 +267,16 @@ class SizeStanding:
         )
 
     def _optimality(self, a_abd: Fraction | None, is_cyclic: bool) -> Optimality:
-        floor, best, best_cyclic = self.bound.value, self.best(), self.best("cyclic")
-        a_tt_floor = metrics.a_tt(self.t, self.k, floor)
-        gap = float(100 * (a_abd / floor - 1)) if a_abd else None
-        a_tt_gap = float(100 * (metrics.a_tt(self.t, self.k, a_abd) / a_tt_floor - 1)) if a_abd else None
-        name = BOUND_NAMES[self.bound.method]
-        if a_abd is None:
-            status, reason = "dominated", "It is disconnected: some test lines cannot be compared at all."
-        elif a_abd == floor:
-            status, reason = "proven", f"A_abd equals {name}, in exact arithmetic."
-        elif best and best < a_abd:
-            status, reason = "dominated", f"{self.best_id} has a lower A_abd, {float(best):.6f}."
-        else:
-            status, reason = "best_known", f"No better design is held, but A_abd does not meet {name}."
-        cyclic_status = None
-        if is_cyclic and (a_abd is None or (best_cyclic and best_cyclic < a_abd)):
-            cyclic_status = "dominated"
-        elif is_cyclic:
-            cyclic_status = "proven" if status == "proven" or self.cyclic_coverage in ("best", "all") else "best_known"
+        bound = self._standing_bound(a_abd)
+        verdict = judge(a_abd, bound, self.records.get("any"), "A_abd")
+        a_tt_floor = metrics.a_tt(self.t, self.k, bound.value)
         return Optimality(
-            status, reason, float(floor), gap, float(a_tt_floor), a_tt_gap, self.bound.method, cyclic_status
+            verdict.status,
+            verdict.reason,
+            float(bound.value),
+            verdict.gap_percent,
+            float(a_tt_floor),
+            gap_percent(metrics.a_tt(self.t, self.k, a_abd), a_tt_floor) if a_abd else None,
+            bound.method,
+            cyclic_status(a_abd, verdict.status, self.best("cyclic"), self._all_cyclic_scored) if is_cyclic else None,
         )

@@ -1,32 +1,79 @@
 """One search that a user asked for."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from catalogue.query import lookup
+from sqlalchemy import Connection
+
+from catalogue.designs.field import FieldSize
+from catalogue.query import field_lookup, lookup
+from catalogue.query.fields import FieldRecord, id_as_asked
 from catalogue.query.holdings import Holdings
 from catalogue.query.results import Design
+from catalogue.store.shelves import Rank, held_records
+
+if TYPE_CHECKING:
+    from catalogue.ingest.units import Result
+
+_SEARCH = ("seed", "work", "seconds", "start_id", "new_record")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Searched(Design):
-    """The best design of a search. The same `seed` and `work`, from the same start, give it again."""
+    """The best square array design of a search, with all the attributes of a `Design`.
+
+    Attributes:
+        seed: The same seed and work, from the same start, give the design again.
+        work: The attempts made.
+        seconds: How long they took.
+        start_id: The record that the search began from. None for a fresh or cyclic search.
+        new_record: Whether it beats all that was held.
+    """
 
     seed: int
     work: int
     seconds: float
-    #: The record that the search began from. None for a fresh or cyclic search.
     start_id: str | None
     new_record: bool
 
-    def _search(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("seed", "work", "seconds", "start_id", "new_record")}
-
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {"search": self._search()}
+        """Returns the JSON form of the design, with the search under `search`."""
+        return super().to_dict() | {"search": _search_of(self)}
 
     def to_row(self) -> dict[str, Any]:
-        return super().to_row() | self._search()
+        """Returns one flat row of the design and the search."""
+        return super().to_row() | _search_of(self)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SearchedField(FieldRecord):
+    """The best field design of a search, with all the attributes of a `FieldRecord`.
+
+    Attributes:
+        seed: The same seed and work, from the same starts, give the design again.
+        work: The attempts made.
+        seconds: How long they took.
+        start_id: The record that the search began from, beside square arrays. None for a fresh search.
+        new_record: Whether it beats all that was held.
+    """
+
+    seed: int
+    work: int
+    seconds: float
+    start_id: str | None
+    new_record: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        """Returns the JSON form of the design, with the search under `search`."""
+        return super().to_dict() | {"search": _search_of(self)}
+
+    def to_row(self) -> dict[str, Any]:
+        """Returns one flat row of the design and the search."""
+        return super().to_row() | _search_of(self)
+
+
+def _search_of(searched: Searched | SearchedField) -> dict[str, Any]:
+    return {name: getattr(searched, name) for name in _SEARCH}
 
 
 def search(
@@ -41,11 +88,11 @@ def search(
     family: str,
     workers: int | None,
 ) -> Searched:
-    from catalogue.ingest import intake, units
+    from catalogue.ingest import units
 
     with holdings.seed().write() as connection:  # fails now, rather than after the search, if it is read-only
-        record = lookup.standing_of(connection, (t, k)).best_id
-        start = next(lookup.fetch(connection, [record])) if record and not fresh and family == "any" else None
+        start = None if fresh or family != "any" else held_records(connection, (t, k)).get("any")
+        design = next(lookup.fetch(connection, [start.id])) if start else None
     holdings.progress(f"Searching t={t}, k={k}", 0, 0)
     result = units.search_size(
         t,
@@ -54,20 +101,49 @@ def search(
         seconds,
         work=work,
         workers=workers,
-        start=start.auxiliary if start else None,
+        start=design.auxiliary if design else None,
         cyclic_only=family == "cyclic",
     )
-    found = result.challengers[0].measured
-    is_start = start is not None and found.a_abd == start.a_abd_exact
     with holdings.database.write() as connection:
-        before = intake.held_records(connection, (t, k)).get(family)
-        units.commit(connection, replace(result, designs=[] if is_start else result.challengers, challengers=[]))
-        design = next(lookup.fetch(connection, [start.id if start and is_start else found.design.id]))
-    return Searched(
-        **vars(design),
-        seed=seed,
-        work=result.attempts,
-        seconds=round(result.seconds, 3),
-        start_id=start.id if start else None,
-        new_record=before is None or (found.a_abd is not None and found.a_abd < before[0]),
+        design_id, outcome = _keep(connection, result, family, start)
+        design = next(lookup.fetch(connection, [design_id]))
+    return Searched(**vars(design), **outcome, seed=seed, start_id=start.id if start else None)
+
+
+def search_field(
+    holdings: Holdings,
+    size: FieldSize,
+    *,
+    seed: int,
+    seconds: float | None,
+    work: int | None,
+    fresh: bool,
+    workers: int | None,
+) -> SearchedField:
+    """A `fresh` search leaves out the size's own record. It still starts from square arrays."""
+    from catalogue.ingest import field_units
+
+    with holdings.seed().write() as connection:  # fails now, rather than after the search, if it is read-only
+        start = None if fresh else held_records(connection, size).get("any")
+        starts = field_units.starts_for(connection, size, with_record=not fresh)
+    holdings.progress(f"Searching {size}", 0, 0)
+    result = field_units.search_field(
+        size, seed, starts, seconds, work=work, workers=workers, progress=holdings.progress
     )
+    with holdings.database.write() as connection:
+        design_id, outcome = _keep(connection, result, "any", start)
+        record = field_lookup.fetch_field(connection, field_lookup.field_standing(connection, size), design_id)
+    return SearchedField(**vars(record), **outcome, seed=seed, start_id=id_as_asked(start.id, size) if start else None)
+
+
+def _keep(connection: Connection, result: "Result", family: str, start: Rank | None) -> tuple[str, dict[str, Any]]:
+    """Store what was found, unless it only equals its start. Returns the id of the answer, and how the search went."""
+    from catalogue.ingest import units
+
+    found = result.challengers[0].measured
+    before = held_records(connection, found.size).get(family)
+    is_start = start is not None and found.value == start.value
+    units.commit(connection, replace(result, designs=[] if is_start else result.challengers, challengers=[]))
+    is_record = found.value is not None and (before is None or found.value < before.value)
+    outcome = {"work": result.attempts, "seconds": round(result.seconds, 3), "new_record": is_record}
+    return start.id if start and is_start else found.design.id, outcome

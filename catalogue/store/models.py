@@ -3,20 +3,21 @@
 from datetime import UTC, datetime
 
 from sqlalchemy import (
-    BigInteger,
     CheckConstraint,
-    Double,
     ForeignKey,
     ForeignKeyConstraint,
     Index,
     MetaData,
     Text,
     UniqueConstraint,
+    false,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
+from catalogue.store.values import Count, Moment, Number, Whole
+
 #: Oldest first. Listed here so that a query need not import Alembic; a test holds it to the migrations.
-REVISIONS = ("0001", "0002")
+REVISIONS = ("0001", "0002", "0003")
 
 
 def now() -> datetime:
@@ -34,7 +35,7 @@ class Base(DeclarativeBase):
             "ck": "ck_%(table_name)s_%(constraint_name)s",
         }
     )
-    type_annotation_map = {str: Text, float: Double}  # noqa: RUF012
+    type_annotation_map = {str: Text, int: Whole, float: Number, datetime: Moment}  # noqa: RUF012
 
 
 def _of_size() -> ForeignKeyConstraint:
@@ -43,6 +44,14 @@ def _of_size() -> ForeignKeyConstraint:
 
 def _design_of_size(column: str) -> ForeignKeyConstraint:
     return ForeignKeyConstraint([column, "t", "k"], ["designs.id", "designs.t", "designs.k"])
+
+
+def _measured_at_size(column: str) -> ForeignKeyConstraint:
+    return ForeignKeyConstraint(["size", column], ["field_metrics.size", "field_metrics.design_id"])
+
+
+def _source_kinds() -> CheckConstraint:
+    return CheckConstraint("kind IN ('literature', 'construction', 'enumeration', 'search', 'file')", name="kind")
 
 
 class SizeRow(Base):
@@ -59,15 +68,20 @@ class SizeRow(Base):
     bound_method: Mapped[str]
     bound_evidence: Mapped[str]
     cyclic_coverage: Mapped[str]
-    search_work: Mapped[int] = mapped_column(BigInteger)
+    search_work: Mapped[int] = mapped_column(Count)
     search_seconds: Mapped[float]
+    #: False from an upgrade or a restore until the size's claims have been checked.
+    checked: Mapped[bool] = mapped_column(server_default=false())
+    #: The search that counts, because it shipped or ran here. A dump's word is not taken for it.
+    checked_seconds: Mapped[float] = mapped_column(server_default="0")
+    searched_cyclic: Mapped[bool] = mapped_column(server_default=false())
 
 
 class ClassRow(Base):
     __tablename__ = "equivalence_classes"
     __table_args__ = (
         _of_size(),
-        UniqueConstraint("t", "k", "certificate"),
+        UniqueConstraint("t", "k", "canonical_form"),
         UniqueConstraint("id", "t", "k"),
         Index(None, "t", "k", "a_abd"),
         CheckConstraint(
@@ -81,8 +95,8 @@ class ClassRow(Base):
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
     t: Mapped[int]
     k: Mapped[int]
-    certificate: Mapped[str]
-    certificate_method: Mapped[str]
+    canonical_form: Mapped[str]
+    canonical_method: Mapped[str]
     automorphisms: Mapped[str]  # as digits: a group order can pass 64 bits
     member_spacings: Mapped[str]
     connected: Mapped[bool]
@@ -114,21 +128,22 @@ class DesignRow(Base):
     precedence: Mapped[int]
 
 
-class SourceRow(Base):
-    __tablename__ = "sources"
-    __table_args__ = (
-        CheckConstraint("kind IN ('literature', 'construction', 'enumeration', 'search', 'file')", name="kind"),
-    )
-
-    design_id: Mapped[str] = mapped_column(ForeignKey("designs.id"), primary_key=True)
+class _SourceColumns:
     fingerprint: Mapped[str] = mapped_column(primary_key=True)
     kind: Mapped[str]
     citation: Mapped[str]
     method: Mapped[str | None]
-    seed: Mapped[int | None] = mapped_column(BigInteger)
-    work: Mapped[int | None] = mapped_column(BigInteger)
+    seed: Mapped[int | None] = mapped_column(Count)
+    work: Mapped[int | None] = mapped_column(Count)
     published: Mapped[str | None]
     added_at: Mapped[datetime]
+
+
+class SourceRow(_SourceColumns, Base):
+    __tablename__ = "sources"
+    __table_args__ = (_source_kinds(),)
+
+    design_id: Mapped[str] = mapped_column(ForeignKey("designs.id"), primary_key=True, sort_order=-1)
 
 
 class RecordRow(Base):
@@ -169,10 +184,10 @@ class RunRow(Base):
     started_at: Mapped[datetime]
     finished_at: Mapped[datetime | None]
     budget_seconds: Mapped[float]
-    seed: Mapped[int] = mapped_column(BigInteger)
+    seed: Mapped[int] = mapped_column(Count)
     executor: Mapped[str]
     units: Mapped[int]
-    search_work: Mapped[int] = mapped_column(BigInteger)
+    search_work: Mapped[int] = mapped_column(Count)
 
 
 class FailureRow(Base):
@@ -201,5 +216,100 @@ class ImprovementRow(Base):
     family: Mapped[str]
     old_design_id: Mapped[str | None]
     new_design_id: Mapped[str]
+    run_id: Mapped[int | None] = mapped_column(ForeignKey("runs.id"))
+    recorded_at: Mapped[datetime]
+
+
+class RetractionRow(Base):
+    __tablename__ = "retractions"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    message: Mapped[str]
+    was: Mapped[str]
+    recorded_at: Mapped[datetime]
+
+
+class FieldSizeRow(Base):
+    __tablename__ = "field_sizes"
+    __table_args__ = (CheckConstraint("search_work >= 0 AND search_seconds >= 0", name="effort"),)
+
+    size: Mapped[str] = mapped_column(primary_key=True)  # r12c20k4n48, or with a variance ratio r12c20k4n48g0.5
+    search_work: Mapped[int] = mapped_column(Count)
+    search_seconds: Mapped[float]
+    checked_seconds: Mapped[float]
+    #: Whether a search as long as a first answer's shipped or ran here.
+    searched: Mapped[bool]
+
+
+class FieldClassRow(Base):
+    __tablename__ = "field_classes"
+    __table_args__ = (UniqueConstraint("shape", "canonical_form"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    shape: Mapped[str]  # a size without its variance ratio
+    canonical_form: Mapped[str]
+    canonical_method: Mapped[str]
+    automorphisms: Mapped[str]
+
+
+class FieldDesignRow(Base):
+    __tablename__ = "field_designs"
+    __table_args__ = (Index(None, "class_id"),)
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    cells: Mapped[str]
+    class_id: Mapped[int] = mapped_column(ForeignKey("field_classes.id"))
+    precedence: Mapped[int]
+
+
+class FieldSourceRow(_SourceColumns, Base):
+    __tablename__ = "field_sources"
+    __table_args__ = (_source_kinds(),)
+
+    design_id: Mapped[str] = mapped_column(ForeignKey("field_designs.id"), primary_key=True, sort_order=-1)
+
+
+class FieldMetricsRow(Base):
+    __tablename__ = "field_metrics"
+    __table_args__ = (
+        Index(None, "design_id"),
+        CheckConstraint(
+            "(a_tt_exact IS NOT NULL AND COALESCE(a_tt > 0 AND a_ct > 0 AND efficiency_factor > 0, false))"
+            " OR (a_tt_exact IS NULL AND COALESCE(a_tt, a_ct, a_cc, efficiency_factor) IS NULL)",
+            name="metrics",
+        ),
+    )
+
+    size: Mapped[str] = mapped_column(ForeignKey("field_sizes.size"), primary_key=True)
+    design_id: Mapped[str] = mapped_column(ForeignKey("field_designs.id"), primary_key=True)
+    error_df: Mapped[int]
+    a_tt_exact: Mapped[str | None]
+    a_tt: Mapped[float | None]
+    a_ct: Mapped[float | None]
+    a_cc: Mapped[float | None]
+    efficiency_factor: Mapped[float | None]
+
+
+class FieldRecordRow(Base):
+    __tablename__ = "field_records"
+    __table_args__ = (_measured_at_size("design_id"),)
+
+    size: Mapped[str] = mapped_column(primary_key=True)
+    design_id: Mapped[str]
+
+
+class FieldImprovementRow(Base):
+    __tablename__ = "field_improvements"
+    __table_args__ = (
+        _measured_at_size("old_design_id"),
+        _measured_at_size("new_design_id"),
+        Index(None, "run_id"),
+        Index(None, "recorded_at"),
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    size: Mapped[str]
+    new_design_id: Mapped[str]
+    old_design_id: Mapped[str | None]
     run_id: Mapped[int | None] = mapped_column(ForeignKey("runs.id"))
     recorded_at: Mapped[datetime]

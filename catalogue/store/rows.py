@@ -2,9 +2,9 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
@@ -12,14 +12,17 @@ from typing import Any, TypeVar
 from sqlalchemy import Connection, Row, Select, func, insert, select
 
 from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.bounds import Bound
+from catalogue.designs.bounds import BOUND_NAMES, Bound
 from catalogue.designs.cyclic import Spacings
+from catalogue.designs.field import FieldDesign, FieldSize
+from catalogue.designs.sizes import FAMILIES as FAMILIES
 from catalogue.designs.sizes import Size
+from catalogue.errors import CatalogueError
 from catalogue.store.models import Base, ClassRow, DesignRow, RecordRow, SizeRow
+from catalogue.store.values import Damaged, exact_in, stored
 
 T = TypeVar("T")
 
-FAMILIES = ("any", "cyclic")
 SOURCE_KINDS = ("literature", "construction", "enumeration", "search", "file")
 #: How much is known of a size's cyclic designs, least first.
 COVERAGES = ("none", "heuristic", "best", "all")
@@ -29,8 +32,13 @@ COVERAGES = ("none", "heuristic", "best", "all")
 class Source:
     """Where a design came from.
 
-    `kind` is literature, construction, enumeration, search or file. A search has the `seed` and `work`
-    that repeat it. `published` holds any values that the source printed, which are never used as metrics.
+    Attributes:
+        kind: literature, construction, enumeration, search or file.
+        citation: The publication, construction or file, in words.
+        method: How it was found, if that is known.
+        seed: The seed that repeats a search.
+        work: The attempts after which that search had the design.
+        published: Any values that the source printed, by metric. They are never used as metrics.
     """
 
     kind: str
@@ -41,6 +49,7 @@ class Source:
     published: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """Returns the JSON form, without the fields that are empty."""
         values = {name: getattr(self, name) for name in ("kind", "citation", "method", "seed", "work")}
         values["published"] = dict(self.published) or None
         return {name: value for name, value in values.items() if value is not None}
@@ -73,25 +82,44 @@ def source_columns(source: Source) -> dict[str, Any]:
     }
 
 
+def source_order(row: Row) -> tuple[int, str, str]:
+    return SOURCE_KINDS.index(row.kind), row.citation, row.fingerprint
+
+
 def source_of(row: Row) -> Source:
-    return Source(row.kind, row.citation, row.method, row.seed, row.work, json.loads(row.published or "{}"))
+    return Source(row.kind, row.citation, row.method, row.seed, row.work, _printed_values(row.published or "{}"))
 
 
-def design_columns(design: AuxiliaryDesign) -> dict[str, Any]:
+@stored
+def _printed_values(text: str) -> dict[str, str]:
+    return dict(json.loads(text).items())
+
+
+def design_columns(design: AuxiliaryDesign | FieldDesign) -> dict[str, Any]:
+    if isinstance(design, FieldDesign):
+        return {"id": design.id, "cells": _table_text(design.array)}
     block = design.initial_block
     return {
         "id": design.id,
         "t": design.t,
         "k": design.k,
         "initial_block": " ".join(map(str, block)) if block else None,
-        "rectangle": None if block else "\n".join(" ".join(map(str, row)) for row in design.rectangle),
+        "rectangle": None if block else _table_text(design.rectangle),
     }
+
+
+def _table_text(table: list[list[int]]) -> str:
+    return "\n".join(" ".join(map(str, row)) for row in table)
+
+
+def table_in(text: str) -> list[list[int]]:
+    return [list(map(int, line.split())) for line in text.strip().splitlines()]
 
 
 def design_of(t: int, initial_block: str | None, rectangle: str | None) -> AuxiliaryDesign:
     if initial_block:
         return AuxiliaryDesign.from_initial_block(t, list(map(int, initial_block.split())))
-    return AuxiliaryDesign([list(map(int, line.split())) for line in (rectangle or "").strip().splitlines()])
+    return AuxiliaryDesign(table_in(rectangle or ""))
 
 
 def size_of(row: Row) -> Size:
@@ -100,17 +128,54 @@ def size_of(row: Row) -> Size:
 
 
 def stored_design(row: Row) -> AuxiliaryDesign:
-    return design_of(size_of(row)[0], row.initial_block, row.rectangle)
+    return _stored_design(row.initial_block or row.rectangle, size_of(row)[0], bool(row.initial_block))
+
+
+@stored
+def _stored_design(text: str, t: int, is_block: bool) -> AuxiliaryDesign:
+    return design_of(t, text, None) if is_block else design_of(t, None, text)
+
+
+@stored
+def stored_field(cells: str) -> FieldDesign:
+    return FieldDesign(table_in(cells))
+
+
+def shape_label(size: FieldSize) -> str:
+    """What the ids of a size's designs begin with, as they are stored: wide."""
+    wide = size.wide
+    return f"r{wide.rows}c{wide.columns}k{wide.k}n{wide.control_plots}"
+
+
+def size_label(size: FieldSize) -> str:
+    """The key of a field size, which it shares with its transpose."""
+    return shape_label(size) + ("" if size.variance_ratio is None else f"g{size.variance_ratio:g}")
+
+
+@stored
+def size_in(label: str) -> FieldSize:
+    parts = re.split("[rckng]", label)[1:]
+    try:
+        rows, columns, k, control_plots = map(int, parts[:4])
+        size = FieldSize.checked(rows, columns, k, control_plots, float(parts[4]) if parts[4:] else None)
+    except CatalogueError as error:
+        raise ValueError(label) from error
+    if size_label(size) != label:
+        raise ValueError(label)
+    return size
 
 
 def bound_of(row: Row) -> Bound:
-    return Bound(Fraction(row.lower_bound), row.bound_method, row.bound_evidence)
+    if row.bound_method not in BOUND_NAMES:
+        raise Damaged(row.bound_method)
+    return Bound(exact_in(row.lower_bound), row.bound_method, row.bound_evidence)
 
 
 def spacings_text(members: Iterable[Spacings]) -> str:
     return " ".join(",".join(map(str, spacings)) for spacings in sorted(members))
 
 
+@stored
 def spacings_in(text: str) -> list[Spacings]:
     return [tuple(map(int, member.split(","))) for member in text.split()]
 

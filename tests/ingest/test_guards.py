@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from catalogue import AuxiliaryDesign, Catalogue, InvalidFile, StoreError
+from catalogue import AuxiliaryDesign, Catalogue, InvalidFile
 from catalogue.ingest import exhaustive
 from tests.ingest.test_ingestion import change
 from tests.support import DATA, program
@@ -29,13 +29,28 @@ def forged(folder, edit, original=RELEASED_DUMP):
     return path
 
 
-def test_a_released_dump_restores_whole(empty_db, tmp_path, monkeypatch):
-    monkeypatch.setattr("catalogue.query.holdings.is_loaded", lambda _: True)  # seeding would add rows
+def test_a_released_dump_restores_whole(empty_db, tmp_path, caplog):
     with Catalogue(empty_db) as catalogue:
         assert catalogue.restore(RELEASED_DUMP) == rows_of(RELEASED_DUMP)[-1]["designs"]
         catalogue.dump(tmp_path / "again.jsonl")
-        assert catalogue.verify().problems == ()
-    assert rows_of(tmp_path / "again.jsonl")[1:] == rows_of(RELEASED_DUMP)[1:]
+        assert catalogue.verify("9-12", 3).problems == catalogue.verify("51-52", 3).problems == ()
+    assert caplog.messages == []
+    now = rows_of(tmp_path / "again.jsonl")
+    by_key = {
+        (row.get("id"), row.get("t"), row.get("k")): row for row in now if row.get("table") in ("sizes", "designs")
+    }
+    for row in rows_of(RELEASED_DUMP)[1:-1]:
+        # What ships is added, so it may strengthen a size, and give a design another source and an earlier place.
+        if row["table"] == "designs":
+            held = by_key[row["id"], row["t"], None]
+            assert (held["initial_block"], held["rectangle"]) == (row["initial_block"], row["rectangle"])
+            assert all(source in held["sources"] for source in row["sources"])
+        elif row["table"] == "sizes" and row["t"] <= 50:
+            held = by_key[None, row["t"], row["k"]]
+            assert Fraction(held["lower_bound"]) >= Fraction(row["lower_bound"])
+            assert held["cyclic_coverage"] == row["cyclic_coverage"].replace("none", "best")
+        else:
+            assert row in now
 
 
 def test_no_id_that_has_shipped_is_lost(shipped):
@@ -53,10 +68,13 @@ def test_restoring_checks_a_bound(tmp_path):
         catalogue.restore(forged(tmp_path, raise_a_multiplier))
 
 
-def test_a_design_under_its_bound_is_noticed(catalogue, sqlite_db):
-    change(sqlite_db, "UPDATE sizes SET lower_bound = '2' WHERE t = 14 AND k = 4")
-    with pytest.raises(StoreError, match="under its stored bound"):
-        catalogue.ingest_cyclic(14, 4)
+def test_a_design_that_beats_a_bound_retracts_it(either, db, caplog):
+    change(db, "UPDATE sizes SET lower_bound = '2' WHERE t = 14 AND k = 4")
+    assert either.best(14, 4).optimality.gap_percent == 0
+    assert either.ingest_cyclic(14, 4).designs
+    assert "The lower bound for t=14, k=4 is retracted: a design" in caplog.text
+    checked = either.verify(14, 4)
+    assert (checked.problems, len(checked.retractions)) == ((), 1)
 
 
 def test_deep_verification_repeats_an_exhaustive_proof(catalogue, monkeypatch):

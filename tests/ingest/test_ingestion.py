@@ -56,8 +56,8 @@ def test_a_failure_part_way_stores_nothing(either, monkeypatch):
     assert either.coverage() == before
 
 
-def test_certificates_from_another_library_version_still_match(db, either):
-    change(db, "UPDATE equivalence_classes SET certificate_method = 'older', certificate = 'x' || certificate")
+def test_canonical_forms_from_another_library_version_still_match(db, either):
+    change(db, "UPDATE equivalence_classes SET canonical_method = 'older', canonical_form = 'x' || canonical_form")
     twin = relabelled(AuxiliaryDesign.from_spacings([3, 4, 5]), 1)
     assert either.evaluate(twin)[0].verdict == "isomorphic"
     assert either.cyclic_classes(12, 3).total == 5

@@ -8,10 +8,8 @@ import pytest
 
 from catalogue import Catalogue, InvalidFile
 from catalogue.designs.sizes import paper_sizes, shipped_sizes
-from catalogue.ingest import literature
-from catalogue.ingest import shipped as shipping
 from catalogue.search.square import portfolio
-from catalogue.store import resources
+from tests.ingest.releases import ship_only
 from tests.support import ROOT, program
 
 EXHAUSTIVE = {
@@ -118,11 +116,7 @@ def test_writing_the_seed_gives_the_shipped_files(shipped, tmp_path):
 
 @pytest.fixture
 def small_release(tmp_path, monkeypatch):
-    """Seed data with no records yet, in place of the real."""
-    folder = shutil.copytree(ROOT / "seed_data", tmp_path / "seed_data", ignore=shutil.ignore_patterns("t??.toml"))
-    for module in (resources, shipping, literature):
-        monkeypatch.setattr(module, "shipped_folder", {"seed_data": folder}.get)
-    return folder / "records"
+    return ship_only(tmp_path, monkeypatch)
 
 
 def test_an_existing_database_gains_new_records_and_keeps_its_own(empty_db, small_release):

@@ -12,6 +12,7 @@ from catalogue import Catalogue, StoreError
 from catalogue.store import schema
 from catalogue.store.database import Database
 from catalogue.store.models import Base
+from tests.ingest.releases import ship_only
 from tests.support import DATA, ROOT
 
 OWN_DESIGN = "t51k3-c22buebpeyfb"
@@ -20,7 +21,7 @@ OWN_DESIGN = "t51k3-c22buebpeyfb"
 def all_rows(db):
     with closing(Database(db, read_only=True)) as database, database.read() as connection:
         return {
-            name: sorted(map(repr, connection.execute(text(f"SELECT * FROM {name}"))))
+            name: sorted(map(tuple, connection.execute(text(f"SELECT * FROM {name}"))), key=repr)
             for name in inspect(connection).get_table_names()
         }
 
@@ -67,12 +68,14 @@ def test_the_listed_revisions_are_the_migrations():
 
 @pytest.mark.parametrize("revision", schema.REVISIONS)
 def test_a_database_of_each_revision_opens_whole(revision, empty_db, tmp_path, monkeypatch):
+    ship_only(tmp_path, monkeypatch)
     stored_with(revision, empty_db, tmp_path)
     before = all_rows(empty_db)
     with Catalogue(empty_db) as catalogue:
         after = all_rows(empty_db)
-        assert all(after[name] == rows for name, rows in before.items() if name != schema.VERSION_TABLE)
-        monkeypatch.setattr("catalogue.query.holdings.is_loaded", lambda _: True)  # seeding has its own tests
+        for name, rows in before.items():
+            if name != schema.VERSION_TABLE:  # a revision may add columns at the end
+                assert [new[: len(old)] for old, new in zip(rows, after[name], strict=True)] == rows
         upgrade = catalogue.upgrade()
         assert (upgrade.old, upgrade.new) == (revision, schema.REVISIONS[-1])
         if revision != upgrade.new and "://" not in empty_db:
@@ -121,7 +124,7 @@ def test_the_database_itself_refuses_nonsense(db):
         "UPDATE designs SET rectangle = NULL, initial_block = NULL",
         "UPDATE sources SET kind = 'rumour'",
         "DELETE FROM designs",
-        "INSERT INTO sizes VALUES (5, 5, '1', 'second_moment', '', 'none', 0, 0)",
+        "INSERT INTO sizes VALUES (5, 5, '1', 'second_moment', '', 'none', 0, 0, true, 0, true)",
     ]
     with closing(Database(db)) as database:
         for statement in statements:

@@ -1,0 +1,195 @@
+"""Claims that a design cannot show by itself. One counts only if it matches what ships, or is computed again.
+
+They are an exhaustive minimum, how much of a size's cyclic designs was scored, a published value, and a design's
+precedence in a tie.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from sqlalchemy import Connection, Row, select, update
+
+from catalogue.designs.bounds import Bound
+from catalogue.designs.cyclic import count_spacings
+from catalogue.designs.field import FieldDesign
+from catalogue.designs.sizes import Size, shipped_sizes
+from catalogue.designs.walk_bound import best_bound
+from catalogue.errors import CatalogueError
+from catalogue.ingest import exhaustive, intake, literature, units
+from catalogue.ingest.cyclic import stored_spacings
+from catalogue.ingest.measure import CONSTRUCTED, LOCAL, SHIPPED, AnyDesign, precedence_of
+from catalogue.ingest.outcomes import Ingested
+from catalogue.ingest.retractions import retract
+from catalogue.ingest.seed_files import Offer, read_records
+from catalogue.ingest.size_facts import SizeFacts, bound_columns, checked_bound, replace_bound, update_size
+from catalogue.ingest.units import Result
+from catalogue.progress import Progress
+from catalogue.search.square import enumeration
+from catalogue.search.square.constructions import constructions
+from catalogue.store import rows
+from catalogue.store.models import ClassRow, DesignRow, PublishedRow, SizeRow
+from catalogue.store.shelves import AnySize, Rank, size_name
+from catalogue.store.values import exact_in, exact_text
+
+_MOST_RESCAN_TERMS = 60_000_000_000  # spacing sequences times t: about half a minute, for all sizes together
+
+
+@dataclass(frozen=True)
+class Shipped:
+    """What this release vouches for."""
+
+    facts: dict[AnySize, SizeFacts]
+    offers: list[Offer]
+    published: list[dict[str, Any]]
+
+    @classmethod
+    def read(cls) -> "Shipped":
+        records = list(read_records())
+        printed = [Offer((d.t, d.k), d, source) for d, source in literature.literature_designs(shipped_sizes())]
+        offers = printed + [offer for _, of_size in records for offer in of_size]
+        return cls({facts.size: facts for facts, _ in records}, offers, list(literature.published_values()))
+
+    @cached_property
+    def precedences(self) -> dict[str, int]:
+        ranked = sorted((precedence_of(offer.source, SHIPPED), offer.design.id) for offer in self.offers)
+        return {design_id: precedence for precedence, design_id in reversed(ranked)}
+
+    def bound(self, size: Size) -> Bound | None:
+        return self.facts[size].bound if size in self.facts else None
+
+    def has_best_cyclic(self, size: Size) -> bool:
+        return size in self.facts and self.facts[size].cyclic_coverage == "best"
+
+    def earned_precedence(self, design: AnyDesign, claimed: int) -> int:
+        """The claimed place in a tie, unless it is earlier than shipping or a construction gives the design."""
+        earned = self.precedences.get(design.id, LOCAL)
+        if claimed < earned and earned > CONSTRUCTED and _is_constructed(design):
+            earned = CONSTRUCTED
+        return min(max(claimed, earned), LOCAL)
+
+    def unknown_values(self, connection: Connection) -> list[Row]:
+        """The published values held that do not ship."""
+        known = {frozenset(value.items()) for value in self.published}
+        return [
+            row for row in connection.execute(select(PublishedRow)) if frozenset(row._asdict().items()) not in known
+        ]
+
+
+def _is_constructed(design: AnyDesign) -> bool:
+    if isinstance(design, FieldDesign):
+        return False
+    return any(built.design().id == design.id for built in constructions(design.t, design.k))
+
+
+def enumerates_quickly(size: Size) -> bool:
+    """Whether genbg is at hand, and needs under a second."""
+    t, k = size
+    return min(k, t - k) <= 2 and exhaustive.find_genbg() is not None
+
+
+def settle(connection: Connection, shipped: Shipped, progress: Progress) -> Ingested:
+    """Check the claims of every size that came from an earlier release or a dump, and retract what has no support."""
+    query = select(SizeRow).where(~SizeRow.checked)
+    unchecked = {rows.size_of(row): row for row in connection.execute(query)}
+    if not unchecked:
+        return Ingested()
+    if unknown := shipped.unknown_values(connection):
+        message = f"Published values that this release does not ship are retracted: {len(unknown)}."
+        retract(connection, message, [row._asdict() for row in unknown])
+    added, allowance = Ingested(), _MOST_RESCAN_TERMS
+    for done, size in enumerate(sorted(unchecked, key=lambda size: count_spacings(*size)), 1):
+        row = unchecked[size]
+        _settle_precedence(connection, size, shipped)
+        results = list(_settle_bound(connection, row, shipped))
+        if not _coverage_holds(connection, row, shipped):
+            allowance -= count_spacings(*size) * size[0]
+            update_size(connection, size, {"cyclic_coverage": "heuristic"})
+            results += _prove_coverage(connection, row, shipped, may_scan=allowance > 0)
+        for result in results:
+            added += units.commit(connection, result)
+        update_size(connection, size, {"checked": True})
+        progress("Checking what is claimed of each size", done, len(unchecked))
+    return added
+
+
+def _settle_bound(connection: Connection, row: Row, shipped: Shipped) -> Iterator[Result]:
+    size = rows.size_of(row)
+    vouched = shipped.bound(size)
+    try:
+        claimed = checked_bound(*size, row.bound_method, row.bound_evidence)
+        if rows.bound_of(row).value > claimed.value:
+            replace_bound(connection, row, claimed, "it is more than its method proves")
+            row = connection.execute(select(SizeRow).filter_by(t=size[0], k=size[1])).one()
+    except CatalogueError:
+        replace_bound(connection, row, vouched or best_bound(*size), "it is damaged, or does not pass its check")
+        return
+    if claimed.method != "exhaustive":
+        return
+    repeated = exhaustive.enumerate_all(*size) if not vouched and enumerates_quickly(size) else None
+    proven = vouched or (repeated.facts.bound if repeated else None)
+    if proven is None:
+        command = f"`catalogue ingest exhaustive -t {size[0]} -k {size[1]}`"
+        replace_bound(connection, row, best_bound(*size), f"its enumeration counts once {command} has repeated it")
+    elif claimed.value > proven.value:
+        replace_bound(connection, row, proven, f"a complete enumeration does not give {exact_text(claimed.value):.60}")
+    else:
+        update_size(connection, size, bound_columns(proven))
+    if repeated:
+        yield repeated
+
+
+def _coverage_holds(connection: Connection, row: Row, shipped: Shipped) -> bool:
+    size = rows.size_of(row)
+    if row.cyclic_coverage == "all":
+        return stored_spacings(connection, *size) == count_spacings(*size)
+    return row.cyclic_coverage != "best" or shipped.has_best_cyclic(size)
+
+
+def _prove_coverage(connection: Connection, row: Row, shipped: Shipped, *, may_scan: bool) -> list[Result]:
+    t, k = size = rows.size_of(row)
+    scans = may_scan and enumeration.scans_quickly(t, k) and not shipped.has_best_cyclic(size)
+    if row.cyclic_coverage == "all":
+        retract(connection, f"The claim to hold every cyclic class of {size_name(size)} is retracted.", "all")
+    elif not scans:
+        retract(
+            connection,
+            f"The best cyclic design of {size_name(size)} counts as proven once "
+            f"`catalogue ingest cyclic -t {t} -k {k} --best-only` has scored them all again.",
+            "best",
+        )
+    if not scans:
+        return []
+    scanned = units.scan_cyclic(t, k, None)
+    return [Result(SizeFacts(size, cyclic_coverage="best"), scanned.designs)]
+
+
+def _settle_precedence(connection: Connection, size: Size, shipped: Shipped) -> None:
+    changed = False
+    for row in connection.execute(
+        select(DesignRow).filter_by(t=size[0], k=size[1]).where(DesignRow.precedence < LOCAL)
+    ):
+        if row.precedence < shipped.precedences.get(row.id, LOCAL):
+            earned = shipped.earned_precedence(rows.stored_design(row), row.precedence)
+            if earned != row.precedence:
+                retract_precedence(connection, row.id, row.precedence)
+                connection.execute(update(DesignRow).where(DesignRow.id == row.id).values(precedence=earned))
+                changed = True
+    if changed:
+        _rank_again(connection, size)
+
+
+def retract_precedence(connection: Connection, design_id: str, claimed: int) -> None:
+    retract(connection, f"The claim of {design_id} to go first in a tie is retracted.", claimed)
+
+
+def _rank_again(connection: Connection, size: Size) -> None:
+    query = (
+        select(ClassRow.a_abd_exact, DesignRow.precedence, DesignRow.id)
+        .join(ClassRow, DesignRow.class_id == ClassRow.id)
+        .where(DesignRow.t == size[0], DesignRow.k == size[1], ClassRow.connected)
+    )
+    for family, of_family in {"any": query, "cyclic": query.where(DesignRow.initial_block.is_not(None))}.items():
+        if ranks := [Rank(exact_in(row.a_abd_exact), row.precedence, row.id) for row in connection.execute(of_family)]:
+            intake.set_record(connection, size, family, min(ranks).id)

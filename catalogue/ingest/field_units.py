@@ -1,0 +1,72 @@
+"""Searching one field size, as a unit of work."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from sqlalchemy import Connection, select
+
+from catalogue.designs.field import FieldSize
+from catalogue.ingest.measure import AnyDesign, candidate
+from catalogue.ingest.size_facts import SizeFacts
+from catalogue.ingest.units import Result, Unit
+from catalogue.progress import Progress, silent
+from catalogue.search.rectangular import portfolio
+from catalogue.store.rows import Source
+from catalogue.store.shelves import AnySize, held_records, shelf_of
+
+_FIRST_SEED = 1
+
+
+def starts_for(connection: Connection, size: FieldSize, *, with_record: bool) -> list[AnyDesign]:
+    """The designs held that a search can build on: the size's own record first, then square records."""
+    sizes: list[AnySize] = [size] if with_record else []
+    starts = []
+    for other in (*sizes, *portfolio.square_starts(size.wide)):
+        if record := held_records(connection, other).get("any"):
+            shelf = shelf_of(other)
+            starts.append(shelf.design_in(connection.execute(select(shelf.designs).filter_by(id=record.id)).one()))
+    return starts
+
+
+def search_field(
+    size: FieldSize,
+    seed: int,
+    starts: Sequence[AnyDesign],
+    seconds: float | None,
+    *,
+    work: int | None = None,
+    workers: int | None = 1,
+    progress: Progress = silent,
+) -> Result:
+    size = size.wide
+    found = portfolio.search_field(
+        size,
+        seed=seed,
+        work=work,
+        seconds=seconds,
+        workers=workers,
+        starts=starts,
+        progress=progress,
+    )
+    model = f" for variance ratio {size.variance_ratio:g}" if size.variance_ratio else ""
+    given = f", given {', '.join(start.id for start in starts)}" if starts else ""
+    source = Source("search", f"Search by this catalogue{model}{given}", found.method, seed, found.found_at)
+    is_enough = found.work >= portfolio.first_work(size)
+    return Result(
+        SizeFacts(size, search_work=found.work, search_seconds=found.seconds, searched=is_enough),
+        challengers=[candidate(found.design, source, size.variance_ratio)],
+        attempts=found.work,
+        seconds=found.seconds,
+    )
+
+
+def first_answer(size: FieldSize, starts: Sequence[AnyDesign], progress: Progress) -> Result:
+    """A search of fixed work and seed, so that every catalogue gives the same design, whether or not it stores it."""
+    work = portfolio.first_work(size.wide)
+    result = search_field(size, _FIRST_SEED, starts, None, work=work, workers=None, progress=progress)
+    return replace(result, facts=replace(result.facts, searched=True))  # even if it could end early
+
+
+def search_unit(size: FieldSize, seed: int, starts: Sequence[AnyDesign], seconds: float) -> Unit:
+    return Unit(f"search {size} seed={seed}", partial(search_field, size, seed, starts, seconds))

@@ -1,0 +1,104 @@
+"""Fetching field designs. They are stored wide, and answered the way that they were asked for."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from sqlalchemy import Connection, bindparam, select
+
+from catalogue.designs.field import FIELD_ID, FieldSize
+from catalogue.errors import CatalogueError
+from catalogue.query import lookup
+from catalogue.query.fields import FieldRecord, FieldStanding, id_as_asked
+from catalogue.store import rows
+from catalogue.store.models import FieldClassRow, FieldDesignRow, FieldMetricsRow, FieldSizeRow, FieldSourceRow
+from catalogue.store.shelves import FIELDS, held_records, held_sizes
+from catalogue.store.values import exact_in
+
+_SEARCHED = select(FieldSizeRow.searched).where(FieldSizeRow.size == bindparam("size"))
+_DESIGN = (
+    select(FieldDesignRow.cells, FieldDesignRow.class_id, FieldClassRow.automorphisms)
+    .join(FieldClassRow)
+    .where(FieldDesignRow.id == bindparam("id"))
+)
+_METRICS = select(FieldMetricsRow).where(FieldMetricsRow.design_id == bindparam("id"))
+_SOURCES = select(FieldSourceRow).where(FieldSourceRow.design_id == bindparam("id"))
+
+
+def field_standing(connection: Connection, size: FieldSize) -> FieldStanding:
+    searched = connection.scalar(_SEARCHED, {"size": rows.size_label(size)})
+    return FieldStanding(size, held_records(connection, size).get("any"), bool(searched))
+
+
+def fetch_field(connection: Connection, standing: FieldStanding, design_id: str) -> FieldRecord:
+    """A design that is held. Under a model that it was not stored for, it is measured now."""
+    key, label = {"id": design_id}, rows.size_label(standing.size)
+    row = connection.execute(_DESIGN, key).one()
+    design = rows.stored_field(row.cells)
+    metrics = next((found._asdict() for found in connection.execute(_METRICS, key) if found.size == label), None)
+    if metrics is None:
+        from catalogue.ingest.measure import measure
+
+        metrics = measure(design, standing.size.variance_ratio).metrics
+    a_tt = None if metrics["a_tt_exact"] is None else exact_in(metrics["a_tt_exact"])
+    sources = tuple(map(rows.source_of, sorted(connection.execute(_SOURCES, key), key=rows.source_order)))
+    return standing.describe(design, a_tt, metrics, int(exact_in(row.automorphisms)), sources=sources)
+
+
+def held_field(connection: Connection, size: FieldSize) -> FieldRecord | None:
+    """The best design held for a size, without any search."""
+    standing = field_standing(connection, size)
+    return fetch_field(connection, standing, standing.record.id) if standing.record else None
+
+
+def field_sizes(
+    connection: Connection, shape: tuple[int, int] | None = None, k: Collection[int] | None = None
+) -> list[FieldSize]:
+    """The sizes that have a record, smallest first. They lie as `shape` does, or else wide."""
+    recorded = set(connection.scalars(select(FIELDS.records.size)))
+    found = [size for size, row in held_sizes(connection, FIELDS).items() if row.size in recorded]
+    if shape:
+        turned = {"rows": shape[0], "columns": shape[1]}
+        found = [replace(size, **turned) for size in found if [size.rows, size.columns] == sorted(shape)]
+    return [size for size in found if k is None or size.k in k]
+
+
+def field_records(
+    connection: Connection, shape: tuple[int, int] | None = None, k: Collection[int] | None = None
+) -> list[FieldRecord]:
+    """The best design of each of those sizes."""
+    return [record for size in field_sizes(connection, shape, k) if (record := held_field(connection, size))]
+
+
+def all_field_designs(connection: Connection, size: FieldSize) -> list[FieldRecord]:
+    """Every design held for a size, best first."""
+    standing = field_standing(connection, size)
+    query = select(FieldDesignRow.precedence, FieldDesignRow.id).join(FieldMetricsRow)
+    ids = sorted(connection.execute(query.where(FieldMetricsRow.size == rows.size_label(size))))
+    found = [fetch_field(connection, standing, row.id) for row in ids]
+    return sorted(found, key=lambda record: (not record.connected, record.a_tt_exact or 0))
+
+
+def size_of_id(design_id: str) -> FieldSize | None:
+    """The size that an id names, under its usual model. None if no field design could have that id."""
+    match = FIELD_ID.fullmatch(design_id)
+    try:
+        return FieldSize.checked(*map(int, match.groups()[:4])) if match else None
+    except CatalogueError:
+        return None
+
+
+def show_field(connection: Connection, design_id: str, variance_ratio: float | None = None) -> FieldRecord:
+    """Without a ratio: under its size's usual model if it was stored for that, else under one that it was."""
+    wanted = str(design_id).strip().lower()
+    size = size_of_id(wanted)
+    stored_id = id_as_asked(wanted, size.wide) if size else ""
+    row = connection.execute(_DESIGN, {"id": stored_id}).first()
+    if size is None or row is None:
+        raise lookup.unknown_id(design_id)
+    if variance_ratio is None:
+        ratios = [rows.size_in(found.size).variance_ratio for found in connection.execute(_METRICS, {"id": stored_id})]
+        if size.variance_ratio not in ratios:
+            variance_ratio = min(filter(None, ratios), default=None)
+    size = FieldSize.checked(size.rows, size.columns, size.k, size.control_plots, variance_ratio)
+    members = tuple(id_as_asked(member, size) for member in lookup.class_members(connection, row.class_id, FIELDS))
+    return replace(fetch_field(connection, field_standing(connection, size), stored_id), class_members=members)
