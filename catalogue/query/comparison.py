@@ -34,6 +34,8 @@ class Brought:
     origin: str
     read_as: str
     source: Source
+    #: Of a field design whose file gives one.
+    variance_ratio: float | None = None
 
 
 def import_files(
@@ -67,17 +69,17 @@ def designs_in(path: Path, data: bytes, citation: str | None, encoding: str | No
     found: list[Brought | Skipped] = []
     for reading in readings:
         origin = f"{name}, {printable(reading.name)[:80]}" if reading.name else name
-        if reading.design and not (problem := _why_not_held(reading.design)):
-            found.append(Brought(reading.design, origin, reading.read_as or "", source))
+        if reading.design and not (problem := _why_not_held(reading.design, reading.variance_ratio)):
+            found.append(Brought(reading.design, origin, reading.read_as or "", source, reading.variance_ratio))
         else:
             found.append(Skipped(origin, problem if reading.design else reading.error or ""))
     return found
 
 
-def _why_not_held(design: AnyDesign) -> str:
+def _why_not_held(design: AnyDesign, variance_ratio: float | None) -> str:
     try:
         if isinstance(design, FieldDesign):
-            checked_size(design)
+            checked_size(design, variance_ratio)
     except CatalogueError as error:
         return str(error)
     return ""
@@ -102,7 +104,7 @@ def assess_all(
         if isinstance(item, Skipped):
             results[index] = item
         else:
-            measured = candidate(item.design, item.source, variance_ratio)
+            measured = candidate(item.design, item.source, variance_ratio or item.variance_ratio)
             by_size[measured.measured.size][index] = item, measured
     with holdings.seed().write() if store else holdings.read() as connection:
         for size, of_size in by_size.items():

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from catalogue.ingest.units import Result
 
 _FIRST_LOOK = 1.5  # seconds of search for a new size, shared when several could be the answer
+_MOST_READ_ONLY_PLOTS = 5000  # so that a request to the web service cannot start a long search
 _MOST_UNSTORED = 512  # first answers for field sizes that are kept in memory
 
 
@@ -96,6 +97,13 @@ class Holdings:
             standing = field_lookup.field_standing(connection, size)
             if standing.record and standing.is_settled:
                 return field_lookup.fetch_field(connection, standing, standing.record.id)
+        if self.database.read_only and size.plots > _MOST_READ_ONLY_PLOTS:
+            ratio = f" --variance-ratio {size.variance_ratio:g}" if size.variance_ratio else ""
+            raise NotFound(
+                f"{size} has not been searched, and a read-only catalogue searches only up to "
+                f"{_MOST_READ_ONLY_PLOTS:,} plots. `catalogue best --field {size.rows}x{size.columns} -k {size.k} "
+                f"--control-plots {size.control_plots}{ratio}` adds it."
+            )
         result = self._first_answer(size.wide)
         if store and not self.database.read_only:
             from catalogue.ingest import units
