@@ -1,0 +1,104 @@
+"""The paper's model, with fixed entries, rows and columns.
+
+Entries are absorbed, so the only matrix inverted has one row for each field row and column. With Z their incidence,
+R the replications and W the mean of each entry's rows of Z, that matrix is D = Z'Z - W'RW.
+"""
+
+import numpy as np
+from scipy import sparse, special
+
+from catalogue.analysis.observations import Covariance, FieldObservations, Fit, Flags, Floats
+
+_ZERO = 1e-9
+
+
+class LeastSquares:
+    def __init__(self, data: FieldObservations) -> None:
+        self._data = data
+        plots = np.arange(len(data.values))
+        row, column = (np.unique(labels, return_inverse=True)[1] for labels in (data.row, data.column))
+        effects = np.concatenate([row, column + row.max() + 1])
+        self._incidence = sparse.csr_array((np.ones(len(effects)), (np.tile(plots, 2), effects)))
+        self._means = sparse.csr_array((1 / data.replication[data.entry], (data.entry, plots))) @ self._incidence
+        totals = self._means.multiply(data.replication[:, None])
+        self._information = (self._incidence.T @ self._incidence - self._means.T @ totals).toarray()
+
+    @property
+    def error_df(self) -> int:
+        return self._data.replicate_df - int(_is_positive(np.linalg.eigvalsh(self._information)).sum())
+
+    def fit(self) -> Fit:
+        data, incidence, means = self._data, self._incidence, self._means
+        values, vectors = np.linalg.eigh(self._information)
+        estimable = _is_positive(values)
+        df = data.replicate_df - int(estimable.sum())
+        root = vectors[:, estimable] / np.sqrt(values[estimable])
+        centred = data.values - data.values.mean()
+        within = centred - data.entry_means(centred)[data.entry]
+        place = incidence @ (root @ (within @ incidence @ root))
+        residuals = within - place + data.entry_means(place)[data.entry]
+
+        known = self._comparable(vectors[:, ~estimable])
+        on_known = known[data.entry]
+        average = on_known / on_known.sum() @ incidence
+        trend = place - place[on_known].mean()
+        estimates = np.where(known, data.entry_means(data.values - trend), np.nan)
+        squares = float(residuals @ residuals)
+        covariance, deviates, variances = None, np.full(len(trend), np.nan), {}
+        if df and squares > 1e-20 * (centred @ centred):
+            error = variances["error"] = squares / df
+            inverse = root @ root.T
+            with_average = inverse @ average
+
+            def times(weights: Floats) -> Floats:
+                solved = inverse @ (weights @ means - weights.sum() * average)
+                return error * (weights / data.replication + means @ solved - average @ solved)
+
+            spread = _squared_lengths(means, root) - 2 * means @ with_average + average @ with_average
+            covariance = Covariance(error * (1 / data.replication + spread), times)
+            deviates = self._deviates(residuals, root, df)
+        return Fit(
+            estimates=estimates,
+            covariance=covariance,
+            interval_df=df,
+            unshrunk=estimates,
+            unshrunk_variance=covariance.diagonal if covariance else np.full(len(estimates), np.nan),
+            trend=np.where(on_known, trend, np.nan),
+            residuals=np.where(data.replication[data.entry] > 1, residuals, np.nan),
+            deviates=deviates,
+            variances=variances,
+        )
+
+    def _comparable(self, confounded: Floats) -> Flags:
+        """The set of entries that can be compared with each other and that has the most plots."""
+        # Two entries can be compared if they agree on every confounded direction, and so on a generic mixture.
+        mark = self._means @ (confounded @ np.random.default_rng(0).normal(size=confounded.shape[1]))
+        order = np.argsort(mark)
+        group = np.empty_like(order)
+        group[order] = np.cumsum(np.diff(mark[order], prepend=mark[order[0]]) > 1e-7)
+        plots = np.bincount(group, self._data.replication)[group]
+        return group == group[plots.argmax()]
+
+    def _deviates(self, residuals: Floats, root: Floats, df: int) -> Floats:
+        """Each residual against the error of the other plots, with Student's t turned into a normal deviate."""
+        data, deviates = self._data, np.full(len(residuals), np.nan)
+        plots = np.flatnonzero(data.replication[data.entry] > 1)
+        entry = data.entry[plots]
+        free = 1 - 1 / data.replication[entry] - _squared_lengths(self._incidence[plots] - self._means[entry], root)
+        plots, free = plots[free > _ZERO], free[free > _ZERO]
+        if df > 1:
+            own, squares = residuals[plots] ** 2 / free, residuals @ residuals
+            t = np.sqrt(own * (df - 1) / np.maximum(squares - own, 1e-12 * squares))
+            tail = np.maximum(special.stdtr(df - 1, -t), 1e-300)
+            deviates[plots] = -np.sign(residuals[plots]) * special.ndtri(tail)
+        return deviates
+
+
+def _is_positive(eigenvalues: Floats) -> Flags:
+    return eigenvalues > _ZERO * max(eigenvalues[-1], 1)
+
+
+def _squared_lengths(rows: sparse.csr_array, matrix: Floats) -> Floats:
+    """Of each row of the product, which is never held whole."""
+    parts = (rows[start : start + 2000] @ matrix for start in range(0, rows.shape[0], 2000))
+    return np.concatenate([(part**2).sum(axis=1) for part in parts])

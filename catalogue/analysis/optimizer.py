@@ -1,0 +1,107 @@
+"""Finding the REML estimates, by Newton steps that keep every parameter in its range."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from catalogue.analysis.criterion import Criterion
+from catalogue.analysis.equations import Equations
+from catalogue.analysis.observations import Floats
+
+#: The least variance, where replicates have variance 1. A variance that ends here is reported as zero.
+ZERO = 1e-6
+MOST_CORRELATION = 0.99
+MOST_ITERATIONS = 100
+#: The fit has converged when a full step promises to lower the deviance by less than this.
+_TOLERANCE = 1e-7
+#: A promise below this may be lost in rounding.
+_ROUNDING = 1e-3
+
+
+@dataclass(frozen=True)
+class Optimum:
+    criterion: Criterion
+    converged: bool
+    iterations: int
+
+
+def starting_point(equations: Equations, correlation: float = 0.6) -> Floats:
+    """The variance of replicates, shared out. Lines get whatever more their plots vary."""
+    names = equations.variance_names
+    shares = {"rows": 1, "columns": 1, "field": 3, "error": 3}
+    total = sum(shares.get(name, 0) for name in names)
+    start = {name: share / total for name, share in shares.items()}
+    if "lines" in names:
+        start["lines"] = max(float(equations.response[equations.is_random[equations.data.entry]].var()) - 1, 0.2)
+    return np.array([*(start[name] for name in names), *[correlation] * len(equations.correlation_names)])
+
+
+def minimize(equations: Equations, start: Floats) -> Optimum:
+    point = Criterion(equations, start)
+    correction = np.zeros((len(start), len(start)))
+    for iteration in range(MOST_ITERATIONS):
+        correction = _tempered(correction, point.curvature)
+        target = _newton_target(point, point.curvature + correction)
+        promise = -float(point.gradient @ (target - point.parameters))
+        if promise < _TOLERANCE:
+            return Optimum(point, True, iteration)
+        better = _descend(point, target, promise)
+        if better is None:
+            return Optimum(point, promise < _ROUNDING, iteration)
+        if promise < 1:
+            correction = _corrected(correction, point, better)
+        point = better
+    return Optimum(point, False, MOST_ITERATIONS)
+
+
+def _reach(point: Criterion) -> tuple[Floats, Floats]:
+    """How far one step may go. A leap to zero would hide the field's correlations before they had been found."""
+    variances, correlations = np.split(point.parameters, [len(point.variances)])
+    low = [np.where(variances < 0.02, ZERO, variances / 8), np.maximum(correlations - 0.3, 0)]
+    high = [10 * variances + 1, np.minimum(correlations + (1 - correlations) * 0.6, MOST_CORRELATION)]
+    return np.concatenate(low), np.concatenate(high)
+
+
+def _newton_target(point: Criterion, curvature: Floats) -> Floats:
+    """The least of the quadratic model within reach."""
+    low, high = _reach(point)
+    scale = np.sqrt(np.maximum(curvature.diagonal(), 0) + 1e-6 / (high - low) ** 2)
+    values, vectors = np.linalg.eigh(curvature / np.outer(scale, scale))
+    roots = np.sqrt(np.maximum(values, 1e-8))  # the data may say nothing of some combination
+    bounds = (low - point.parameters) * scale, (high - point.parameters) * scale
+    step = lsq_linear((vectors * roots).T, -(point.gradient / scale) @ vectors / roots, bounds, method="bvls")
+    return np.select([step.active_mask < 0, step.active_mask > 0], [low, high], point.parameters + step.x / scale)
+
+
+def _descend(point: Criterion, target: Floats, promise: float) -> Criterion | None:
+    share = 1.0
+    for _ in range(12):
+        try:
+            tried = Criterion(point.equations, share * target + (1 - share) * point.parameters)
+            if tried.deviance < point.deviance - 1e-4 * share * promise:
+                return tried
+        except np.linalg.LinAlgError:
+            pass
+        share /= 3
+    return None
+
+
+def _corrected(correction: Floats, old: Criterion, new: Criterion) -> Floats:
+    """The average information is not quite the curvature. A symmetric rank-one update learns the difference."""
+    step = new.parameters - old.parameters
+    missed = new.gradient - old.gradient - ((old.curvature + new.curvature) / 2 + correction) @ step
+    along = missed @ step
+    if abs(along) <= 1e-3 * np.abs(missed * step).sum():
+        return correction
+    return correction + np.outer(missed, missed) / along
+
+
+def _tempered(correction: Floats, curvature: Floats) -> Floats:
+    """Keeps the corrected curvature between a hundredth of the average information and ten times it."""
+    scale = np.sqrt(np.maximum(curvature.diagonal(), 1e-30))
+    values, vectors = np.linalg.eigh(curvature / np.outer(scale, scale))
+    roots = np.sqrt(np.maximum(values, 1e-8))
+    root, inverse = scale[:, None] * vectors * roots, vectors / roots / scale[:, None]
+    ratios, directions = np.linalg.eigh(inverse.T @ correction @ inverse)
+    return (root @ directions * np.clip(ratios, -0.99, 9)) @ (root @ directions).T

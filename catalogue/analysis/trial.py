@@ -1,0 +1,45 @@
+"""Every trait at every site of a trial, and then over all its sites."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from threadpoolctl import ThreadpoolController
+
+from catalogue.analysis.combined import combine
+from catalogue.analysis.harvest import Harvest
+from catalogue.analysis.options import AnalysisOptions
+from catalogue.analysis.results import Analysis
+from catalogue.analysis.site import analyse_site
+from catalogue.progress import Progress, silent
+from catalogue.trials.trial import Plot
+
+_LIBRARIES = ThreadpoolController()
+_ONE_AT_A_TIME = threading.Lock()  # the number of threads is global
+
+
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """The blocks are small, so BLAS's threads only wait for each other: two made a fit five times slower."""
+    with _ONE_AT_A_TIME, _LIBRARIES.limit(limits=1, user_api="blas"):
+        yield
+
+
+def analyse_harvest(harvest: Harvest, options: AnalysisOptions, progress: Progress = silent) -> Analysis:
+    sites: dict[str, dict[int, Plot]] = defaultdict(dict)
+    for index, plot in enumerate(harvest.trial.plots):
+        sites[plot.site][index] = plot
+    traits = len(harvest.traits)
+    total = (len(sites) + (len(sites) > 1)) * traits
+    done, combined = [], []
+    for name, plots in sites.items():
+        for trait in harvest.traits:
+            with _one_thread():
+                done.append(analyse_site(name, plots, trait, options))
+            progress("Analysing", len(done), total)
+    for number in range(total - len(done)):
+        with _one_thread():
+            combined.append(combine(done[number::traits]))
+        progress("Analysing", len(done) + len(combined), total)
+    return Analysis((*(site.result for site in done), *combined), harvest.notes)

@@ -1,0 +1,172 @@
+"""What a breeder is told of each entry, at one site and over several, and where the data run out."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from benchmarks.soil import Soil
+from catalogue.analysis import checks
+from catalogue.analysis.models import fit_field
+from catalogue.analysis.observations import Observations
+from tests.analysis.dense import Dense, analysed, field, keeping, untidy
+from tests.analysis.test_models import matrix_of
+
+MODELS = ["fixed", "mixed", "spatial"]
+
+
+def by_number(result):
+    return sorted(result.entries, key=lambda entry: entry.entry)
+
+
+@pytest.mark.parametrize("lower", [False, True])
+@pytest.mark.parametrize("model", MODELS)
+def test_ranks_and_differences_follow_from_the_covariance(model, lower):
+    data = untidy()
+    (result,), fit = analysed(data, model=model, lower=lower), fit_field(data, model)
+    entries, errors, merit = by_number(result), matrix_of(fit.covariance), -fit.estimates if lower else fit.estimates
+    assert [entry.rank for entry in entries] == [1 + (merit > own).sum() for own in merit]
+    best, each = int(merit[:3].argmax()), np.eye(len(merit))
+    assert result.best_control == f"E{best:03}"
+    for name, contrasts in (("vs_best_control", each - each[best]), ("vs_control_mean", each - data.is_control / 3)):
+        assert [getattr(entry, name) for entry in entries] == approx(contrasts @ fit.estimates)
+        variances = (contrasts @ errors @ contrasts.T).diagonal()
+        assert [getattr(entry, f"{name}_se") for entry in entries] == approx(np.sqrt(variances))
+    pairs = (np.add.outer(errors.diagonal(), errors.diagonal()) - 2 * errors)[3:, 3:]
+    assert result.average_sed == approx(np.sqrt(pairs[np.triu_indices(len(pairs), 1)].mean()))
+    assert [plot.corrected for plot in result.plot_values] == approx(data.values - fit.trend)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_an_outlier_is_flagged_and_dropped_only_when_asked(model):
+    data = field()
+    assert analysed(data, model=model)[0].outliers == []
+    plot = int(np.flatnonzero(data.entry == 0)[3])
+    wrong = replace(data, values=data.values + 15 * (np.arange(144) == plot))
+    (kept,), (dropped,) = analysed(wrong, model=model), analysed(wrong, model=model, drop_outliers=True)
+    place = (data.row[plot], data.column[plot])
+    assert [((p.row, p.column), p.dropped) for p in kept.outliers + dropped.outliers] == [(place, False), (place, True)]
+    assert (kept.plots, dropped.plots) == (144, 143)
+    without = fit_field(keeping(data, np.arange(144) != plot), model)
+    assert [entry.estimate for entry in by_number(dropped)] == approx(without.estimates)
+
+
+def _controls_once(data):
+    return keeping(data, np.isin(np.arange(144), np.unique(data.entry, return_index=True)[1]))
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda data: replace(data, values=np.full(144, 0.1)), "constant"),
+        (lambda data: replace(data, values=data.entry * 0.1), "same value on all its plots"),
+        (_controls_once, "controls are too few"),
+        (lambda data: keeping(data, ~data.is_control[data.entry]), "controls are too few"),
+        (lambda data: keeping(data, data.entry == 0), "Only one entry"),
+    ],
+)
+def test_a_site_that_cannot_be_analysed_says_why_and_the_others_go_on(change, reason):
+    bad, *good, combined = analysed(change(field()), field(seed=2), field(seed=3))
+    assert reason in bad.problem
+    assert (bad.heritability, bad.variances, {entry.estimate for entry in bad.entries}) == (None, {}, {None})
+    assert [result.problem for result in (*good, combined)] == [None] * 3
+    assert "Sites left out" in " ".join(combined.notes)
+
+
+def test_the_fixed_model_names_the_lines_that_are_cut_off():
+    data = field()
+    data = keeping(data, ~(data.is_control[data.entry] & (data.row == 5)))
+    (fixed,), (mixed,) = analysed(data, model="fixed"), analysed(data, model="mixed")
+    lost = {f"E{entry:03}" for entry in data.entry[data.row == 5]}
+    assert {e.entry for e in fixed.entries if (e.estimate, e.rank, e.vs_control_mean_se) == (None,) * 3} == lost
+    assert min(lost) in " ".join(fixed.notes)
+    assert None not in {entry.estimate for entry in mixed.entries}
+    rest = fit_field(keeping(data, data.row != 5), "fixed")
+    assert [entry.estimate for entry in by_number(fixed) if entry.rank] == approx(rest.estimates)
+
+
+def test_an_exact_fit_has_estimates_and_no_errors():
+    data = field()
+    (result,) = analysed(replace(data, values=data.entry + 0.3 * data.row - data.column**2), model="fixed")
+    assert np.diff([entry.estimate for entry in by_number(result)]) == approx(1)
+    assert (result.average_sed, {entry.standard_error for entry in result.entries}) == (None, {None})
+
+
+def test_lines_that_do_not_differ_share_a_rank():
+    data = field()
+    (result,) = analysed(replace(data, values=np.where(data.entry < 3, 3, 0.3) * (data.values - 10)), model="mixed")
+    assert (result.variances["lines"], result.heritability) == (0, 0)
+    assert len({entry.rank for entry in result.entries if entry.role == "test"}) == 1
+
+
+@pytest.mark.parametrize("tests", [0, 1])
+def test_a_trial_of_controls_has_no_heritability(tests):
+    data = field()
+    (result,) = analysed(keeping(data, data.entry < 3 + tests))
+    assert (result.problem, result.heritability, len(result.entries)) == (None, None, 3 + tests)
+    assert "No heritability: it needs two test lines." in result.notes
+
+
+def test_a_trial_with_no_controls_rests_on_its_replicated_lines():
+    data = untidy()
+    (result,) = analysed(keeping(data, data.entry >= 3))
+    assert (result.problem, result.best_control, result.entries[0].vs_control_mean) == (None, None, None)
+
+
+@pytest.mark.parametrize(("limit", "advice"), [("MOST_CROSSINGS", "Use the mixed"), ("_LARGEST_FRONT", "fixed model")])
+def test_a_fit_past_a_limit_is_refused(limit, advice, monkeypatch):
+    monkeypatch.setattr(checks, limit, 20)
+    assert advice in analysed(field())[0].problem
+
+
+def _sites(count):
+    """The same lines at each, with an interaction, and more noise at the later ones."""
+    random = np.random.default_rng(4)
+    truth, sites = random.normal(size=144), []
+    for number in range(count):
+        data = field(seed=number, soil=Soil(error=0.2 + number), lines=0.4)
+        sites.append(replace(data, values=data.values + truth[data.entry] + 5 * number))
+    return sites
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_second_stage_is_its_dense_model(model):
+    sites = _sites(3)
+    fits, combined = [fit_field(data, model) for data in sites], analysed(*sites, model=model)[-1]
+    count = len(sites[0].is_control)
+    stacked = Observations(
+        np.concatenate([f.unshrunk for f in fits]), np.tile(np.arange(count), 3), sites[0].is_control
+    )
+    dense = Dense(stacked, np.repeat(np.arange(3), count), np.concatenate([fit.unshrunk_variance for fit in fits]))
+    variances, _ = dense.optimum(["lines", "error"], [])
+    assert combined.site is None
+    assert combined.variances == approx({"lines": variances["lines"], "lines_by_sites": variances["error"]}, abs=1e-3)
+    assert [entry.estimate for entry in by_number(combined)] == approx(dense.predict(variances, {})[0], abs=1e-3)
+
+
+def test_a_line_missing_from_a_rich_site_is_not_marked_down():
+    poor, rich = _sites(2)
+    ranks = [
+        {entry.entry: entry.rank for entry in analysed(poor, keeping(site, site.entry < 80))[-1].entries}
+        for site in (rich, replace(rich, values=rich.values + 1000))
+    ]
+    assert ranks[0] == ranks[1]
+
+
+def test_sites_with_too_little_in_common_are_not_combined():
+    one, other = _sites(2)
+    assert "Fewer than two sites" in analysed(one, replace(other, values=np.ones(144)))[-1].problem
+    assert "share too few entries" in analysed(one, keeping(other, other.entry < 2))[-1].problem
+
+
+def test_any_small_field_gives_finite_numbers_or_a_reason():
+    random = np.random.default_rng(3)
+    for seed in range(45):
+        data = field(int(random.integers(1, 7)), int(random.integers(4, 9)), seed)
+        data = keeping(data, np.append(True, random.random(len(data.values) - 1) < random.uniform(0.5, 1)))
+        sites = data, replace(data, values=np.round(data.values + random.normal(size=len(data.values))))
+        for result in analysed(*sites, model=MODELS[seed % 3], drop_outliers=bool(seed % 2)):
+            json.dumps(result.to_dict(), allow_nan=False)
+            assert (result.problem is None) == (result.entries[0].estimate is not None)
