@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface, which later releases keep. Submodules are private.
 """
 
+from catalogue.analysis.results import Analysis, EntryEstimate, PlotValue, TraitResult
 from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.field import FieldDesign
 from catalogue.designs.sizes import Window
@@ -30,6 +31,7 @@ from catalogue.trials.plan import Plan, Site
 from catalogue.trials.trial import Plot, Trial
 
 __all__ = [
+    "Analysis",
     "Assessed",
     "AuxiliaryDesign",
     "CannotBeMet",
@@ -37,6 +39,7 @@ __all__ = [
     "CatalogueError",
     "Coverage",
     "Design",
+    "EntryEstimate",
     "FieldDesign",
     "Improvement",
     "Ingested",
@@ -50,12 +53,14 @@ __all__ = [
     "Optimality",
     "Plan",
     "Plot",
+    "PlotValue",
     "Run",
     "Searched",
     "Site",
     "Skipped",
     "Source",
     "StoreError",
+    "TraitResult",
     "Trial",
     "Upgrade",
     "Verification",

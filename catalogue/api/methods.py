@@ -1,10 +1,11 @@
 """Every method that the web service may call."""
 
 from catalogue.api.admin import AdminMethods
+from catalogue.api.analysis import AnalysisMethods
 from catalogue.api.designs import DesignMethods
 from catalogue.api.evaluation import EvaluationMethods
 from catalogue.api.trials import TrialMethods
 
 
-class Api(DesignMethods, TrialMethods, EvaluationMethods, AdminMethods):
+class Api(DesignMethods, TrialMethods, AnalysisMethods, EvaluationMethods, AdminMethods):
     """All of `Catalogue` but `serve`, which stands above the web service that it starts."""

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 import click
 
-from catalogue.cli import admin, designs, evaluation, trials
+from catalogue.cli import admin, analysis, designs, evaluation, trials
 from catalogue.cli.printing import note
 from catalogue.errors import CatalogueError, InvalidRequest
 
@@ -18,6 +18,9 @@ from catalogue.errors import CatalogueError, InvalidRequest
 class _InOrder(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return super().get_command(ctx, "analyse" if cmd_name == "analyze" else cmd_name)
 
 
 @click.group(
@@ -42,7 +45,7 @@ def catalogue(context: click.Context, db: str | None) -> None:
     context.obj = db
 
 
-for _module in (trials, evaluation, designs, admin):
+for _module in (trials, analysis, evaluation, designs, admin):
     for _command in _module.COMMANDS:
         catalogue.add_command(_command)
 

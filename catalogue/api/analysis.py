@@ -1,0 +1,97 @@
+"""The methods that analyse a harvest and write the results."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from catalogue.analysis.options import AnalysisOptions
+from catalogue.analysis.results import Analysis
+from catalogue.api.opening import Opened, PathLike
+from catalogue.formats.trials.books.options import BookOptions
+from catalogue.options import pick, takes
+from catalogue.trials.plan import Plan
+from catalogue.trials.trial import Trial
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class AnalysisMethods(Opened):
+    @takes(AnalysisOptions, BookOptions)
+    def analyse(
+        self,
+        source: "PathLike | pd.DataFrame",
+        traits: str | Sequence[str] | None = None,
+        *,
+        plan: PathLike | Plan | Trial | None = None,
+        **options: Any,
+    ) -> Analysis:
+        """Estimate each entry's value from a harvest, corrected for the field. Nothing is stored.
+
+        Where the data cannot support a trait's model at a site, that result's `problem` says why, and the others
+        go on. `analyze` is the same method.
+
+        Args:
+            source: A field book with a column for each trait, as a file or a DataFrame.
+            traits: The heading of one trait, or a list of them. Default: the numeric columns that the plan did not
+                bring.
+            plan: The plan, or its field book, for a source that has only plot ids.
+
+        Returns:
+            A result for each site and trait, and with several sites one for each trait over all of them. Its
+            `entries`, `plots` and `summary` are DataFrames.
+
+        Raises:
+            InvalidRequest: An option or a trait is unknown.
+            InvalidFile: The source is no field book, contradicts the plan, or has text in a trait.
+            LimitExceeded: A file is too large.
+
+        Examples:
+            >>> analysis = catalogue.analyse("examples/harvest.csv", "yield")
+            >>> [result.site for result in analysis.results]
+            ['North', 'South', None]
+            >>> top = analysis.entries.query("site.isna() and role == 'test'").head(10)
+            >>> len(top)
+            10
+        """
+        from catalogue.analysis.trial import analyse_harvest
+        from catalogue.formats.trials.harvests import Source, read_harvest
+
+        asked, reading = pick(AnalysisOptions, options), pick(BookOptions, options)
+        paths = [Path(given) for given in (source, plan) if isinstance(given, str | os.PathLike)]
+        book = Source.of_file(Path(source)) if isinstance(source, str | os.PathLike) else Source.of_frame(source)
+        planned = Source.of_file(Path(plan)) if isinstance(plan, str | os.PathLike) else plan
+        if isinstance(planned, Plan):
+            planned = Trial(tuple(planned.plots), planned.detail_columns)
+        harvest = read_harvest(book, [traits] if isinstance(traits, str) else traits or (), asked, reading, planned)
+        analysis = analyse_harvest(harvest, asked, self._progress)
+        return replace(analysis, inputs=tuple(str(path.resolve()) for path in paths))
+
+    analyze = analyse
+
+    def save_analysis(self, analysis: Analysis, path: PathLike) -> Path:
+        """Write an analysis to a file.
+
+        Args:
+            analysis: What `analyse` returned.
+            path: Its ending gives the format: .xlsx for every table, .html for a page with maps, .csv for the
+                entries, or .json.
+
+        Returns:
+            The path.
+
+        Raises:
+            InvalidRequest: The ending is unknown, or the file is one that the analysis read.
+            CannotBeMet: The file cannot be written.
+
+        Examples:
+            >>> analysis = catalogue.analyse("examples/harvest.csv", "yield")
+            >>> catalogue.save_analysis(analysis, "report.html").name
+            'report.html'
+        """
+        from catalogue.reports.analysis.files import save
+
+        save(analysis, self._output(path))
+        return Path(path)

@@ -1,0 +1,97 @@
+"""analyse."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from catalogue.analysis.options import AnalysisOptions
+from catalogue.analysis.results import Analysis, TraitResult
+from catalogue.cli import options
+from catalogue.cli.options import FILE, open_catalogue
+from catalogue.cli.printing import labelled, note, table
+from catalogue.errors import CannotBeMet
+from catalogue.formats.safe_text import printable
+from catalogue.formats.trials.books.options import BookOptions
+from catalogue.reports.analysis import wording
+
+
+@click.command()
+@click.argument("path", metavar="FILE", type=FILE)
+@click.option(
+    "--trait",
+    "traits",
+    metavar="NAME",
+    multiple=True,
+    help="A column to analyse. Repeat it for more. Default: the numeric columns that the plan did not bring.",
+)
+@click.option("--plan", metavar="BOOK", type=FILE, help="The plan's field book, if FILE has only plot ids.")
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    type=FILE,
+    multiple=True,
+    help="A file to write: .xlsx, .html, .csv or .json. Repeat it for more.",
+)
+@click.option(
+    "--top",
+    type=click.IntRange(0),
+    metavar="N",
+    default=10,
+    show_default=True,
+    help="How many test lines the table shows.",
+)
+@options.together(options.declared(AnalysisOptions), options.declared(BookOptions), options.style)
+def analyse(path: Path, outputs: tuple[Path, ...], top: int, style: str, **asked: Any) -> None:
+    """Rank the lines of a harvested trial, corrected for the field.
+
+    FILE is a field book with a column for each trait, or an export of Field Book or Breedbase. With several sites,
+    each trait also gets one ranking over them all. A trait that cannot be analysed says why, and the others go on.
+    `analyze` is the same command.
+    """
+    from catalogue.reports.analysis.files import check_target, write_text
+
+    for target in outputs:
+        check_target(target, tuple(str(source) for source in (path, asked["plan"]) if source))
+    catalogue = open_catalogue()
+    analysis = catalogue.analyse(path, **asked)
+    for text in analysis.notes:
+        note(text)
+    for target in outputs:
+        catalogue.save_analysis(analysis, target)
+    if style == "table":
+        _show(analysis, top)
+    else:
+        write_text(sys.stdout, analysis, style)
+    if style == "csv":  # it has no place for them
+        for result in analysis.results:
+            for text in filter(None, (result.problem, *result.notes)):
+                note(f"{wording.title(result)}: {text}")
+    if outputs:
+        sys.stdout.flush()
+        note(f"Wrote {', '.join(map(str, outputs))}.")
+    if all(result.problem for result in analysis.results):
+        raise CannotBeMet(f"No trait could be analysed. {analysis.results[0].problem}")
+
+
+def _show(analysis: Analysis, top: int) -> None:
+    """A site's own table is left to the files where there is a ranking over all sites."""
+    combined = {result.trait for result in analysis.results if result.site is None and not result.problem}
+    traits = list(dict.fromkeys(result.trait for result in analysis.results))
+    for number, result in enumerate(sorted(analysis.results, key=lambda result: traits.index(result.trait))):
+        print("\n" * bool(number) + printable(wording.title(result)))
+        labelled([*wording.facts(result), *(("Note", text) for text in result.notes)])
+        if result.site is None or result.trait not in combined:
+            _show_leaders(result, top)
+
+
+def _show_leaders(result: TraitResult, top: int) -> None:
+    if leaders := wording.leaders(result, top):
+        scale = wording.Scale(result)
+        print()
+        table(wording.HEADER, (wording.cells(entry, scale) for entry in leaders), (1, len(wording.HEADER) - 1))
+
+
+COMMANDS = (analyse,)

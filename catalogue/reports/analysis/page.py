@@ -1,0 +1,37 @@
+"""An analysis as HTML: a page that stands alone, and its body for the web service."""
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from catalogue.analysis.results import HERITABILITY, Analysis
+from catalogue.formats.safe_text import printable
+from catalogue.reports.analysis import pictures, wording
+
+_TOP_LINES = 20
+_MOST_OUTLIERS = 50
+
+_templates = Environment(
+    loader=PackageLoader("catalogue.reports.analysis"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    finalize=lambda value: printable(value) if type(value) is str else value,
+)
+_templates.globals.update(
+    pictures=pictures, wording=wording, heritability=HERITABILITY, top=_TOP_LINES, most_outliers=_MOST_OUTLIERS
+)
+
+
+def stylesheet() -> str:
+    return _templates.get_template("results.css").render()
+
+
+def body(analysis: Analysis) -> Markup:
+    """The rankings over all sites come first: they are what a breeder selects on."""
+    results = sorted(analysis.results, key=lambda result: result.site is not None)
+    return Markup(_templates.get_template("results.html").render(results=results, notes=analysis.notes))
+
+
+def whole_page(analysis: Analysis, title: str) -> str:
+    return _templates.get_template("page.html").render(title=title, body=body(analysis))

@@ -1,0 +1,128 @@
+"""The geometry of the pictures. A template sets it as SVG with no style attribute, which the web pages forbid."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from catalogue.analysis.results import EntryEstimate, TraitResult
+from catalogue.reports.analysis.wording import Scale
+
+#: ColorBrewer's BrBG, by Cynthia Brewer, which colour-blind readers can tell apart.
+COLOURS = ("#8c510a", "#bf812d", "#dfc27d", "#f6e8c3", "#f5f5f5", "#c7eae5", "#80cdc1", "#35978f", "#01665e")
+_NO_VALUE = "#9a9a9a"
+_WIDEST_GAP = 3
+
+
+@dataclass(frozen=True)
+class Map:
+    caption: str
+    #: The outline of all the plots of each colour, in units of one plot.
+    paths: dict[str, str]
+    #: What the lowest, the middle and the highest colour stand for.
+    key: tuple[str, str, str]
+
+
+@dataclass(frozen=True)
+class Maps:
+    width: int
+    height: int
+    #: Where some rows and columns are, by their numbers.
+    row_labels: dict[int, int]
+    column_labels: dict[int, int]
+    maps: list[Map]
+    controls: str
+    outliers: list[tuple[int, int]]
+
+
+def field_maps(result: TraitResult) -> Maps | None:
+    """The raw values, the trend and the residuals, with one colour for one step in all three."""
+    plots, scale = result.plot_values, Scale(result)
+    raw = np.array([plot.raw for plot in plots if plot.raw is not None])
+    if not len(raw) or not np.ptp(raw):
+        return None
+    down, across = _positions({plot.row for plot in plots}), _positions({plot.column for plot in plots})
+    places = [(across[plot.column], down[plot.row]) for plot in plots]
+    middle = float(np.median(raw))
+    # A few wild values must not wash out the rest.
+    reach = float(np.quantile(abs(raw - middle), 0.95) or abs(raw - middle).max())
+    maps = []
+    for caption, name, centre in (
+        ("Raw values", "raw", middle),
+        ("Field trend", "trend", 0),
+        ("Residuals", "residual", 0),
+    ):
+        values = [getattr(plot, name) for plot in plots]
+        if any(value is not None for value in values):
+            paths = defaultdict(list)
+            for (x, y), value in zip(places, values, strict=True):
+                paths[_colour(value, centre, reach)].append(f"M{x} {y}h1v1h-1z")
+            sign = "" if name == "raw" else "+"
+            key = scale(centre - reach, sign), scale(centre), scale(centre + reach, sign)
+            maps.append(Map(caption, {colour: "".join(parts) for colour, parts in paths.items()}, key))
+    width, height = max(across.values()) + 1, max(down.values()) + 1
+    return Maps(
+        width,
+        height,
+        _some(down, max(width, height)),
+        _some(across, max(width, height)),
+        maps,
+        "".join(f"M{x}.5 {y}.5h0" for (x, y), plot in zip(places, plots, strict=True) if plot.role == "control"),
+        [place for place, plot in zip(places, plots, strict=True) if plot.outlier],
+    )
+
+
+def _colour(value: float | None, centre: float, reach: float) -> str:
+    if value is None:
+        return _NO_VALUE
+    side = len(COLOURS) // 2
+    return COLOURS[side + round(side * min(max((value - centre) / reach, -1), 1))]
+
+
+def _positions(labels: set[int]) -> dict[int, int]:
+    """A gap in the numbers shows, but never so wide that it crowds out the plots."""
+    ordered = sorted(labels)
+    gaps = [after - before for before, after in pairwise(ordered)]
+    step, positions = math.gcd(*gaps), {ordered[0]: 0}
+    for (before, after), gap in zip(pairwise(ordered), gaps, strict=True):
+        positions[after] = positions[before] + min(gap // step, _WIDEST_GAP)
+    return positions
+
+
+def _some(positions: dict[int, int], longest: int) -> dict[int, int]:
+    return dict(list(positions.items())[:: math.ceil(longest / 9)])
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Places along the axis, as percentages of its length."""
+
+    #: The low end, the estimate and the high end, by the entry's name.
+    bars: dict[str, tuple[float, float, float]]
+    control_mean: float | None
+    ticks: list[tuple[float, str]]
+
+
+def intervals(result: TraitResult, entries: list[EntryEstimate]) -> Intervals:
+    spans = {
+        e.entry: (e.estimate if e.lower is None else e.lower, e.estimate, e.estimate if e.upper is None else e.upper)
+        for e in entries
+        if e.estimate is not None
+    }
+    ends = [end for span in (*spans.values(), [result.control_mean]) for end in span if end is not None]
+    low, high = min(ends), max(ends)
+    length = high - low or abs(high) or 1
+
+    def at(value: float) -> float:
+        return round(4 + 92 * (value - low) / length, 2)
+
+    power = 10.0 ** math.floor(math.log10(length / 4))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= length / 4)
+    ticks = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    return Intervals(
+        {name: (at(lower), at(estimate), at(upper)) for name, (lower, estimate, upper) in spans.items()},
+        None if result.control_mean is None else at(result.control_mean),
+        [(at(tick), f"{tick:.12g}") for tick in ticks],
+    )

@@ -1,0 +1,86 @@
+"""What the terminal and the pages say of a result."""
+
+import math
+
+from catalogue.analysis.results import EntryEstimate, TraitResult
+from catalogue.messages import counted
+
+
+class Scale:
+    """Writes a trait's numbers to the place that their errors support, whatever the unit."""
+
+    def __init__(self, result: TraitResult) -> None:
+        raw = [entry.raw for entry in result.entries if entry.raw is not None] or [0]
+        step = result.average_sed or (max(raw) - min(raw)) / 10 or abs(raw[0]) / 10 or 1
+        self._places = 1 - math.floor(math.log10(step))
+
+    def __call__(self, value: float | None, sign: str = "") -> str:
+        if value is None:
+            return "-"
+        if self._places > 8 or self._places < -9:
+            digits = self._places + math.floor(math.log10(abs(value))) if value else 0
+            return f"{value:{sign}.{min(max(digits, 0), 15)}e}"
+        return f"{value:{sign}z.{max(self._places, 0)}f}"
+
+    def difference(self, value: float | None, error: float | None) -> str:
+        return self(value, "+") + (f" ({self(error)})" if error else "")
+
+
+def title(result: TraitResult) -> str:
+    return f"{result.trait} over all sites" if result.site is None else f"{result.trait} at site {result.site}"
+
+
+def facts(result: TraitResult) -> list[tuple[str, str]]:
+    if result.problem:
+        return [("Not analysed", result.problem)]
+    scale, lines = Scale(result), sum(entry.role == "test" and entry.plots > 0 for entry in result.entries)
+    model = result.model if result.site is not None else f"{result.model} at each site, then weighted over sites"
+    order = "lowest" if result.lower_is_better else "highest"
+    told = [("Model", f"{model}: {counted(result.plots, 'plot')}, {counted(lines, 'test line')}, {order} first")]
+    if result.heritability is not None:
+        told.append(("Heritability", f"{result.heritability:.2f} (generalized, of Cullis)"))
+    if result.average_sed and result.t_value:
+        told.append(
+            (
+                "Precision",
+                f"two {'lines' if lines else 'entries'} differ with a standard error of {scale(result.average_sed)} on "
+                f"average, so a gap under {scale(result.t_value * result.average_sed)} may be chance",
+            )
+        )
+    if result.variances:
+        parts = (f"{name.replace('_', ' ')} {_three_digits(value)}" for name, value in result.variances.items())
+        told.append(("Variances", ", ".join(parts)))
+    if result.correlations:
+        parts = (f"{value:.2f} between neighbouring {name}" for name, value in result.correlations.items())
+        told.append(("Correlation", ", ".join(parts)))
+    if result.best_control is not None:
+        best = next(entry for entry in result.entries if entry.entry == result.best_control)
+        told.append(("Controls", f"mean {scale(result.control_mean)}; best {best.entry}, {scale(best.estimate)}"))
+    return told
+
+
+def _three_digits(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= value < 1e9 else f"{value:.3g}"
+
+
+def leaders(result: TraitResult, count: int) -> list[EntryEstimate]:
+    """The best test lines and as many controls, in order of rank. Lines that all tie have no best."""
+    ranked = [entry for entry in result.entries if entry.rank]
+    lines = [] if result.variances.get("lines") == 0 else [entry for entry in ranked if entry.role == "test"]
+    shown = {entry.entry for entry in (*lines[:count], *[entry for entry in ranked if entry.role != "test"][:count])}
+    return [entry for entry in ranked if entry.entry in shown]
+
+
+HEADER = ("Rank", "Entry", "Raw", "Estimate", "SE", "vs best control (SE)", "vs control mean (SE)", "Note")
+
+
+def cells(entry: EntryEstimate, scale: Scale) -> list[str]:
+    """An entry's row under `HEADER`."""
+    return [
+        str(entry.rank or "-"),
+        entry.entry,
+        *map(scale, (entry.raw, entry.estimate, entry.standard_error)),
+        scale.difference(entry.vs_best_control, entry.vs_best_control_se),
+        scale.difference(entry.vs_control_mean, entry.vs_control_mean_se),
+        ", ".join(["control"] * (entry.role == "control") + ["outlier"] * bool(entry.outliers)),
+    ]
