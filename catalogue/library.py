@@ -5,18 +5,42 @@ from catalogue.designs.sizes import whole_number
 
 
 class Catalogue(Api):
-    """A catalogue of square array designs in SQLite or PostgreSQL. One object can serve many threads.
+    """A catalogue of designs for unreplicated field trials, in SQLite or PostgreSQL. It can serve many threads.
 
-    `db` is a path or a URL. Without it, CATALOGUE_DB is used, or else a file in the user's data folder.
-    A new database is created at once and seeded on first use. With `read_only`, nothing is ever written
-    or searched. `progress` is called with a task's name, the steps done and the steps in all (0 if unknown).
+    `best` chooses a design, `plan` and `save_plan` make it ready to plant, and `analyse` ranks the lines after
+    harvest. A design is judged by A_tt, the average variance of the estimated difference between two test lines, in
+    units of the plot variance.
 
-    Wherever t and k are filters, each may be a number, a `range` or text such as "10-30". A window is
-    text such as "20-25", or a pair of percentages. A request that fails raises a `CatalogueError`.
+    A window is a range of percentages of plots for controls: text such as "20-25", or a pair of numbers.
+
+    Args:
+        db: The path of a SQLite file, or a PostgreSQL URL. Default: CATALOGUE_DB, or else a file in the user's data
+            folder. A new database is created at once, and seeded on first use.
+        read_only: Never write to the database. A square array that is not held is then not searched, and a field
+            is searched but not stored.
+        progress: Called during long work with a task's name, the steps done and the steps in all (0 if unknown).
+
+    Raises:
+        InvalidRequest: If `db` is neither a path nor such a URL.
+        StoreError: If the database cannot be opened, or is not a catalogue. Any method may raise this too.
+
+    >>> design = catalogue.best(field="12x20", k=4, control_plots=48)
+    >>> plan = catalogue.plan(lines=192, controls="Apex,Bolt,Crest,Dune", design_id=design.id)
+    >>> plan.to_frame().shape
+    (240, 7)
     """
 
     def serve(self, host: str = "127.0.0.1", port: int = 8000) -> None:
-        """Serve the HTTP API and the pages until interrupted. Open the catalogue read-only for this."""
+        """Serve the HTTP API and the pages until interrupted.
+
+        Args:
+            host: The address to listen on. There is no login.
+            port: The port. 0 takes any free one.
+
+        Raises:
+            InvalidRequest: Unless the catalogue was opened read-only.
+            CannotBeMet: If the port is taken, or the web extra is not installed.
+        """
         from catalogue.web.server import serve
 
         serve(self, host, whole_number("port", port, 0, 65535))

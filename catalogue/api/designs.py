@@ -1,36 +1,31 @@
-"""The methods that find, compare and report designs."""
+"""The methods that find designs."""
 
 import builtins
-import os
-from collections.abc import Iterable, Sequence
-from datetime import date
-from pathlib import Path
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from catalogue.api.design_files import DesignFileMethods
 from catalogue.designs.draws import seed_or_new
-from catalogue.designs.sizes import (
-    ANY_PERCENTAGE,
-    KEMPTON,
-    SpanLike,
-    WindowLike,
-    check_seconds,
-    whole_number,
-    whole_size,
-)
-from catalogue.errors import CannotBeMet
-from catalogue.query import lookup, searches
-from catalogue.query.assessment import Assessed, Skipped
+from catalogue.designs.field import FIELD_ID
+from catalogue.designs.sizes import SpanLike, WindowLike, check_seconds, parse_span, whole_number, whole_size
+from catalogue.errors import InvalidRequest
+from catalogue.options import pick, takes
+from catalogue.query import field_lookup, lookup, searches
 from catalogue.query.choosing import Request, check_family, window_for
+from catalogue.query.field_choosing import field_size, parse_shape
+from catalogue.query.fields import FieldRecord
 from catalogue.query.listing import Filters, Listing, page, with_spare_plots
+from catalogue.query.neighbours import neighbours
 from catalogue.query.results import Design
 from catalogue.search.cores import check_workers
+from catalogue.trials.options import FieldOptions
 
 if TYPE_CHECKING:
     import pandas as pd
-from catalogue.api.opening import Opened, PathLike
 
 
-class DesignMethods(Opened):
+class DesignMethods(DesignFileMethods):
+    @takes(FieldOptions)
     def best(
         self,
         t: int | None = None,
@@ -39,12 +34,37 @@ class DesignMethods(Opened):
         lines: int | None = None,
         window: WindowLike | None = None,
         family: str | None = None,
-    ) -> Design:
-        """The design with the lowest A_tt. A size that is not held is searched for a few seconds and stored.
+        **options: Any,
+    ) -> Any:
+        """Find the design with the lowest A_tt: for a field of any shape, or else among square arrays.
 
-        With `lines`, the smallest field that holds them comes first. The window is 20-25% unless one is
-        given, or both t and k are. `family="cyclic"` keeps to cyclic designs.
+        A size that is not held is searched for a few seconds and stored.
+
+        Args:
+            t: The side of a square array.
+            k: The number of controls: from 3 for a square array. With a field it is from 1, and 3 by default.
+            lines: The number of test lines that must fit. The smallest field that holds them comes first.
+            window: The percentage of plots for controls. It is 20-25 unless the size is fixed.
+            family: "cyclic" keeps to cyclic square arrays.
+
+        Returns:
+            A `FieldRecord` if a field is given, and otherwise a `Design`.
+
+        Raises:
+            InvalidRequest: If an argument is malformed, or is for the other kind of design.
+            CannotBeMet: If nothing fits. The message names the nearest choices that work.
+            NotFound: If the catalogue is read-only and lacks the square array.
+
+        >>> design = catalogue.best(12, 3)
+        >>> round(design.a_tt, 4), design.optimality.status
+        (4.0075, 'proven')
+        >>> record = catalogue.best(field="12x16", k=3)
+        >>> record.control_plots, record.error_df, round(record.a_tt, 4)
+        (48, 19, 3.6)
         """
+        if size := field_size(pick(FieldOptions, options), t, k, lines, window, family):
+            record = self._holdings.best_field(size)
+            return record if lines is None else replace(record, spare_plots=record.test_lines - int(lines))
         request = Request(t, k, lines, window_for(t, k, window))
         return with_spare_plots(self._holdings.best(request, check_family(family)), lines)
 
@@ -57,19 +77,20 @@ class DesignMethods(Opened):
         window: WindowLike | None = None,
         family: str | None = None,
     ) -> builtins.list[Design]:
-        """The answer to `best` among the designs held with a few more or fewer controls or plots, in any window.
+        """Find the square arrays held that have a few more or fewer controls or plots than the best.
 
-        If `best` has no answer in the window, these are the nearest choices.
+        Args:
+            t, k, lines, window, family: As for `best`.
+
+        Returns:
+            The best and its neighbours in any window, by k and then t. If nothing fits, the nearest choices.
+
+        Raises:
+            InvalidRequest: If an argument is malformed.
+            NotFound: If none of those sizes is held.
         """
         request = Request(t, k, lines, window_for(t, k, window))
-        try:
-            answer = self._holdings.best(request, check_family(family))
-            centres = [(answer.t, answer.k)]
-        except CannotBeMet:
-            centres = request.nearest()
-        with self._holdings.read() as connection:
-            filters = Filters(request.around(centres), ANY_PERCENTAGE, check_family(family), lines)
-            return [*filters.fetch(connection, [*filters.records(connection).values()])] if filters.sizes else []
+        return neighbours(self._holdings, request, check_family(family))
 
     def designs(
         self,
@@ -83,7 +104,28 @@ class DesignMethods(Opened):
         limit: int | None = None,
         offset: int = 0,
     ) -> Listing:
-        """The best design of each matching size that is held, by t and then k. `compute` adds the others first."""
+        """List the best square array of each matching size that is held, by t and then k.
+
+        Args:
+            t: The sides: a number, a `range`, or text such as "10-30".
+            k: The numbers of controls, likewise.
+            lines: Keep to sizes with room for this many test lines.
+            window: The percentage of plots for controls. It is 20-25 unless both t and k are given.
+            family: "cyclic" keeps to cyclic designs.
+            compute: First search the matching sizes that are not held, for a few seconds each.
+            limit: The most to return.
+            offset: How many to skip.
+
+        Returns:
+            The designs, with how many match in all and which sizes are not held.
+
+        Raises:
+            InvalidRequest: If a filter is malformed.
+            CannotBeMet: If no size matches, or none that does is held.
+
+        >>> [(design.t, design.k) for design in catalogue.designs("12-16")]
+        [(12, 3), (13, 3), (14, 3), (15, 3), (16, 4)]
+        """
         filters, wanted = Filters.parse(t, k, lines, window, family), page(limit, offset)
         if compute:
             self._holdings.settle_all(filters.sizes, filters.family)
@@ -93,18 +135,92 @@ class DesignMethods(Opened):
         return Listing(found, len(records), tuple(size for size in filters.sizes if size not in records))
 
     def list(self, t: SpanLike = None, k: SpanLike = None, **filters: Any) -> "pd.DataFrame":
-        """`designs`, as a DataFrame."""
+        """List the same as `designs`, in a DataFrame.
+
+        Args:
+            t, k, filters: As for `designs`.
+
+        Returns:
+            One row for each size.
+
+        Raises:
+            CatalogueError: As `designs` does.
+
+        >>> catalogue.list(t="10-30", k=4)["t"].tolist()
+        [16, 17, 18, 19, 20]
+        """
         return self.designs(t, k, **filters).to_frame()
 
-    def show(self, design_id: str) -> Design:
-        """One design, with the members of its class."""
+    def fields(self, field: str | None = None, k: SpanLike = None) -> builtins.list[FieldRecord]:
+        """List the best design of each size of field that is held, smallest first. Nothing is searched.
+
+        Args:
+            field: Keep to this shape, such as "12x20", or to one side, as in "12xauto".
+            k: Keep to these numbers of controls: a number, a `range`, or text such as "1-3".
+
+        Returns:
+            The records, each lying as `field` does. It may be empty.
+
+        Raises:
+            InvalidRequest: If a filter is malformed.
+
+        >>> [(record.rows, record.columns, record.k) for record in catalogue.fields("autox4")]
+        [(50, 4, 2)]
+        """
+        rows, columns = parse_shape("auto" if field is None else field)
+        with self._holdings.read() as connection:
+            sizes = [
+                size.lying_as(rows, columns) for size in field_lookup.field_sizes(connection, k=parse_span("k", k))
+            ]
+            return [record for size in sizes if size and (record := field_lookup.held_field(connection, size))]
+
+    def show(self, design_id: str, *, variance_ratio: float | None = None) -> Any:
+        """Fetch one design, with the members of its class.
+
+        Args:
+            design_id: Its id.
+            variance_ratio: Measure a field design with random rows and columns, of this variance ratio.
+
+        Returns:
+            A `Design` for a square array's id, and a `FieldRecord` for a field design's.
+
+        Raises:
+            NotFound: If no design has that id.
+            InvalidRequest: If a variance ratio is given for a square array.
+
+        >>> catalogue.show("t12k3-zau66ifyrcxy").test_lines
+        108
+        """
+        if FIELD_ID.fullmatch(str(design_id).strip().lower()):
+            return self._holdings.show_field(design_id, variance_ratio)
+        if variance_ratio is not None:
+            raise InvalidRequest("A variance ratio goes with the id of a field design, not of a square array.")
         with self._holdings.read() as connection:
             return lookup.show(connection, design_id)
 
     def cyclic_classes(
         self, t: int, k: int, *, include_disconnected: bool = False, limit: int | None = None, offset: int = 0
     ) -> Listing:
-        """One design from each isomorphism class of cyclic designs, best first. Enumerates a new size."""
+        """List one design from each isomorphism class of cyclic designs. A new size is enumerated and stored.
+
+        Args:
+            t: The side of the square array.
+            k: The number of controls.
+            include_disconnected: Also the classes in which some lines cannot be compared.
+            limit: The most to return.
+            offset: How many to skip.
+
+        Returns:
+            The designs, best first, with how many classes there are in all.
+
+        Raises:
+            InvalidRequest: If there is no such size.
+            LimitExceeded: If it has too many cyclic designs to enumerate.
+            NotFound: If the catalogue is read-only and lacks the classes.
+
+        >>> catalogue.cyclic_classes(12, 3).total
+        5
+        """
         size, wanted = whole_size(t, k), page(limit, offset)
         self._holdings.enumerate_cyclic(size)
         with self._holdings.read() as connection:
@@ -112,13 +228,24 @@ class DesignMethods(Opened):
             return Listing(tuple(lookup.fetch(connection, ids[wanted])), len(ids))
 
     def classes(self, t: int, k: int, **options: Any) -> "pd.DataFrame":
-        """`cyclic_classes`, as a DataFrame."""
+        """List the same as `cyclic_classes`, in a DataFrame.
+
+        Args:
+            t, k, options: As for `cyclic_classes`.
+
+        Returns:
+            One row for each class.
+
+        Raises:
+            CatalogueError: As `cyclic_classes` does.
+        """
         return self.cyclic_classes(t, k, **options).to_frame()
 
+    @takes(FieldOptions)
     def search(
         self,
-        t: int,
-        k: int,
+        t: int | None = None,
+        k: int | None = None,
         *,
         seconds: float | None = None,
         work: int | None = None,
@@ -126,88 +253,46 @@ class DesignMethods(Opened):
         fresh: bool = False,
         family: str | None = None,
         workers: int | None = None,
-    ) -> searches.Searched:
-        """Search one size on every core, for 10 seconds unless `seconds` or `work` is given, and store the result.
+        lines: int | None = None,
+        window: WindowLike | None = None,
+        **options: Any,
+    ) -> Any:
+        """Search one size for a better design, and store the result.
 
-        `work` counts attempts. The search starts from the record, unless it is `fresh` or cyclic.
+        Args:
+            t: The side of a square array. Give either this and k, or a field.
+            k: The number of controls.
+            seconds: How long to search. It is 10 unless `work` is given.
+            work: How many attempts to make. The same seed and work, from the same start, give the same design.
+            seed: Default: a new one, which the result holds.
+            fresh: Do not start from the size's record.
+            family: "cyclic" keeps to cyclic square arrays.
+            workers: How many cores to use. Default: all.
+            lines: With a field, the test lines that must fit, as for `best`.
+            window: With a field, the percentage of plots for controls, as for `best`.
+
+        Returns:
+            A `SearchedField` if a field is given, and otherwise a `Searched`: the design, and how the search went.
+
+        Raises:
+            InvalidRequest: If an argument is malformed, or there is no such size.
+            CannotBeMet: If the field cannot work.
+            StoreError: If the catalogue is read-only.
+
+        >>> catalogue.search(12, 3, work=5, seed=1).new_record
+        False
         """
         if seconds is not None or work is None:
             seconds = check_seconds(10 if seconds is None else seconds)
-        work = None if work is None else whole_number("work", work, 1)
-        size = whole_size(t, k)
-        return searches.search(
-            self._holdings,
-            *size,
-            seed=seed_or_new(seed),
-            seconds=seconds,
-            work=work,
-            fresh=fresh,
-            family=check_family(family),
-            workers=check_workers(workers),
-        )
-
-    def import_files(
-        self,
-        paths: PathLike | Iterable[PathLike],
-        *,
-        citation: str | None = None,
-        dry_run: bool = False,
-        skip_invalid: bool = False,
-        encoding: str | None = None,
-    ) -> builtins.list[Assessed | Skipped]:
-        """Store the designs in these files, all of them or none, and say how each compares."""
-        from catalogue.query.comparison import import_files
-
-        listed = [Path(paths)] if isinstance(paths, str | os.PathLike) else [*map(Path, paths)]
-        return import_files(self._holdings, listed, citation, encoding, store=not dry_run, skip_invalid=skip_invalid)
-
-    def export(
-        self,
-        path: PathLike,
-        t: SpanLike = None,
-        k: SpanLike = None,
-        *,
-        lines: int | None = None,
-        window: WindowLike | None = None,
-        family: str | None = None,
-        all_designs: bool = False,
-        ids: Sequence[str] | None = None,
-    ) -> int:
-        """Write what `list` gives as .csv, .json, .xlsx or .xml, and return how many designs that was.
-
-        `all_designs` writes every design of those sizes, not the best alone, and has no default window.
-        `ids` writes just those designs, whatever the filters.
-        """
-        from catalogue.formats.output import format_of, replacing
-        from catalogue.reports.exports import EXPORT_TYPES, write_export
-
-        extension = format_of(self._output(path), EXPORT_TYPES)
-        filters = Filters.parse(
-            t, k, lines, window_for(t, k, window, ANY_PERCENTAGE if all_designs else KEMPTON), family
-        )
-        with self._holdings.read() as connection, replacing(Path(path), "result") as file:
-            if ids is None:
-                ids = filters.all_ids(connection) if all_designs else [*filters.records(connection).values()]
-            else:
-                ids = [lookup.show(connection, design_id).id for design_id in ids]
-            write_export(file, extension, filters.fetch(connection, ids), len(ids), self._progress)
-        return len(ids)
-
-    def report(
-        self,
-        path: PathLike,
-        t: SpanLike = None,
-        k: SpanLike = None,
-        *,
-        lines: int | None = None,
-        window: WindowLike | None = None,
-        family: str | None = None,
-        since: date | int | str | None = None,
-    ) -> None:
-        """Write a report as .html, .md, .tex or .xlsx. `since` is a date, or the id of the last run to leave out.
-
-        Without filters it covers the paper's Table 4. The window is 15-30% unless one is given, or both t and k are.
-        """
-        from catalogue.reports.requests import report_filters, write_report
-
-        write_report(self._holdings, self._output(path), report_filters(t, k, lines, window, family), since)
+        how: dict[str, Any] = {
+            "seed": seed_or_new(seed),
+            "seconds": seconds,
+            "work": None if work is None else whole_number("work", work, 1),
+            "fresh": fresh,
+            "workers": check_workers(workers),
+        }
+        if size := field_size(pick(FieldOptions, options), t, k, lines, window, family):
+            return searches.search_field(self._holdings, size, **how)
+        if t is None or k is None or lines is not None or window is not None:
+            raise InvalidRequest("Give both t and k, and no lines or window, for a square array. Or give a field.")
+        return searches.search(self._holdings, *whole_size(t, k), family=check_family(family), **how)

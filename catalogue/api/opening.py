@@ -37,6 +37,7 @@ class Opened:
 
     @property
     def read_only(self) -> bool:
+        """Whether nothing can be stored."""
         return self._database.read_only
 
     @property
@@ -45,10 +46,15 @@ class Opened:
         return self._upgrade.old is None
 
     def check(self) -> None:
-        """Raise `StoreError` unless the database can be read now, with the schema that this release knows."""
+        """Check that the database can be read now.
+
+        Raises:
+            StoreError: If it cannot, or if another release has changed its schema.
+        """
         check_current(self._database)
 
     def close(self) -> None:
+        """Close the connections. A `with` block does this at its end."""
         self._database.close()
 
     def __enter__(self) -> Self:

@@ -5,7 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from catalogue.api.opening import Opened, PathLike
-from catalogue.options import pick, takes
+from catalogue.designs.field import FieldDesign
+from catalogue.errors import InvalidRequest
+from catalogue.formats.trials.books.options import BookOptions
+from catalogue.options import pick, split_names, takes
+from catalogue.trials.entries import EntryList
 from catalogue.trials.options import MAX_PLOTS, ListOptions, PlanOptions
 from catalogue.trials.plan import Plan
 
@@ -14,18 +18,23 @@ class TrialMethods(Opened):
     @takes(PlanOptions, ListOptions)
     def plan(
         self,
-        entries: PathLike | Iterable[str] | None = None,
+        entries: PathLike | Iterable[str] | EntryList | None = None,
         controls: str | Sequence[str] | None = None,
         *,
+        design: FieldDesign | Sequence[FieldDesign] | None = None,
         outputs: Iterable[tuple[PathLike, str]] = (),
         most_plots: int = MAX_PLOTS,
         **options: Any,
     ) -> Plan:
         """Choose the best design that fits, and randomize it. `save_plan` writes the result.
 
+        With `field`, the field may have any shape and any number of controls. Without it the design is a square
+        array, or as for `field="auto"` if none fits and no size is fixed. A new size is searched for a few seconds.
+
         Args:
             entries: The test lines: the path of a text file or a workbook, or the names themselves.
             controls: Their names, as a list or with commas between them. Default: those that the entry list marks.
+            design: A field design of your own to plant, or one for each site. The catalogue need not hold it.
             outputs: The (path, target) pairs that `save_plan` will be given. Nothing is written now, but what
                 they rule out is refused before any search.
             most_plots: The limit on the plots of all the sites together.
@@ -38,7 +47,7 @@ class TrialMethods(Opened):
             CannotBeMet: If no design fits. The message names the nearest choices that work.
             LimitExceeded: If the plan is past a stated limit.
 
-        >>> plan = catalogue.plan("examples/entries.csv", "Apex,Bolt,Crest", seed=1)
+        >>> plan = catalogue.plan("examples/entries.csv", "Apex,Bolt,Crest", field="autox12", seed=1)
         >>> plan.rows, plan.columns, plan.lines, plan.spare_plots
         (12, 12, 104, 4)
         """
@@ -46,9 +55,40 @@ class TrialMethods(Opened):
         from catalogue.query import plans
 
         options["controls"] = controls
+        brought = [design] if isinstance(design, FieldDesign) else list(design or ())
+        if not all(isinstance(item, FieldDesign) for item in brought):
+            raise InvalidRequest("design must be a FieldDesign. For a design that is held, give design_id.")
+        if brought:
+            ids = [item.id for item in brought]
+            if set(split_names(options.get("design_id") or ids)) != set(ids):
+                raise InvalidRequest("design_id names another design than the one given.")
+            options["design_id"] = ids
         reading, planning = pick(ListOptions, options), pick(PlanOptions, options)
         wanted = [Output(self._output(path), target) for path, target in outputs]
-        return plans.plan(self._holdings, entries, reading, planning, wanted, most_plots)
+        return plans.plan(self._holdings, entries, reading, planning, brought, wanted, most_plots)
+
+    @takes(BookOptions)
+    def read_plan(self, path: PathLike, **options: Any) -> Plan:
+        """Read a field book, edited or not, as a plan with the same plot ids and positions.
+
+        Args:
+            path: A field book in any form that `evaluate` reads.
+
+        Returns:
+            The plan, for `save_plan`. Its `notes` say how the file was read.
+
+        Raises:
+            InvalidFile: If the file is no field book, or is ambiguous. The message names the cell.
+            LimitExceeded: If it is past a stated limit.
+
+        >>> plan = catalogue.plan(lines=100, k=3, seed=1)
+        >>> [path] = catalogue.save_plan(plan, "planted.xlsx")
+        >>> catalogue.read_plan(path).to_trial() == plan.to_trial()
+        True
+        """
+        from catalogue.query.book_plans import read_plan
+
+        return read_plan(Path(path), pick(BookOptions, options))
 
     def save_plan(self, plan: Plan, path: PathLike, target: str = "book") -> list[Path]:
         """Write a plan as a field book, a map, or a file for another program.

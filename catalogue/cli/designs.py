@@ -1,31 +1,42 @@
-"""best, list, show, classes, search, import, export and report."""
+"""best, list, show, classes and search."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
-from catalogue.cli import options, views
-from catalogue.cli.options import FILE, open_catalogue
-from catalogue.cli.printing import Facts, emit, note
+from catalogue.cli import design_files, options, views
+from catalogue.cli.options import open_catalogue
+from catalogue.cli.printing import emit, note
 from catalogue.messages import counted
-from catalogue.query.assessment import Assessed
-from catalogue.query.results import Design
+from catalogue.query.descriptions import AnyDesign
+from catalogue.trials.options import FieldOptions
 
 _TABLE_ROWS = 200
 
 
-def _emit_design(style: str, design: Design) -> None:
+def _emit_design(style: str, design: AnyDesign) -> None:
     emit(style, [design], lambda: views.design(design), single=True)
 
 
 @click.command()
-@options.together(options.size(), options.lines, options.window(), options.family, options.style)
+@options.together(
+    options.declared(FieldOptions),
+    options.size(),
+    options.lines,
+    options.window("20-25, unless the size is fixed"),
+    options.family,
+    options.style,
+)
 def best(style: str, **request: Any) -> None:
-    """Give the best design for a size, or for a number of lines.
+    """Give the best design for a field, a square size or a number of lines.
 
-    The best has the lowest A_tt. With --lines, the smallest field that holds them comes first. A size that is
-    not held is searched for a few seconds and stored.
+    \b
+    catalogue best --field 12x20 -k 4 --control-plots 48
+    catalogue best --field auto --lines 300 -k 2
+    catalogue best -t 12 -k 3
+
+    The best has the lowest A_tt. Without --field it is a square array. With --lines, the smallest field that holds
+    them comes first. A size that is not held is searched for a few seconds and stored.
     """
     _emit_design(style, open_catalogue().best(**request))
 
@@ -35,9 +46,21 @@ def best(style: str, **request: Any) -> None:
 @click.option(
     "--compute", is_flag=True, help="First search the matching sizes that are not held, for a few seconds each."
 )
+@click.option(
+    "--field", metavar="RxC", help="List the fields held in place of square arrays: 12x20, 12xauto, or auto for all."
+)
 @options.style
-def list_(style: str, **filters: Any) -> None:
+def list_(style: str, field: str | None, **filters: Any) -> None:
     """List the best design of each matching size."""
+    if field is not None:
+        only = options.given_only(filters, ["k"], "is for square arrays, and does not go with --field")
+        held = open_catalogue().fields(field, **only)
+        emit(
+            style,
+            held,
+            lambda: views.fields(held) if held else note("No such field is held. `catalogue best` adds one."),
+        )
+        return
     listing = open_catalogue().designs(**filters)
     emit(style, listing.designs, lambda: views.designs(listing.designs))
     if filters["window"] is None and None in (filters["t"], filters["k"]):
@@ -49,10 +72,10 @@ def list_(style: str, **filters: Any) -> None:
 
 @click.command()
 @click.argument("design_id", metavar="ID")
-@options.style
-def show(design_id: str, style: str) -> None:
+@options.together(options.declared(FieldOptions, "variance_ratio"), options.style)
+def show(design_id: str, variance_ratio: float | None, style: str) -> None:
     """Show one design, its class and its sources."""
-    _emit_design(style, open_catalogue().show(design_id))
+    _emit_design(style, open_catalogue().show(design_id, variance_ratio=variance_ratio))
 
 
 @click.command()
@@ -74,18 +97,18 @@ def classes(style: str, limit: int | None, **request: Any) -> None:
 
 
 @click.command()
-@options.size(required=True)
+@options.together(options.declared(FieldOptions), options.size(), options.lines, options.window("as for best"))
 @click.option("--seconds", type=float, metavar="S", help="How long to search. Default: 10, unless --work is given.")
 @click.option(
     "--work", type=int, metavar="N", help="How many attempts to run. The same seed and work give the same design."
 )
 @options.seed
-@click.option("--fresh", is_flag=True, help="Use no stored or shipped design.")
+@click.option("--fresh", is_flag=True, help="Do not start from the record of the size.")
 @options.together(options.family, options.workers, options.style)
 def search(style: str, **request: Any) -> None:
     """Search one size for a better design, and store the result.
 
-    It ends early if it meets the moment bound, which nothing can beat.
+    Give a field as for `best`, or both -t and -k. It ends early if it meets a bound, which nothing can beat.
     """
     found = open_catalogue().search(**request)
     outcome = "A new record." if found.new_record else "The record stands."
@@ -93,58 +116,4 @@ def search(style: str, **request: Any) -> None:
     emit(style, [found], lambda: views.design(found, [("This search", line)]), single=True)
 
 
-@click.command("import")
-@click.argument("paths", metavar="FILE...", type=FILE, nargs=-1, required=True)
-@click.option("--citation", metavar="TEXT", help="The source to credit. Default: the file's name.")
-@click.option("--dry-run", is_flag=True, help="Say what would happen, and store nothing.")
-@options.together(options.skip_invalid, options.encoding, options.style)
-def import_(style: str, **request: Any) -> None:
-    """Store designs from files, and say how each compares.
-
-    A design may be a k by t rectangle or its transpose, a list of blocks, a long table of blocks and
-    treatments, or a square array, in text, CSV or .xlsx. designtheory.org XML and the catalogue's own exports
-    are read too. All the designs are stored, or none.
-    """
-    found = open_catalogue().import_files(**request)
-    emit(style, found, lambda: views.assessments(found))
-    valid = [item for item in found if isinstance(item, Assessed)]
-    added = sum(item.verdict != "held" for item in valid)
-    outcome = "Dry run: nothing was stored. New designs" if request["dry_run"] else "New designs stored"
-    note(f"{outcome}: {added}. Already held: {len(valid) - added}. Skipped: {len(found) - len(valid)}.")
-
-
-@click.command()
-@options.together(options.output, options.spans, options.lines, options.window(), options.family)
-@click.option(
-    "--all", "all_designs", is_flag=True, help="Every design held, not the best alone. It has no default window."
-)
-@options.style
-def export(style: str, path: Path, **filters: Any) -> None:
-    """Write designs as .csv, .json, .xlsx or designtheory.org .xml.
-
-    It takes the filters of `list`. For a complete copy with its history, use `catalogue db dump`.
-    """
-    count = open_catalogue().export(path, **filters)
-    Facts(file=str(path), designs=count).emit(style, f"Wrote {counted(count, 'design')} to {path}.")
-
-
-@click.command()
-@options.together(
-    options.output,
-    options.spans,
-    options.lines,
-    options.window("15-30, unless both -t and -k are given"),
-    options.family,
-)
-@click.option("--since", metavar="DATE|RUN", help="Show what changed from this date (UTC), or after this run.")
-@options.style
-def report(style: str, path: Path, **filters: Any) -> None:
-    """Write a report as .html with charts, .md, .tex or .xlsx.
-
-    Without filters it covers the sizes of the paper's Table 4.
-    """
-    open_catalogue().report(path, **filters)
-    Facts(file=str(path)).emit(style, f"Wrote {path}.")
-
-
-COMMANDS = (best, list_, show, classes, search, import_, export, report)
+COMMANDS = (best, list_, show, classes, search, *design_files.COMMANDS)

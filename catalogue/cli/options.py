@@ -1,21 +1,23 @@
 """Options that several commands share, and the catalogue that they open."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
 from catalogue.cli.printing import note
 from catalogue.cli.progress import Reporter
+from catalogue.designs.sizes import FAMILIES
+from catalogue.errors import InvalidRequest
 from catalogue.library import Catalogue
 from catalogue.options import Option, options_of
-from catalogue.store.rows import FAMILIES
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 FILE = click.Path(path_type=Path, readable=False)
-_T, _K = "The side of the field", "The number of controls"
+_T, _K = "The side of a square array", "The number of controls"
 
 
 def open_catalogue(*, read_only: bool = False) -> Catalogue:
@@ -54,6 +56,18 @@ def _as_click(item: Option) -> Callable[[F], F]:
         metavar=item.metavar,
         help=item.help,
     )
+
+
+def given_only(request: Mapping[str, Any], allowed: Collection[str], objection: str) -> dict[str, Any]:
+    """The options that were typed. One that is not allowed here is refused, rather than passed over."""
+    context, given = click.get_current_context(), {}
+    for parameter in context.command.params:
+        name = parameter.name or ""
+        if name in request and context.get_parameter_source(name) != ParameterSource.DEFAULT:
+            if name not in allowed:
+                raise InvalidRequest(f"{parameter.opts[0]} {objection}.")
+            given[name] = request[name]
+    return given
 
 
 def size(*, required: bool = False) -> Callable[[F], F]:

@@ -13,13 +13,27 @@ from catalogue.cli.printing import labelled, note, table
 from catalogue.cli.progress import Reporter
 from catalogue.formats.maps.palette import control_letter
 from catalogue.formats.output import write_csv
+from catalogue.formats.trials.books.options import BookOptions
+from catalogue.options import options_of
 from catalogue.trials.options import ListOptions, PlanOptions
 from catalogue.trials.plan import Plan
+
+_FOR_A_BOOK_ALONE = [
+    name for name in options_of(BookOptions) if not hasattr(PlanOptions, name) and not hasattr(ListOptions, name)
+]
 
 
 @click.command()
 @click.option("--entries", type=FILE, help="The test lines: text, CSV or a workbook.")
 @options.together(options.declared(PlanOptions), options.declared(ListOptions))
+@click.option(
+    "--from",
+    "existing",
+    type=FILE,
+    metavar="BOOK",
+    help="Write the outputs from this field book, edited or not, with its plot ids and positions.",
+)
+@options.declared(BookOptions, *_FOR_A_BOOK_ALONE)
 @click.option(
     "-o",
     "--output",
@@ -32,17 +46,28 @@ from catalogue.trials.plan import Plan
 @click.option("--breedbase", type=FILE, multiple=True, help="Write a .csv or .xlsx trial upload for Breedbase.")
 @click.option("--brapi", type=FILE, multiple=True, help="Write BrAPI 2.1 observation units as .json.")
 @options.style
-def plan(style: str, **request: Any) -> None:
+def plan(style: str, existing: Path | None, **request: Any) -> None:
     """Write a randomized field book for your lines and controls.
 
-    It takes the best design that fits. The same design, seed, entries and options give the same plan. Without a
-    file to write, the field book is printed.
+    \b
+    catalogue plan --entries examples/entries.csv --controls Apex,Bolt,Crest --field auto -o book.xlsx
+    catalogue plan --lines 300 -k 4 --field autox12
+    catalogue plan --from book.xlsx -o map.pdf --fieldbook app.csv
+
+    It takes the best design for the field. Without --field it takes a square array, if one fits. The same design,
+    seed, entries and options give the same plan. Without a file to write, the field book is printed. A different
+    file that is already there is kept under a dated name.
     """
     from catalogue.formats.trials.writers import TARGETS, Output, check_plan
 
     outputs = [(path, target) for target in TARGETS for path in request.pop(target)]
+    if existing:
+        reading = options.given_only(request, options_of(BookOptions), "does not go with --from, which draws nothing")
+    else:
+        allowed = request.keys() - _FOR_A_BOOK_ALONE
+        reading = options.given_only(request, allowed, "is for the field book of --from")
     catalogue = open_catalogue()
-    made = catalogue.plan(outputs=outputs, **request)
+    made = catalogue.read_plan(existing, **reading) if existing else catalogue.plan(outputs=outputs, **reading)
     check_plan(made, [Output(*output) for output in outputs])  # so that a refusal comes before the first file
     written = [file for output in outputs for file in catalogue.save_plan(made, *output)]
     _emit_plan(style, made, written)

@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 
 from catalogue.cli.printing import draw, labelled, number, table
 from catalogue.formats.maps.palette import control_colours, control_letter
-from catalogue.messages import first_few
+from catalogue.messages import counted, first_few
 from catalogue.query import descriptions
 from catalogue.query.assessment import Assessed, Skipped
+from catalogue.query.descriptions import AnyDesign
+from catalogue.query.fields import AssessedField, FieldRecord
 from catalogue.query.results import Design
 
 if TYPE_CHECKING:
@@ -41,23 +43,48 @@ def field(cells: Sequence[Sequence[int]]) -> None:
     draw(picture)
 
 
-def design(shown: Design, more: Iterable[tuple[str, str]] = ()) -> None:
-    print(f"{shown.id}{f'  {shown.spacings}' if shown.spacings else ''}\n")
-    field(shown.auxiliary.square_array().tolist())
-    lines = [("Field", f"{descriptions.field_line(shown)}. Letters are controls and dots are test lines.")]
-    lines += [(name, f"{number(value)}  {meaning}") for name, value, meaning in descriptions.metric_lines(shown)]
-    lines += [("Meaning", descriptions.meaning(shown)), ("Optimality", descriptions.standing(shown))]
-    lines += [("Source", descriptions.source_line(source)) for source in shown.sources]
-    lines += [("Published", line) for line in descriptions.published_lines(shown)]
+def design(shown: AnyDesign, more: Iterable[tuple[str, str]] = ()) -> None:
+    spacings, cyclic_forms = (shown.spacings, shown.member_spacings) if isinstance(shown, Design) else (None, ())
+    print(f"{shown.id}{f'  {spacings}' if spacings else ''}\n")
+    field(descriptions.array_of(shown))
+    lead = [
+        ("Field", f"{descriptions.field_line(shown)}. Letters are controls and dots are test lines."),
+        ("Precision", descriptions.precision(shown)),
+        ("Optimality", descriptions.how_good(shown)),
+        *more,
+    ]
+    # A design that a user brings has a verdict, and may not be held.
+    if shown.connected and getattr(shown, "verdict", "held") == "held":
+        lead.append(("To plant it", _plan_command(shown)))
+    details = [(name, f"{number(value)}  {meaning}") for name, value, meaning in descriptions.metric_lines(shown)]
+    details.append(("Certificate", descriptions.certificate(shown)))
+    details += [("Source", descriptions.source_line(source)) for source in shown.sources]
+    details += [("Published", line) for line in descriptions.published_lines(shown)]
     if shown.class_members:
-        lines.append(
-            (
-                "Class",
-                f"{shown.automorphisms:,} automorphisms. Held as {first_few(shown.class_members, _MOST_MEMBERS)}.",
-            )
-        )
-        lines += [("Cyclic forms", first_few(shown.member_spacings, _MOST_MEMBERS))] * bool(shown.member_spacings)
-    labelled([*lines, *more])
+        members = first_few(shown.class_members, _MOST_MEMBERS)
+        details.append(("Class", f"{counted(shown.automorphisms, 'automorphism')}. Held as {members}."))
+        if cyclic_forms:
+            details.append(("Cyclic forms", first_few(cyclic_forms, _MOST_MEMBERS)))
+    labelled([*lead, ("", ""), *details])
+
+
+def _plan_command(shown: AnyDesign) -> str:
+    ratio = shown.variance_ratio if isinstance(shown, FieldRecord) else None
+    model = f" --variance-ratio {ratio:g}" if ratio else ""
+    return f"catalogue plan --design {shown.id}{model} --entries LIST --controls NAMES -o book.xlsx"
+
+
+def fields(listed: Sequence[FieldRecord]) -> None:
+    rows = (
+        [
+            *map(str, (f"{r.rows}x{r.columns}", r.k, r.control_plots, r.test_lines)),
+            *(number(r.control_percent, 1), number(r.a_tt), _gap(r.optimality.a_tt_gap_percent)),
+            f"random, {r.variance_ratio:g}" if r.variance_ratio else "fixed",
+            *(r.optimality.status.replace("_", " "), r.id),
+        ]
+        for r in listed
+    )
+    table(["field", "k", "ctrl plots", "lines", "ctrl %", "A_tt", "gap %", "model", "status", "id"], rows, (7, 8, 9))
 
 
 def _gap(percent: float | None) -> str:
@@ -90,7 +117,7 @@ def classes(listed: Sequence[Design]) -> None:
     table(["", "A_abd", "A_ct", "A_tt", "|Aut|", "id", "members"], rows, (5, 6))
 
 
-def verdict(item: Assessed) -> str:
+def verdict(item: Assessed | AssessedField) -> str:
     first = item.verdict == "new_record" and item.best_id is None
     return "first of its size" if first else _VERDICTS[item.verdict].format(item.isomorphic_to)
 
@@ -99,7 +126,7 @@ def efficiency(ratio: float | None) -> str:
     return "-" if ratio is None else f"{100 * ratio:.3f}%"
 
 
-def assessed(item: Assessed) -> None:
+def assessed(item: Assessed | AssessedField) -> None:
     against = f"{efficiency(item.relative_efficiency)} of the best held, {item.best_id}, by A_tt"
     design(
         item,
@@ -111,7 +138,7 @@ def assessed(item: Assessed) -> None:
     )
 
 
-def assessments(items: Sequence[Assessed | Skipped]) -> None:
+def assessments(items: Sequence[Assessed | AssessedField | Skipped]) -> None:
     rows = (
         [item.origin, "-", "-", "-", "invalid, skipped", item.error]
         if isinstance(item, Skipped)

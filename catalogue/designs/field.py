@@ -85,6 +85,11 @@ class FieldSize:
         """This size or its transpose, whichever has no more rows than columns. The two share one record."""
         return self if self.rows <= self.columns else replace(self, rows=self.columns, columns=self.rows)
 
+    def lying_as(self, rows: int | None, columns: int | None) -> "FieldSize | None":
+        """Returns this size or its transpose, if either has these `rows` and `columns`. None matches any number."""
+        both = (self, replace(self, rows=self.columns, columns=self.rows))
+        return next((size for size in both if rows in (None, size.rows) and columns in (None, size.columns)), None)
+
     def __str__(self) -> str:
         random = f", variance ratio {self.variance_ratio:g}" if self.variance_ratio else ""
         return f"{self.rows}x{self.columns}, k={self.k}, {self.control_plots} control plots{random}"

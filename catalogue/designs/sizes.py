@@ -1,7 +1,6 @@
 """Sizes (t, k), their limits, and windows on the percentage of control plots."""
 
 import re
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
@@ -47,7 +46,10 @@ def check_size(t: int | None, k: int | None) -> None:
     """Refuse a size, or half of one, that has no usable square array design."""
     if k is not None:
         if isinstance(k, Integral) and k < MIN_K:
-            raise InvalidRequest(f"k = {k} controls leave no degrees of freedom for error. Use k of {MIN_K} or more.")
+            raise InvalidRequest(
+                f"k = {k} controls leave a square array no degrees of freedom for error. "
+                f"Use k of {MIN_K} or more, or a field of any shape with --field."
+            )
         whole_number("k", k, MIN_K, MAX_T - 1 if t is None else None)
     if t is not None:
         whole_number("t", t, MIN_K if k is not None and t == MIN_K else MIN_T, MAX_T)
@@ -71,14 +73,13 @@ def line_count(t: int, k: int) -> int:
     return t * (t - k)
 
 
-def describe(sizes: Iterable[Size], capacity: Callable[[int, int], int] = line_count) -> str:
-    """Sizes as advice for a message."""
-    return "; ".join(f"t={t}, k={k} ({100 * k / t:.3g}% controls, {capacity(t, k)} lines)" for t, k in sizes)
-
-
 @dataclass(frozen=True)
 class Window:
     """A range of control percentages, compared exactly with both ends included.
+
+    Attributes:
+        low: The least percentage of plots for controls.
+        high: The greatest.
 
     >>> Window.parse("17,5-25%").holds(12, 3)
     True
@@ -95,7 +96,17 @@ class Window:
 
     @classmethod
     def parse(cls, value: "WindowLike") -> "Window":
-        """Read `20-25`, `20%-25%`, `17.5-22.5`, `17,5-22,5`, one percentage, or a pair of numbers."""
+        """Read a window as people write it.
+
+        Args:
+            value: `20-25`, `20%-25%`, `17.5-22.5`, `17,5-22,5`, one percentage, or a pair of numbers.
+
+        Returns:
+            The window.
+
+        Raises:
+            InvalidRequest: If it cannot be read, is reversed, or is not between 0 and 100.
+        """
         if isinstance(value, Window):
             return value
         if isinstance(value, tuple | list) and len(value) == 2 and all(isinstance(end, Rational) for end in value):
@@ -108,17 +119,18 @@ class Window:
         return cls(low, high)
 
     def control_counts(self, t: int) -> range:
-        """Every valid k inside the window for this t."""
+        """Returns every k that puts a square array of side `t` inside the window."""
         least = -(-self.low.numerator * t // (100 * self.low.denominator))
         most = self.high.numerator * t // (100 * self.high.denominator)
         return range(max(least, MIN_K), min(most, t - 1) + 1)
 
     def sides(self, k: int) -> range:
-        """Every valid t inside the window for this k."""
+        """Returns every t that puts a square array with `k` controls inside the window."""
         least = ceil(100 * k / self.high) if self.high else MAX_T + 1
         return range(max(least, k + 1), min(100 * k // self.low if self.low else MAX_T, MAX_T) + 1)
 
     def holds(self, t: int, k: int) -> bool:
+        """Returns whether the square array of side `t` with `k` controls is inside the window."""
         return k in self.control_counts(t)
 
     def __str__(self) -> str:

@@ -1,10 +1,15 @@
 """From a request to the sizes that can answer it, by arithmetic alone (docs/commands.md has the rules)."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
+from catalogue.designs import metrics
+from catalogue.designs.bounds import moment_bound
+from catalogue.designs.precision import at_best
 from catalogue.designs.sizes import (
     ANY_PERCENTAGE,
+    FAMILIES,
     KEMPTON,
     MAX_T,
     MIN_K,
@@ -14,15 +19,15 @@ from catalogue.designs.sizes import (
     Window,
     WindowLike,
     check_size,
-    describe,
     line_count,
     parse_span,
     sizes_within,
     whole_number,
 )
-from catalogue.errors import CannotBeMet, InvalidRequest
+from catalogue.errors import CannotBeMet, CatalogueError, InvalidRequest
+from catalogue.messages import counted
+from catalogue.query.field_choosing import DEFAULT_CONTROLS, FieldRequest
 from catalogue.search.rectangular.row_deletion import error_df
-from catalogue.store.rows import FAMILIES
 
 
 def check_family(family: str | None) -> str:
@@ -66,6 +71,11 @@ class Request:
         return self.capacity(t, k) >= (self.lines or 1)
 
     def sizes(self) -> list[Size]:
+        if found := self.fitting():
+            return found
+        raise CannotBeMet(self._why_none())
+
+    def fitting(self) -> list[Size]:
         """The sizes to compare by A_tt. With lines, they all have the smallest t that will do."""
         found: list[Size] = []
         for t in [self.t] if self.t else self.window.sides(self.k) if self.k else range(MIN_T, MAX_T + 1):
@@ -74,8 +84,6 @@ class Request:
             found += [(t, k) for k in ks if self.holds_lines(t, k)]
             if found and self.lines:
                 break
-        if not found:
-            raise CannotBeMet(self._why_none())
         return found
 
     def nearest(self) -> list[Size]:
@@ -122,16 +130,43 @@ class Request:
                 + [f"room for {self.lines} lines"] * bool(self.lines)
             )
             given += [f"{self.rows} rows that leave error degrees of freedom"] * bool(self.rows)
-            problem = f"No size with {' and '.join(given)} lies in the window {self.window}."
+            problem = f"No square array with {' and '.join(given)} lies in the window {self.window}."
+        window = None if self.window in (KEMPTON, ANY_PERCENTAGE) else self.window
+        any_shape = field_advice(self.lines, k, window, self.rows, t if self.rows else None)
+        if self.rows:  # whether rows of another square array would be connected is known only after a search
+            return f"{problem} {any_shape or 'Use more rows, or split the lines over several fields.'}"
         nearest = self.nearest()
         inside = [size for size in nearest if self.window.holds(*size)]
         outside = [size for size in nearest if size not in inside]
-        return (
-            problem
-            + (f" Nearest{' inside it' * ('window' in problem)}: {describe(inside, self.capacity)}." if inside else "")
-            + (f" With a wider window: {describe(outside, self.capacity)}." if outside else "")
-            + ("" if nearest else " Use more rows, or split the lines over several fields.")
-        )
+        sentences = [problem, any_shape] if any_shape else [problem]
+        if inside:
+            sentences.append(f"Nearest{' inside it' * ('window' in problem)}: {_offers(inside)}.")
+        if outside:
+            sentences.append(f"With a wider window: {_offers(outside)}.")
+        if not any_shape and not nearest:
+            sentences.append("Split the lines over several fields.")
+        return " ".join(sentences)
+
+
+def _offers(sizes: list[Size]) -> str:
+    return "; ".join(
+        f"t={t}, k={k} ({100 * k / t:.3g}% controls, {line_count(t, k)} lines, {t * t:,} plots, "
+        f"{at_best(metrics.a_tt(t, k, moment_bound(t, k).value))})"
+        for t, k in sizes
+    )
+
+
+def field_advice(
+    lines: int | None, k: int | None, window: Window | None, rows: int | None, columns: int | None = None
+) -> str:
+    """A sentence on the field of any shape that is nearest to a request for a square array, or nothing."""
+    k, shapes = k or DEFAULT_CONTROLS, [(rows, columns)] if rows and columns else []
+    for shape in [*shapes, (rows, None), (None, None)] if lines else shapes:
+        request = FieldRequest(*shape, k, lines, window)
+        with suppress(CatalogueError):
+            if size := request.fitting():
+                return f"This works for {counted(k, 'control')}: {request.offer(size)}."
+    return ""
 
 
 def filtered_sizes(t: SpanLike, k: SpanLike, window: WindowLike | None, lines: int | None = None) -> list[Size]:

@@ -1,55 +1,90 @@
-"""A design in plain words, for the terminal and the web page alike."""
+"""A design in plain words, for the terminal and the web page alike. What a breeder needs comes first."""
 
-from math import floor, sqrt
+from math import floor
 
+from catalogue.designs.bounds import BOUND_NAMES
+from catalogue.designs.precision import how_near, how_precise, model_assumed
 from catalogue.messages import counted
+from catalogue.query.fields import FieldRecord
 from catalogue.query.results import Design
 from catalogue.store.rows import Source
 
 STATUS_NAMES = {"proven": "proven optimal", "best_known": "best known", "dominated": "dominated"}
 
+AnyDesign = Design | FieldRecord
 
-def field_line(design: Design) -> str:
+
+def array_of(design: AnyDesign) -> list[list[int]]:
+    return design.auxiliary.square_array().tolist() if isinstance(design, Design) else design.design.array
+
+
+def shape_of(design: AnyDesign) -> tuple[int, int]:
+    return (design.t, design.t) if isinstance(design, Design) else (design.rows, design.columns)
+
+
+def field_line(design: AnyDesign) -> str:
+    rows, columns = shape_of(design)
     spare = "" if design.spare_plots is None else f", leaving {counted(design.spare_plots, 'spare plot')}"
     return (
-        f"{design.t} by {design.t}: {design.k} controls on {design.control_percent:.3g}% of the plots, "
+        f"{rows} by {columns}: {counted(design.k, 'control')} on {design.control_percent:.3g}% of the plots, "
         f"and room for {design.test_lines:,} test lines{spare}"
     )
 
 
-def metric_lines(design: Design) -> list[tuple[str, float | None, str]]:
-    """Each metric's name, value and meaning."""
-    return [
-        ("A_tt", design.a_tt, "between two test lines"),
-        ("A_ct", design.a_ct, "between a control and a test line"),
-        ("A_cc", design.a_cc, "between two controls"),
-        ("A_abd", design.a_abd, "between two treatments of the auxiliary block design"),
-    ]
+def precision(design: AnyDesign) -> str:
+    text = how_precise(design.a_tt, design.error_df)
+    return f"{text} {model_assumed(design.variance_ratio)}" if isinstance(design, FieldRecord) else text
 
 
-def meaning(design: Design) -> str:
-    if design.a_tt is None:
-        return "The design is disconnected, so some pairs of test lines cannot be compared."
-    return (
-        "Each A is the average variance of an estimated difference, in plot variances; lower is better. "
-        f"Two test lines are compared with a standard error of about {sqrt(design.a_tt):.2f} plot standard deviations, "
-        f"on {design.error_df} error degrees of freedom. The efficiency factor is {design.efficiency_factor:.4f}."
-    )
-
-
-def standing(design: Design) -> str:
+def how_good(design: AnyDesign) -> str:
     optimality = design.optimality
-    text = f"{STATUS_NAMES[optimality.status].capitalize()}. {optimality.reason}"
-    if optimality.status != "proven" and optimality.gap_percent is not None:
+    name = STATUS_NAMES[optimality.status].capitalize()
+    if optimality.a_tt_gap_percent is None:
+        return f"{name}. {optimality.reason}"
+    better = f" {design.best_id} is more precise." if optimality.status == "dominated" else ""
+    return f"{name}. {how_near(optimality.a_tt_gap_percent)}{better}"
+
+
+def metric_lines(design: AnyDesign) -> list[tuple[str, float | None, str]]:
+    """Each metric's name, value and meaning."""
+    lines = [
+        ("A_tt", design.a_tt, "average variance of the difference between two test lines, in plot variances"),
+        ("A_ct", design.a_ct, "between a control and a test line"),
+    ]
+    if design.k > 1:
+        lines.append(("A_cc", design.a_cc, "between two controls"))
+    if isinstance(design, Design):
+        lines.append(("A_abd", design.a_abd, "between two treatments of the auxiliary block design"))
+    lines.append(("E", design.efficiency_factor, "the efficiency factor, for which higher is better"))
+    return lines
+
+
+def certificate(design: AnyDesign) -> str:
+    """The grounds for `how_good`, for those who ask."""
+    if isinstance(design, FieldRecord):
+        bound = f"{_down(design.optimality.a_tt_lower_bound)}, by {BOUND_NAMES[design.optimality.bound_method]}"
+        met = " This one meets it, in exact arithmetic." if design.optimality.status == "proven" else ""
+        return f"No evenly spread design of this size has A_tt under {bound}.{met}"
+    text = design.optimality.reason
+    standing = design.optimality
+    if standing.status != "proven" and standing.gap_percent is not None:
         text += (
-            f" No design of this size has A_abd under {floor(optimality.lower_bound * 1e6) / 1e6:.6f}: "
-            f"the gap is {optimality.gap_percent:.3g}% in A_abd and {optimality.a_tt_gap_percent:.3g}% in A_tt."
+            f" No design of this size has A_abd under {_down(standing.lower_bound)}: "
+            f"the gap is {standing.gap_percent:.3g}% in A_abd and {standing.a_tt_gap_percent:.3g}% in A_tt."
         )
-    if optimality.status != "proven" and optimality.cyclic_status == "proven":
+    if standing.status != "proven" and standing.cyclic_status == "proven":
         text += " It is the proven best cyclic design."
-    elif optimality.cyclic_status == "best_known":
+    elif standing.cyclic_status == "best_known":
         text += " It is the best known cyclic design."
     return text
+
+
+def _down(bound: float) -> str:
+    return f"{floor(bound * 1e6) / 1e6:.6f}"
+
+
+def standing(design: AnyDesign) -> str:
+    return f"{how_good(design)} {certificate(design)}"
 
 
 def source_line(source: Source) -> str:
@@ -61,6 +96,8 @@ def source_line(source: Source) -> str:
     return source.citation + (f" ({'; '.join(details)})" if details else "")
 
 
-def published_lines(design: Design) -> list[str]:
+def published_lines(design: AnyDesign) -> list[str]:
+    if not isinstance(design, Design):
+        return []
     cited = {value.series: value.citation for value in design.published}
     return [f"A_tt {design.published_a_tt(series):.4f} from {citation}" for series, citation in cited.items()]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from catalogue.designs.field import FieldDesign
 from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
 from catalogue.formats.maps.palette import control_letter
 from catalogue.formats.safe_text import looks_like_formula
@@ -13,15 +14,15 @@ from catalogue.formats.trials.entry_lists import read_entry_list
 from catalogue.formats.trials.writers import Output, check_outputs
 from catalogue.messages import counted
 from catalogue.options import split_names
+from catalogue.query.field_choosing import WANTED_ERROR_DF
 from catalogue.query.holdings import Holdings
 from catalogue.query.plan_designs import Demand, choose_designs
-from catalogue.trials.entries import Entry, EntryList, identity, separate
+from catalogue.trials.entries import Entry, EntryList, doubts, identity, separate
 from catalogue.trials.options import ListOptions, PlanOptions
 from catalogue.trials.permutations import check_group
 from catalogue.trials.plan import Plan
 from catalogue.trials.randomization import Choice, Material, randomize
-
-_FEW_ERROR_DF = 8
+from catalogue.trials.trial import Trial
 
 EntriesLike = str | os.PathLike[str] | Iterable[str] | EntryList
 
@@ -31,6 +32,7 @@ def plan(
     entries: EntriesLike | None,
     reading: ListOptions,
     options: PlanOptions,
+    brought: Sequence[FieldDesign],
     outputs: Sequence[Output],
     most_plots: int,
 ) -> Plan:
@@ -40,14 +42,15 @@ def plan(
     names = _control_names(listed, options)
     lines, controls = separate(listed, names) if listed else (None, [])
     count = None if lines is None else len(lines)
-    demand = Demand(options, len(names) or options.k, count, _shape_check(options, outputs, most_plots))
+    by_id = {design.id: design for design in brought}
+    demand = Demand(options, len(names) or options.k, count, by_id, _shape_check(options, outputs, most_plots))
     choices, advice = choose_designs(holdings, demand)
     if listed is None or lines is None:
         listed = EntryList.numbered(min(c.design.cells.size - c.design.control_plots for c in choices))
         lines, controls = separate(listed, names)
     material = _material(listed, lines, controls, choices, options)
     made = randomize(choices, material, options, holdings.progress)
-    notes = (*listed.notes, *_on_the_entries(listed, made), *advice, *_on_the_error(made))
+    notes = (*listed.notes, *doubts(listed, names), *_on_the_entries(listed, made), *advice, *_on_the_error(made))
     return replace(made, notes=notes, entries_file=source)
 
 
@@ -102,19 +105,18 @@ def _material(
         k = choices[0].design.k
         letters = (f"Control {control_letter(n)}" for n in range(k + len(lines)))
         controls = [Entry(name, 0, blank) for name in letters if name not in taken][:k]
+    filler = listed.filler if listed.filler and options.filler == PlanOptions.filler else options.filler
     for choice in choices:
         room = choice.design.cells.size - choice.design.control_plots
         if choice.design.k != len(controls):
-            raise CannotBeMet(f"{choice.id} has {counted(choice.design.k, 'control')}, not {len(controls)}.")
+            raise CannotBeMet("The designs of the sites differ in their number of controls.")
         if room < len(lines):
             raise CannotBeMet(
                 f"{choice.design.rows} rows of {choice.id} hold {room} lines, not {len(lines)}. Use a larger field."
             )
-        if room > len(lines) and options.spare == "fillers" and identity(options.filler) in taken:
-            raise InvalidRequest(
-                f"An entry is named {options.filler!r}, as the fillers are. Give the filler another name."
-            )
-    return Material(lines, controls, Entry(options.filler, 0, blank), listed.detail_columns)
+        if room > len(lines) and options.spare == "fillers" and identity(filler) in taken:
+            raise InvalidRequest(f"An entry is named {filler!r}, as the fillers are. Give the filler another name.")
+    return Material(lines, controls, Entry(filler, 0, blank), listed.detail_columns)
 
 
 def _on_the_entries(listed: EntryList, made: Plan) -> Iterator[str]:
@@ -122,7 +124,11 @@ def _on_the_entries(listed: EntryList, made: Plan) -> Iterator[str]:
         yield f"{counted(found, 'row')} of the list named a control, and {counted(made.lines, 'row')} a test line."
     if unused := [name for name in listed.marked_controls if name not in made.controls]:
         yield f"The list marks {unused[0]!r} as a control, but it is not among those given, so it is a test line."
-    texts = (value for plot in made.plots for value in (plot.entry, plot.site, *plot.details))
+    yield from on_formulas(made.to_trial())
+
+
+def on_formulas(trial: Trial) -> Iterator[str]:
+    texts = (value for plot in trial.plots for value in (plot.entry, plot.site, *plot.details))
     if risky := next(filter(looks_like_formula, texts), None):
         yield (
             f"A spreadsheet would run {risky[:40]!r} as a formula, so in CSV such text gets a leading apostrophe. "
@@ -132,6 +138,6 @@ def _on_the_entries(listed: EntryList, made: Plan) -> Iterator[str]:
 
 def _on_the_error(made: Plan) -> Iterator[str]:
     error_df = min(site.metrics.error_df for site in made.sites)
-    if error_df < _FEW_ERROR_DF:
+    if error_df < WANTED_ERROR_DF:
         left = f"only {counted(error_df, 'degree')}" if error_df else "no degrees"
         yield f"The error has {left} of freedom beyond rows and columns. More control plots would give more."

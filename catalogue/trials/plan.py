@@ -206,6 +206,7 @@ class Plan:
                 lines.append((label, texts[self.sites[0].name]))
             else:
                 lines.append((label, " ".join(f"Site {name}: {text.rstrip('.')}." for name, text in texts.items())))
+        ratios = {site.variance_ratio for site in self.sites}
         randomization = self.group and f"rows and columns from the {self.group} group"
         if randomization and self._restrictions():
             randomization += f"; {' and '.join(self._restrictions())} (a restricted randomization)"
@@ -217,6 +218,7 @@ class Plan:
             ("Design", self.design_id),
             ("Seed", self.seed),
             ("Randomization", randomization),
+            ("Variance ratio", f"{ratios.pop():g}" if len(ratios) == 1 and None not in ratios else None),
             *((f"Site {site.name}", site._figures()) for site in self.sites),
         ]
         return [(label, str(text)) for label, text in lines if text not in (None, "")]

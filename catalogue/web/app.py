@@ -14,9 +14,11 @@ from starlette.exceptions import HTTPException
 from catalogue.api.methods import Api
 from catalogue.errors import CatalogueError, InvalidRequest, StoreError
 from catalogue.formats.safe_text import printable
-from catalogue.web import pages, plan_pages, routes
+from catalogue.web import admin, designs, trials
 from catalogue.web.limits import Guard
 from catalogue.web.rendering import render, status_of
+
+SUBJECTS = (designs, trials, admin)
 
 
 def create_app(catalogue: Api) -> FastAPI:
@@ -30,9 +32,9 @@ def create_app(catalogue: Api) -> FastAPI:
         redoc_url=None,
     )
     app.state.catalogue = catalogue
-    app.include_router(routes.router)
-    app.include_router(pages.router, include_in_schema=False)
-    app.include_router(plan_pages.router, include_in_schema=False)
+    for subject in SUBJECTS:
+        app.include_router(subject.api)
+        app.include_router(subject.pages, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     app.add_middleware(Guard)
     for kind in (CatalogueError, RequestValidationError, HTTPException):

@@ -11,8 +11,9 @@ MAX_PAGE = 500
 MAX_PLAN_PLOTS = 20_000
 MAX_BEST_OF = 1_000
 MAX_DRAWN_PLOTS = 5_000
+MAX_SHAPES = 10
 
-#: Plans and exports take turns, so that they cannot use up the memory or starve the queries.
+#: Plans, searches and exports take turns, so that they cannot use up the memory or starve the queries.
 HEAVY_WORK = threading.BoundedSemaphore(2)
 
 _HEADERS = [

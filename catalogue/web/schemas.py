@@ -5,8 +5,9 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from catalogue.options import options_of
+from catalogue.query.fields import FieldOptimality
 from catalogue.query.results import Optimality, PublishedValue
-from catalogue.trials.options import ListOptions, PlanOptions
+from catalogue.trials.options import MAX_SITES, FieldOptions, ListOptions, PlanOptions
 from catalogue.web.limits import MAX_PAGE, MAX_PLAN_PLOTS
 
 _WINDOW = "The percentage of plots for controls, such as 20-25. That is the default unless both t and k are given."
@@ -41,6 +42,9 @@ class BestOptions(_Choice):
     k: int | None = Field(None, description="The number of controls.", examples=[3])
 
 
+BestQuery: Any = create_model("BestQuery", __base__=BestOptions, **declared(FieldOptions))
+
+
 class Filters(_Choice):
     t: str | None = Field(None, description="The side of the field, or a range.", examples=["10-30"])
     k: str | None = Field(None, description="The number of controls, or a range.", examples=["3-9"])
@@ -53,6 +57,11 @@ class Paging(_Options):
 
 class DesignsQuery(Filters, Paging):
     pass
+
+
+class FieldsQuery(Paging):
+    field: str | None = Field(None, description="Only this shape, such as 12x20 or 12xauto.")
+    k: int | None = Field(None, description="Only this number of controls.")
 
 
 class ClassOptions(Paging):
@@ -85,6 +94,9 @@ PlanQuery: Any = create_model("PlanOptions", __base__=_PlanOutput, **declared(Pl
 class PlanBody(PlanQuery):
     entries: list[str] | None = Field(None, max_length=MAX_PLAN_PLOTS, description="The names of the test lines.")
     controls: list[str] | str | None = Field(None, examples=[["Apex", "Bolt", "Crest"]])
+    arrays: list[list[list[int]]] | None = Field(
+        None, max_length=MAX_SITES, description="Plant these field designs: one `array`, or one for each site."
+    )
     sites: int | list[str] | str = PlanOptions.sites  # type: ignore[assignment]
 
 
@@ -119,5 +131,33 @@ class DesignObject(BaseModel):
     optimality: Optimality
     sources: list[dict[str, Any]]
     published: list[PublishedValue]
+    class_members: list[str] | None = None
+    spare_plots: int | None = None
+
+
+class FieldObject(BaseModel):
+    """The same object as `catalogue best --field 12x20 --format json` prints. Later releases may add keys."""
+
+    id: str
+    rows: int
+    columns: int
+    k: int
+    plots: int
+    control_plots: int
+    test_lines: int
+    control_percent: float
+    model: Literal["fixed", "random"]
+    variance_ratio: float | None
+    error_df: int
+    connected: bool
+    a_tt: float | None
+    a_ct: float | None
+    a_cc: float | None
+    efficiency_factor: float | None
+    relative_efficiency: float | None
+    best_id: str | None
+    array: list[list[int]] = Field(description="The rows of the field: 1 to k for the controls, and 0 for a test line.")
+    optimality: FieldOptimality
+    sources: list[dict[str, Any]]
     class_members: list[str] | None = None
     spare_plots: int | None = None

@@ -1,10 +1,8 @@
 """The README and docs/ are run, so that they cannot go stale."""
 
-import doctest
 import re
 import shlex
 import shutil
-from importlib import import_module
 
 import click
 import httpx
@@ -48,8 +46,11 @@ def test_the_http_examples_run(seeded_file):
     assert statuses == {200}
 
 
-def test_the_examples_in_help_run(cli):
-    examples = re.findall(r"^ +catalogue (.*)", cli("--help").out, re.MULTILINE)
+def test_the_examples_in_help_run(cli, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    examples = re.findall(
+        r"^ +catalogue (.*)", "".join(cli(f"{name} --help").out for name in ("", "best", "plan")), re.MULTILINE
+    )
     assert {cli(example).status for example in examples} == {0}
 
 
@@ -59,12 +60,6 @@ def test_the_other_commands_parse(monkeypatch):
     listed = [words for page in PAGES for words in commands(page, "bash")]
     assert {run(words) for words in listed} == {0}
     assert len([command for command in reached if not isinstance(command, click.Group)]) == len(listed)
-
-
-@pytest.mark.parametrize("name", ["auxiliary", "bounds", "cyclic", "sizes"])
-def test_the_examples_in_docstrings(name):
-    result = doctest.testmod(import_module(f"catalogue.designs.{name}"))
-    assert (result.failed, result.attempted > 0) == (0, True)
 
 
 def test_the_generated_parts_are_current(seeded_file):

@@ -53,6 +53,10 @@ def test_spare_plots_can_go_to_the_controls(shipped):
     plan = shipped.plan(lines=100, k=3, spare="controls", seed=1)
     assert sorted(Counter(plot.entry for plot in plan.plots if plot.role != "test").values()) == [14, 15, 15]
     assert plan.sites[0].metrics.error_df == 11 + 8
+    assert plan.to_dict()["restricted_randomization"]
+    assert "restricted randomization" in dict(plan.summary())["Randomization"]
+    assert not shipped.plan(lines=108, k=3, spare="controls").restricted_randomization
+    assert not shipped.plan(lines=100, k=3).restricted_randomization
     assert plan.sites[0].metrics.a_tt < shipped.best(12, 3).a_tt
 
 
@@ -61,6 +65,8 @@ def test_spare_plots_can_go_to_the_controls(shipped):
     [
         ({}, [[1, 2, 3, 4], [8, 7, 6, 5]]),
         ({"order": "rows", "first_plot": 101}, [[101, 102, 103, 104], [105, 106, 107, 108]]),
+        ({"order": "columns"}, [[1, 5, 9, 13], [2, 6, 10, 14]]),
+        ({"order": "serpentine-columns", "corner": "top-right"}, [[16, 9, 8, 1], [15, 10, 7, 2]]),
         ({"corner": "bottom-left"}, [[16, 15, 14, 13], [9, 10, 11, 12]]),
         ({"corner": "top-right", "order": "rows"}, [[4, 3, 2, 1], [8, 7, 6, 5]]),
     ],
@@ -100,14 +106,18 @@ def test_lines_and_rows_choose_the_width(shipped):
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [
-        ({"lines": 500, "controls": "A,B,C,D"}, CannotBeMet, r"Nearest inside it: t=25, k=5.*wider window: t=25, k=4"),
+        (
+            {"lines": 500, "controls": "A,B,C,D", "family": "cyclic"},
+            CannotBeMet,
+            r"Nearest inside it: t=25, k=5.*wider window: t=25, k=4",
+        ),
         ({"t": 12, "k": 3, "rows": 6}, CannotBeMet, "Use 7 rows or more"),
         ({"t": 10, "k": 4, "rows": 20}, CannotBeMet, "only 10 rows"),
         ({"t": 12, "k": 3, "lines": 109}, CannotBeMet, "holds 108 lines"),
         ({"t": 12, "k": 3, "group": "affine"}, CannotBeMet, "Use symmetric or psl"),
         ({"t": 50, "k": 10, "sites": 100, "most_plots": 1000}, CannotBeMet, "limit is 1,000"),
         ({"design_id": "t12k3-zau66ifyrcxy", "controls": "A,B,C,D"}, CannotBeMet, "3 controls"),
-        ({"lines": 50, "controls": "A,B"}, InvalidRequest, "3 or more"),
+        ({"lines": 50, "controls": "A,B", "t": 12}, InvalidRequest, "3 or more"),
         ({"lines": 50, "controls": "A,B,A"}, InvalidRequest, "given twice"),
         ({"lines": 50, "controls": "A,B,C", "k": 4}, InvalidRequest, "3 controls are named"),
         ({"k": 4}, InvalidRequest, "entry list or a number of lines"),

@@ -20,6 +20,9 @@ from tests.support import served
         ("designs?t=10-20&window=15-30", "list -t 10-20 --window 15-30"),
         ("designs/t12k3-zau66ifyrcxy", "show t12k3-zau66ifyrcxy"),
         ("runs", "runs"),
+        ("best?field=20x12&k=4&control_plots=48", "best --field 20x12 -k 4 --control-plots 48"),
+        ("fields?field=12xauto&k=4", "list --field 12xauto -k 4"),
+        ("plan?lines=30&k=2&field=autox6&seed=4", "plan --lines 30 -k 2 --field autox6 --seed 4"),
         ("plan?lines=100&k=3&seed=4&sites=2", "plan --lines 100 -k 3 --seed 4 --sites 2"),
     ],
 )
@@ -53,6 +56,10 @@ def test_pages_of_a_list_join_up(api, shipped):
         ("plan?t=12&k=3&target=brapi&format=pdf", 400, "must be json"),
         ("plan?lines=99&sites=North&sites=South", 400, "sites is given more than once"),
         ("plan?lines=99&sites=-1", 400, "at least 1"),
+        ("best?field=80x80&k=2", 404, "catalogue best --field 80x80"),
+        ("best?field=12x20&lines=300", 422, "--field 12xauto"),
+        ("best?field=12x20,9x9", 400, "Give one field"),
+        ("plan?lines=9&field=" + ",".join(f"{n}x9" for n in range(5, 16)), 422, "up to 10 shapes"),
         ("nowhere", 404, "listed at /api"),
     ],
 )
@@ -88,6 +95,17 @@ def test_downloads(api, cli):
     assert response.headers["content-disposition"] == 'attachment; filename="a_o-seed-1-breedbase.zip"'
     archive = zipfile.ZipFile(io.BytesIO(response.content))
     assert [archive.read(name).count(b'"b, c"') for name in archive.namelist()] == [1, 1]
+
+
+def test_a_new_field_is_searched_but_never_stored(sqlite_db):
+    before = Path(sqlite_db).read_bytes()
+    with served(sqlite_db) as address, httpx.Client(base_url=f"{address}/api/v1/", trust_env=False, timeout=90) as api:
+        found = api.get("best?field=5x7&k=2").json()
+        plan = api.get("plan?field=5x7&k=2&seed=1").json()
+        assert (plan["design_id"], plan["sites"][0]["array"]) == (found["id"], found["array"])
+        assert api.post("plan", json={"arrays": [found["array"]], "seed": 1}).json()["plots"] == plan["plots"]
+        assert api.get("fields?field=5x7").json() == []
+    assert Path(sqlite_db).read_bytes() == before
 
 
 def test_a_reader_role_sees_new_records_without_a_restart(postgres, postgres_db):

@@ -1,12 +1,22 @@
 import csv
 
+import httpx
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support import ROOT, program
+from tests.support import ROOT, program, served
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-PAGES = ["/", "/?lines=200&k=4", "/grid", "/designs/t12k3-zau66ifyrcxy", "/plan", "/status", "/api"]
+PAGES = [
+    "/",
+    "/?lines=200&k=4",
+    "/?lines=192&k=4&width=20&length=12",
+    "/grid",
+    "/designs/t12k3-zau66ifyrcxy",
+    "/plan",
+    "/status",
+    "/api",
+]
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +46,8 @@ def downloaded_book(page):
 
 def test_from_the_finder_to_a_field_book(page):
     page.goto("/")
-    page.get_by_label("Test lines").fill("104")
+    page.get_by_text("Square arrays, with each").click()
+    page.get_by_label("Lines to fit").fill("104")
     page.keyboard.press("Tab")
     page.keyboard.type("3\n")
     expect(page.get_by_role("heading", name="12 × 12 with 3 controls")).to_contain_text("proven optimal")
@@ -52,19 +63,39 @@ def test_from_the_finder_to_a_field_book(page):
     assert next(plot["seed_lot"] for plot in book if plot["entry"] == "W26-001") == "0400"
 
 
+def test_lines_controls_and_a_width_give_a_plan_that_any_server_can_write(page, sqlite_db):
+    page.goto("/")
+    page.get_by_label("Test lines").fill("30")
+    page.get_by_label("Controls", exact=True).fill("2")
+    page.get_by_label("Width").fill("6")
+    page.get_by_role("button", name="Find", exact=True).click()
+    expect(page.get_by_role("heading", name="9 × 6 with 2 controls")).to_be_visible()
+    page.get_by_role("link", name="Plan this field").click()
+    page.get_by_label("Paste your test lines").fill("\n".join(["name", *(f"N{n}" for n in range(29)), "n1", "Total"]))
+    page.get_by_role("button", name="Make the plan").click()
+    expect(page.locator(".note", has_text="differ only by case")).to_contain_text("'n1'")
+    expect(page.locator(".map thead th")).to_have_count(6)
+    shown = page.locator(".map tbody td").all_text_contents()
+    pinned = page.locator("form.actions input").evaluate_all("all => all.map(box => [box.name, box.value])")
+    with served(sqlite_db) as other:  # which has never seen the design
+        sent = httpx.post(f"{other}/plan", data=dict(pinned) | {"download": "book.csv"}, trust_env=False)
+    book = sorted(csv.DictReader(sent.text.splitlines()), key=lambda plot: (int(plot["row"]), int(plot["column"])))
+    assert [plot["plot"] + plot["entry"] for plot in book] == shown
+
+
 def test_pasted_names_stay_text_and_survive_a_mistake(page):
     names = ["</textarea><img src=x>", '"><b>bold</b>', "A_tt & {{ 7*7 }}", "Señor"]
     page.goto("/plan")
     page.get_by_label("Paste your test lines").fill("\n".join(names))
-    page.get_by_label("Controls, with commas").fill("<i>,B")
+    page.get_by_label("Controls, with commas").fill("<i>,B,B")
     page.get_by_role("button", name="Make the plan").click()
-    expect(page.get_by_role("alert")).to_contain_text("Use k of 3 or more")
+    expect(page.get_by_role("alert")).to_contain_text("given twice")
     page.get_by_label("Controls, with commas").fill("<i>,B,C")
     page.get_by_role("button", name="Make the plan").click()
     assert sorted(page.locator(".map .test").evaluate_all("cells => cells.map(cell => cell.lastChild.data)")) == sorted(
         names
     )
-    assert {plot["entry"] for plot in downloaded_book(page)} == {*names, "<i>", "B", "C", "Filler"}
+    assert {plot["entry"] for plot in downloaded_book(page)} - {"Filler"} == {*names, "<i>", "B", "C"}
 
 
 def test_the_grid_marks_the_window_and_leads_to_designs(page):

@@ -46,7 +46,7 @@ def _dots_per_inch(figure: Figure) -> int:
 def undrawable_name(plan: Plan) -> str | None:
     """A name with a character that the font lacks. SVG leaves the font to the viewer."""
     known = get_font(findfont("DejaVu Sans")).get_charmap()
-    return next((plot.entry for plot in plan.sites[0].plots if any(ord(c) not in known for c in plot.entry)), None)
+    return next((plot.entry for plot in plan.plots if any(ord(c) not in known for c in plot.entry)), None)
 
 
 class _Map:

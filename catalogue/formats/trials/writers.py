@@ -28,7 +28,7 @@ TARGETS = {
     "brapi": ("json",),
 }
 
-_PICTURES = ("svg", "png", "pdf")
+PICTURES = ("svg", "png", "pdf")
 _PROGRAMS = {"fieldbook": "Field Book", "breedbase": "Breedbase"}
 MAX_MAP_PLOTS = 10_000
 
@@ -66,7 +66,7 @@ class Output:
         return [self.path]
 
     def check_area(self, plots: int) -> None:
-        if self.extension in _PICTURES and plots > MAX_MAP_PLOTS:
+        if self.extension in PICTURES and plots > MAX_MAP_PLOTS:
             raise LimitExceeded(
                 f"A drawn map holds up to {MAX_MAP_PLOTS:,} plots. The .xlsx workbook has a map of any size."
             )
@@ -123,16 +123,22 @@ def save_plan(plan: Plan, wanted: Output) -> list[Path]:
             write_plan(part, file, wanted.target, wanted.extension)
     if wanted.target == "breedbase" and " " in wanted.path.name:
         _log.warning("Breedbase refuses a file whose name has a space. Rename %s before the upload.", wanted.path.name)
-    if wanted.extension in ("png", "pdf"):
-        from catalogue.formats.maps.drawn import undrawable_name
-
-        if name := undrawable_name(plan):
-            _log.warning("The font of PNG and PDF maps lacks letters of %r. Use .svg or .xlsx.", name)
+    if wanted.extension in ("png", "pdf") and (warning := font_warning(plan)):
+        _log.warning("%s", warning)
     return files
 
 
+def font_warning(plan: Plan) -> str | None:
+    if all(plot.entry.isascii() for plot in plan.plots):
+        return None
+    from catalogue.formats.maps.drawn import undrawable_name
+
+    name = undrawable_name(plan)
+    return name and f"The font of PNG and PDF maps lacks letters of {name!r}. Use .svg or .xlsx."
+
+
 def write_plan(plan: Plan, file: BinaryIO, target: str, extension: str) -> None:
-    if extension in _PICTURES:
+    if extension in PICTURES:
         from catalogue.formats.maps.drawn import write_map
 
         write_map(plan, file, extension)

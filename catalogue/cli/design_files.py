@@ -1,0 +1,71 @@
+"""import, export and report."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from catalogue.cli import options, views
+from catalogue.cli.options import FILE, open_catalogue
+from catalogue.cli.printing import Facts, emit, note
+from catalogue.messages import counted
+from catalogue.query.assessment import Skipped
+from catalogue.trials.options import FieldOptions
+
+
+@click.command("import")
+@click.argument("paths", metavar="FILE...", type=FILE, nargs=-1, required=True)
+@click.option("--citation", metavar="TEXT", help="The source to credit. Default: the file's name.")
+@click.option("--dry-run", is_flag=True, help="Say what would happen, and store nothing.")
+@options.declared(FieldOptions, "variance_ratio")
+@options.together(options.skip_invalid, options.encoding, options.style)
+def import_(style: str, **request: Any) -> None:
+    """Store designs from files, and say how each compares.
+
+    A design may be a rectangular layout or a square array, a k by t rectangle or its transpose, a list of blocks,
+    or a long table of blocks and treatments, in text, CSV or a workbook. designtheory.org XML and the catalogue's
+    own exports are read too. All the designs are stored, or none.
+    """
+    found = open_catalogue().import_files(**request)
+    emit(style, found, lambda: views.assessments(found))
+    valid = [item for item in found if not isinstance(item, Skipped)]
+    added = sum(item.verdict != "held" for item in valid)
+    outcome = "Dry run: nothing was stored. New designs" if request["dry_run"] else "New designs stored"
+    note(f"{outcome}: {added}. Already held: {len(valid) - added}. Skipped: {len(found) - len(valid)}.")
+
+
+@click.command()
+@options.together(options.output, options.spans, options.lines, options.window(), options.family)
+@click.option(
+    "--all", "all_designs", is_flag=True, help="Every design held, not the best alone. It has no default window."
+)
+@options.style
+def export(style: str, path: Path, **filters: Any) -> None:
+    """Write designs as .csv, .json, .xlsx or designtheory.org .xml.
+
+    It takes the filters of `list`. For a complete copy with its history, use `catalogue db dump`.
+    """
+    count = open_catalogue().export(path, **filters)
+    Facts(file=str(path), designs=count).emit(style, f"Wrote {counted(count, 'design')} to {path}.")
+
+
+@click.command()
+@options.together(
+    options.output,
+    options.spans,
+    options.lines,
+    options.window("15-30, unless both -t and -k are given"),
+    options.family,
+)
+@click.option("--since", metavar="DATE|RUN", help="Show what changed from this date (UTC), or after this run.")
+@options.style
+def report(style: str, path: Path, **filters: Any) -> None:
+    """Write a report as .html with charts, .md, .tex or .xlsx.
+
+    Without filters it covers the sizes of the paper's Table 4.
+    """
+    open_catalogue().report(path, **filters)
+    Facts(file=str(path)).emit(style, f"Wrote {path}.")
+
+
+COMMANDS = (import_, export, report)

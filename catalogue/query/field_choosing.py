@@ -1,0 +1,205 @@
+"""From a field, lines and controls to a size, by arithmetic alone (docs/commands.md has the rules)."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import groupby
+from math import ceil, floor, isqrt
+
+from catalogue.designs.field import (
+    MAX_FIELD_CONTROLS,
+    MAX_FIELD_PLOTS,
+    MAX_FIELD_SIDE,
+    FieldDesign,
+    FieldSize,
+    check_ratio,
+    check_shape,
+)
+from catalogue.designs.field_bounds import field_bound
+from catalogue.designs.precision import at_best
+from catalogue.designs.sizes import KEMPTON, Window, WindowLike, whole_number
+from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
+from catalogue.messages import counted
+from catalogue.trials.options import FieldOptions
+
+WANTED_ERROR_DF = 8
+DEFAULT_CONTROLS = 3
+
+_MOST_SPARE = Fraction(2, 100)
+_SIDE = r"(\d{1,9}|auto)"
+
+
+def parse_shape(text: object) -> tuple[int | None, int | None]:
+    """Rows and columns, with None for a side that is to be chosen.
+
+    >>> parse_shape("12x20"), parse_shape("auto x 20"), parse_shape("auto")
+    ((12, 20), (None, 20), (None, None))
+    """
+    match = re.fullmatch(rf"{_SIDE}\s*(?:[x×*]|by)\s*{_SIDE}|auto", str(text).strip().lower())
+    if not match:
+        raise InvalidRequest(
+            f"Cannot read the field {str(text)[:40]!r}. Give rows by columns, such as 12x20, 12xauto, autox20 or auto."
+        )
+    rows, columns = (None if side in (None, "auto") else int(side) for side in match.groups())
+    return rows, columns
+
+
+def refuse_square_options(t: object, family: object, rows: object = None) -> None:
+    for name, given in (("t", t is not None), ("rows", rows is not None), ("family", family not in (None, "any"))):
+        if given:
+            raise InvalidRequest(f"The option {name} is for square arrays. With a field of any shape, leave it out.")
+
+
+@dataclass(frozen=True)
+class FieldRequest:
+    """A request for one field design. Whatever is None is to be chosen."""
+
+    rows: int | None
+    columns: int | None
+    k: int
+    lines: int | None = None
+    window: Window | None = None
+    control_plots: int | None = None
+    variance_ratio: float | None = None
+
+    @classmethod
+    def parse(
+        cls, field: object, k: int | None, lines: int | None, window: WindowLike | None, options: FieldOptions
+    ) -> "FieldRequest":
+        rows, columns = parse_shape(field)
+        if rows is not None and columns is not None:
+            check_shape(rows, columns)
+        elif lines is None:
+            raise InvalidRequest(f"The field {field} is sized to hold the lines, so give the lines or their number.")
+        for name, side in (("rows", rows), ("columns", columns)):
+            if side is not None:
+                whole_number(name, side, 2, MAX_FIELD_SIDE)
+        k = DEFAULT_CONTROLS if k is None else whole_number("k", k, 1, MAX_FIELD_CONTROLS)
+        return cls(
+            rows,
+            columns,
+            k,
+            None if lines is None else whole_number("lines", lines, 1),
+            None if window is None else Window.parse(window),
+            None if options.control_plots is None else whole_number("control_plots", options.control_plots, k),
+            check_ratio(options.variance_ratio),
+        )
+
+    def size(self) -> FieldSize:
+        if found := self.fitting():
+            return found
+        too_many = self.lines is not None and self.lines >= MAX_FIELD_PLOTS * (1 - KEMPTON.low / 100)
+        raise (LimitExceeded if too_many else CannotBeMet)(f"{self._why_none()} {self.advice()}")
+
+    def fitting(self) -> FieldSize | None:
+        """The fewest plots. Among shapes with as many, a fixed model comes first, and then the lowest bound on A_tt."""
+        for _, shapes in groupby(self._shapes(), key=lambda shape: shape[0] * shape[1]):
+            sizes = [size for shape in shapes if (size := self._size_of(*shape))]
+            if len(sizes) > 1:
+                return min(sizes, key=lambda size: (size.model == "random", field_bound(size).value, -size.rows))
+            if sizes:
+                return sizes[0]
+        return None
+
+    def check(self, design: FieldDesign) -> None:
+        """Refuse a design that the user names, if it is not what the rest of the request asks for."""
+        share = Fraction(100 * design.control_plots, design.cells.size)
+        if self.rows not in (None, design.rows) or self.columns not in (None, design.columns):
+            raise CannotBeMet(f"{design.id} is {design.rows} by {design.columns}, which is not the field asked for.")
+        if self.control_plots not in (None, design.control_plots):
+            raise CannotBeMet(f"{design.id} has {design.control_plots} control plots, not {self.control_plots}.")
+        if self.window and not self.window.low <= share <= self.window.high:
+            raise CannotBeMet(f"{design.id} has {float(share):.4g}% controls, outside the window {self.window}.")
+
+    def advice(self) -> str:
+        """The nearest requests that have an answer. Each gives up one thing, or failing that, everything."""
+        free = replace(self, window=None, control_plots=None)
+        given = " or ".join(["--window"] * bool(self.window) + ["--control-plots"] * bool(self.control_plots))
+        relaxed = [(free, f" without {given}" if given else "")]
+        if self.lines:
+            sides = ({"columns": None}, {"rows": None}) if self.rows and self.columns else ()
+            relaxed += [(replace(self, **side), "") for side in (*sides, {"rows": None, "columns": None})]
+        offers = {size: request.offer(size, change) for request, change in relaxed[::-1] if (size := request.fitting())}
+        anywhere = replace(free, rows=None, columns=None)
+        if not offers and self.lines and (size := anywhere.fitting()):
+            offers = {size: anywhere.offer(size, relaxed[0][1])}
+        if not offers:
+            return "Split the lines over several fields." if self.lines else "Use a larger field, or fewer controls."
+        return f"This works: {'; or '.join(reversed(offers.values()))}."
+
+    def offer(self, size: FieldSize, change: str = "") -> str:
+        """This request as advice, with the cost of its size in plots and precision."""
+        field = f"{self.rows or 'auto'}x{self.columns or 'auto'}" if self.rows or self.columns else "auto"
+        model = " with random rows and columns" if size.variance_ratio else ""
+        return (
+            f"--field {field}{change} ({size.rows} by {size.columns}, {size.plots:,} plots, "
+            f"{size.control_percent:.3g}% controls, {at_best(field_bound(size).value)}{model})"
+        )
+
+    def _shapes(self) -> Iterator[tuple[int, int]]:
+        """Those allowed, the fewest plots first."""
+        if self.rows and self.columns:
+            yield self.rows, self.columns
+        elif side := self.rows or self.columns:
+            for other in range(2, min(MAX_FIELD_SIDE, MAX_FIELD_PLOTS // side) + 1):
+                yield (side, other) if self.rows else (other, side)
+        else:
+            share = Fraction(0) if self.control_plots else (self.window or KEMPTON).low / 100
+            least = ceil((self.lines or 0) / (1 - share)) if share < 1 else MAX_FIELD_PLOTS + 1
+            for plots in range(least, MAX_FIELD_PLOTS + 1):
+                for rows in range(max(isqrt(plots // 2), 2), isqrt(plots) + 1):
+                    if plots % rows == 0 and plots // rows <= 2 * rows:
+                        yield rows, plots // rows
+
+    def _size_of(self, rows: int, columns: int) -> FieldSize | None:
+        least, most = self._control_range(rows, columns)
+        most = min(most, rows * columns - max(self.lines or 0, 2))
+        if self.control_plots:
+            least, most = max(least, self.control_plots), min(most, self.control_plots)
+        if most < max(least, self.k):
+            return None
+        return FieldSize.checked(rows, columns, self.k, most, self.variance_ratio)
+
+    def _control_range(self, rows: int, columns: int) -> tuple[int, int]:
+        """The fewest and the most control plots that the window, or else the default, allows."""
+        plots, window = rows * columns, self.window or KEMPTON
+        least, most = ceil(window.low * plots / 100), floor(window.high * plots / 100)
+        if self.window:
+            return least, most
+        if self.control_plots:
+            return 0, plots
+        for_error = rows + columns + self.k - 2 + WANTED_ERROR_DF
+        if self.rows and self.columns:
+            return 0, max(most, for_error)
+        if for_error > most:  # the error sets the size, and the plots that its shape leaves over are not wasted
+            return for_error, max(for_error, plots - (self.lines or 0) - floor(_MOST_SPARE * plots))
+        return max(least, for_error), most
+
+    def _why_none(self) -> str:
+        needs = [counted(self.lines or 2, "test line"), counted(self.k, "control")]
+        if self.control_plots:
+            needs[1] += f" on {counted(self.control_plots, 'plot')}"
+        wanted = " and ".join(needs) + (f", with controls on {self.window} of the plots" if self.window else "")
+        if self.rows and self.columns:
+            return f"A {self.rows} by {self.columns} field cannot hold {wanted}."
+        side = f" of {self.rows} rows" if self.rows else f" of {self.columns} columns" if self.columns else ""
+        limits = f"up to {MAX_FIELD_PLOTS:,} plots, and {MAX_FIELD_SIDE:,} to a side"
+        return f"No field{side} within the limits ({limits}) holds {wanted}."
+
+
+def field_size(
+    options: FieldOptions,
+    t: int | None,
+    k: int | None,
+    lines: int | None,
+    window: WindowLike | None,
+    family: str | None,
+) -> FieldSize | None:
+    """The one size that `best` or `search` is asked for. None if the request is for a square array."""
+    if not options.fields:
+        return None
+    refuse_square_options(t, family)
+    if options.fields[1:]:
+        raise InvalidRequest("Give one field, such as 12x20. Only a plan takes a list.")
+    return FieldRequest.parse(options.fields[0], k, lines, window, options).size()
