@@ -108,7 +108,8 @@ def install(extras: str) -> None:
     project = ["--editable", f".[{extras}]"]
     if not install_with_uv(project):
         command = [*own_pip(), "install", "--disable-pip-version-check", "--no-compile", *project]
-        step("Installing the packages with pip, which takes about a minute", command)
+        print("Without uv, it takes about a minute.")
+        step("Installing the packages with pip", command)
 
 
 def warm_up(*, wait: bool) -> None:

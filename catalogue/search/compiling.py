@@ -4,14 +4,13 @@ Search kernels use neither BLAS nor fast-math, so a seed follows the same path o
 Numba's cache does not notice a change in a callee in another file, so each module of kernels stands alone.
 """
 
-import os
-import stat
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from numba import config, njit
+
+from catalogue.caches import private_folder
 
 
 def kernel_with(**options: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -23,7 +22,7 @@ def kernel_with(**options: Any) -> Callable[[Callable[..., Any]], Any]:
             return njit(cache=True, **options)(function)
         usual = config.CACHE_DIR
         try:
-            config.CACHE_DIR = _private_folder()
+            config.CACHE_DIR = private_folder()
             return njit(cache=True, **options)(function)
         except (OSError, RuntimeError):
             return njit(**options)(function)  # compiled again in each process
@@ -31,18 +30,6 @@ def kernel_with(**options: Any) -> Callable[[Callable[..., Any]], Any]:
             config.CACHE_DIR = usual
 
     return decorate
-
-
-def _private_folder() -> str:
-    """Among the temporary files. A cache holds code that will be run, so no one else may have made or filled it."""
-    if os.name != "posix":
-        return f"{tempfile.gettempdir()}/square-array-catalogue"  # that folder is the user's own
-    folder = f"{tempfile.gettempdir()}/square-array-catalogue-{os.getuid()}"
-    os.makedirs(folder, 0o700, exist_ok=True)  # noqa: PTH103 (the searches do without pathlib)
-    found = os.lstat(folder)
-    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o077:
-        raise PermissionError(folder)
-    return folder
 
 
 kernel = kernel_with()

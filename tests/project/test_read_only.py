@@ -45,7 +45,8 @@ def test_the_default_database_asks_for_another_place(python):
 
 def test_a_read_only_catalogue_gives_plans_and_maps(python, site, tmp_path):
     start = ("-m", "catalogue", "--db", site / "shared.db")
-    assert python(*start, "plan", "-t", 7, "-k", 3, "-o", "map.png").returncode == 0
+    done = python(*start, "plan", "-t", 7, "-k", 3, "-o", "map.png")
+    assert (done.returncode, "Matplotlib" in done.stderr) == (0, False)
     assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
     assert "or its folder, is read-only" in python(*start, "refresh", "--seconds", 1).stderr
 

@@ -12,7 +12,7 @@ from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from catalogue import CannotBeMet, Catalogue, InvalidRequest, StoreError
 from catalogue.store.database import Database
 from catalogue.store.locks import RefreshLock
-from tests.support import program, wait_for
+from tests.support import program, running, wait_for
 
 
 def sql(db, statement):
@@ -82,6 +82,19 @@ def test_pgbouncer_lets_one_refresh_run_and_keeps_no_lock(postgres_db, tmp_path)
             held = "SELECT backend_xmin FROM pg_stat_activity JOIN pg_locks USING (pid) WHERE locktype = 'advisory'"
             assert sql(postgres_db, held) == [None]
         assert sql(postgres_db, "SELECT pid FROM pg_locks WHERE locktype = 'advisory'") == []
+
+
+@pytest.mark.parametrize("mode", ["transaction", "session"])
+def test_the_lock_dies_with_its_process_behind_pgbouncer(new_db, tmp_path, mode):
+    code = (
+        "import sys; from catalogue.store import database, locks;"
+        "lock = locks.RefreshLock(database.Database(sys.argv[1])); lock.hold(); print(flush=True); input()"
+    )
+    with pooled(new_db, tmp_path, mode) as db:
+        with running("-c", code, db, stdin=subprocess.PIPE) as process:
+            process.stdout.readline()
+            assert_locked(db)
+        wait_for(lambda: not sql(new_db, "SELECT pid FROM pg_locks WHERE locktype = 'advisory'"), 10)
 
 
 def test_clients_of_pgbouncer_share_its_sessions(postgres_db, tmp_path, shipped):
