@@ -5,7 +5,7 @@ The names in `__all__` are the public interface, which later releases keep. Subm
 
 from catalogue.analysis.results import Analysis, EntryEstimate, PlotValue, TraitResult
 from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.field import FieldDesign
+from catalogue.designs.field import FieldDesign, FieldSize
 from catalogue.designs.sizes import Window
 from catalogue.errors import (
     CannotBeMet,
@@ -21,10 +21,11 @@ from catalogue.ingest.outcomes import Ingested, Verification
 from catalogue.library import Catalogue
 from catalogue.query.assessment import Assessed, Layout, Skipped
 from catalogue.query.coverage import Coverage
-from catalogue.query.history import Improvement, Run
+from catalogue.query.fields import AssessedField, FieldOptimality, FieldRecord
+from catalogue.query.history import FieldImprovement, Improvement, Run
 from catalogue.query.listing import Listing
 from catalogue.query.results import Design, Optimality
-from catalogue.query.searches import Searched
+from catalogue.query.searches import Searched, SearchedField
 from catalogue.store.rows import Source
 from catalogue.store.schema import Upgrade
 from catalogue.trials.plan import Plan, Site
@@ -33,6 +34,7 @@ from catalogue.trials.trial import Plot, Trial
 __all__ = [
     "Analysis",
     "Assessed",
+    "AssessedField",
     "AuxiliaryDesign",
     "CannotBeMet",
     "Catalogue",
@@ -41,6 +43,10 @@ __all__ = [
     "Design",
     "EntryEstimate",
     "FieldDesign",
+    "FieldImprovement",
+    "FieldOptimality",
+    "FieldRecord",
+    "FieldSize",
     "Improvement",
     "Ingested",
     "InvalidDesign",
@@ -56,6 +62,7 @@ __all__ = [
     "PlotValue",
     "Run",
     "Searched",
+    "SearchedField",
     "Site",
     "Skipped",
     "Source",

@@ -20,7 +20,7 @@ _ONE_AT_A_TIME = threading.Lock()  # the number of threads is global
 
 
 @contextmanager
-def _one_thread() -> Iterator[None]:
+def one_thread() -> Iterator[None]:
     """The blocks are small, so BLAS's threads only wait for each other: two made a fit five times slower."""
     with _ONE_AT_A_TIME, _LIBRARIES.limit(limits=1, user_api="blas"):
         yield
@@ -35,11 +35,11 @@ def analyse_harvest(harvest: Harvest, options: AnalysisOptions, progress: Progre
     done, combined = [], []
     for name, plots in sites.items():
         for trait in harvest.traits:
-            with _one_thread():
+            with one_thread():
                 done.append(analyse_site(name, plots, trait, options))
             progress("Analysing", len(done), total)
     for number in range(total - len(done)):
-        with _one_thread():
+        with one_thread():
             combined.append(combine(done[number::traits]))
         progress("Analysing", len(done) + len(combined), total)
     return Analysis((*(site.result for site in done), *combined), harvest.notes)

@@ -10,6 +10,7 @@ from typing import NoReturn
 
 import click
 
+from catalogue.caches import house_matplotlib
 from catalogue.cli import admin, analysis, designs, evaluation, trials
 from catalogue.cli.printing import note
 from catalogue.errors import CatalogueError, InvalidRequest
@@ -80,6 +81,7 @@ def _masked(match: re.Match[str]) -> str:
 
 
 def main() -> NoReturn:
+    house_matplotlib()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a half-written file is removed

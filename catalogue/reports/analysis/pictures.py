@@ -2,11 +2,13 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from catalogue.analysis.observations import Floats
 from catalogue.analysis.results import EntryEstimate, TraitResult
 from catalogue.reports.analysis.wording import Scale
 
@@ -38,30 +40,22 @@ class Maps:
 
 
 def field_maps(result: TraitResult) -> Maps | None:
-    """The raw values, the trend and the residuals, with one colour for one step in all three."""
+    """The raw values, the trend and the residuals, as far as the result has them."""
     plots, scale = result.plot_values, Scale(result)
     raw = np.array([plot.raw for plot in plots if plot.raw is not None])
     if not len(raw) or not np.ptp(raw):
         return None
     down, across = _positions({plot.row for plot in plots}), _positions({plot.column for plot in plots})
     places = [(across[plot.column], down[plot.row]) for plot in plots]
-    middle = float(np.median(raw))
-    # A few wild values must not wash out the rest.
-    reach = float(np.quantile(abs(raw - middle), 0.95) or abs(raw - middle).max())
-    maps = []
-    for caption, name, centre in (
-        ("Raw values", "raw", middle),
-        ("Field trend", "trend", 0),
-        ("Residuals", "residual", 0),
-    ):
-        values = [getattr(plot, name) for plot in plots]
-        if any(value is not None for value in values):
-            paths = defaultdict(list)
-            for (x, y), value in zip(places, values, strict=True):
-                paths[_colour(value, centre, reach)].append(f"M{x} {y}h1v1h-1z")
-            sign = "" if name == "raw" else "+"
-            key = scale(centre - reach, sign), scale(centre), scale(centre + reach, sign)
-            maps.append(Map(caption, {colour: "".join(parts) for colour, parts in paths.items()}, key))
+    middle, trend = float(np.median(raw)), [plot.trend for plot in plots]
+    reach = _reach(raw - middle)
+    maps = [_map("Raw values", places, [plot.raw for plot in plots], middle, reach, scale)]
+    if known := [value for value in trend if value is not None]:
+        # A trend that is next to nothing must look it.
+        maps.append(_map("Field trend", places, trend, 0, max(_reach(np.array(known)), reach / 4), scale))
+    deviates = [plot.standardized_residual for plot in plots]
+    if any(value is not None for value in deviates):
+        maps.append(_map("Residuals, in standard deviations", places, deviates, 0, 3, "{:g}".format))
     width, height = max(across.values()) + 1, max(down.values()) + 1
     return Maps(
         width,
@@ -72,6 +66,26 @@ def field_maps(result: TraitResult) -> Maps | None:
         "".join(f"M{x}.5 {y}.5h0" for (x, y), plot in zip(places, plots, strict=True) if plot.role == "control"),
         [place for place, plot in zip(places, plots, strict=True) if plot.outlier],
     )
+
+
+def _reach(deviations: Floats) -> float:
+    """A few wild values must not wash out the rest."""
+    return float(np.quantile(abs(deviations), 0.95) or abs(deviations).max())
+
+
+def _map(
+    caption: str,
+    places: list[tuple[int, int]],
+    values: list[float | None],
+    centre: float,
+    reach: float,
+    write: Callable[[float], str],
+) -> Map:
+    paths = defaultdict(list)
+    for (x, y), value in zip(places, values, strict=True):
+        paths[_colour(value, centre, reach)].append(f"M{x} {y}h1v1h-1z")
+    key = write(centre - reach), write(centre), write(centre + reach)
+    return Map(caption, {colour: "".join(parts) for colour, parts in paths.items()}, key)
 
 
 def _colour(value: float | None, centre: float, reach: float) -> str:
