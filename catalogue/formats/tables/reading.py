@@ -85,7 +85,3 @@ class Document:
             )
 
         return [[cell if cell.text.isascii() else doubted(cell) for cell in row] for row in rows]
-
-
-def read_sheets(data: bytes, encoding: str | None = None, headings: Collection[str] = ()) -> list[Sheet]:
-    return Document(data, encoding).sheets(headings)

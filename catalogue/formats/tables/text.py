@@ -42,14 +42,6 @@ def naming(path: Path) -> Iterator[None]:
         raise type(error)(f"{path.name}: {error}") from None
 
 
-def split_names(names: str | Sequence[str]) -> list[str]:
-    """Names typed with commas between them. One that holds a comma goes in double quotes."""
-    if isinstance(names, str):
-        lines = re.split("[\r\n]+", names[:100_000].strip().rstrip(","))
-        names = [name for row in csv.reader(lines, skipinitialspace=True) for name in row]
-    return [str(name).strip() for name in names]
-
-
 class Decoded(NamedTuple):
     #: With plain newlines.
     text: str

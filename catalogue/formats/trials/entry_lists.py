@@ -1,18 +1,21 @@
-"""Entry lists as people save them: one column of names, or a table with a column of names."""
+"""Entry lists as people save them. Every cell is used, carried along, or named in a note or a refusal."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
-from statistics import median_low
+from itertools import pairwise
 
 from catalogue.errors import InvalidFile
-from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Row, Sheet, after_blank_rows, heading_key
+from catalogue.formats.tables.cells import Cell, Row, Sheet, column_letters, heading_key, quoted
 from catalogue.formats.tables.reading import Document
-from catalogue.formats.trials.headings import NAME_HEADINGS, ROLE_HEADINGS, role_of
+from catalogue.formats.trials.headings import DETAIL_HEADINGS, ENTRY_HEADINGS, NAME_HEADINGS
+from catalogue.formats.trials.lists.columns import check_one_list, on_wishes, read_roles
+from catalogue.formats.trials.lists.headers import USUAL_HEADINGS, any_headings, find_header, find_table
+from catalogue.formats.trials.lists.rows import sort_rows
+from catalogue.formats.trials.lists.table import ASK_FOR_THE_COLUMN, Table, are_serial, cell_in, column_of
 from catalogue.messages import counted
 from catalogue.trials.entries import Entry, EntryList
 from catalogue.trials.trial import BOOK_COLUMNS
-
-_ASK_FOR_THE_COLUMN = "Head that column `name`, or give its heading as the name column."
 
 
 def read_entry_list(
@@ -23,160 +26,172 @@ def read_entry_list(
     encoding: str | None = None,
     include_hidden: bool = False,
 ) -> EntryList:
+    document = Document(data, encoding)
+    if re.match(r'\s*(<\?xml|<html|<!doctype|MIME-Version:|\{\s*"|\[\s*["{\[])', document.text or "", re.IGNORECASE):
+        raise InvalidFile("The file is XML, JSON or a web page without a plain table. Save the list as .xlsx or CSV.")
     headings = (heading_key(name_column),) if name_column else NAME_HEADINGS
-    sheets = Document(data, encoding).sheets(headings, include_hidden=include_hidden)
-    chosen = _choose_sheet(sheets, sheet, headings)
-    header = _find_header(chosen.rows, headings)
-    if header is None and name_column:
-        raise InvalidFile(f"No column is headed {name_column!r}. The first row has: {_shown(chosen.rows[0])}.")
-    listed = _with_header(chosen, *header) if header else _without_header(chosen)
-    if not listed.entries:
-        raise InvalidFile("The entry list has a heading and no names.")
-    if not name_column:
-        listed = _without_serial_numbers(listed)
-    where = f" in sheet {chosen.name!r} alone" if len(sheets) > 1 else ""
-    read = (
-        f"Read {counted(len(listed.entries), 'name')}{where}, "
-        f"from {listed.entries[0].name!r} to {listed.entries[-1].name!r}."
-    )
-    return replace(listed, marked_controls=_marked_controls(listed), notes=(*chosen.notes, *listed.notes, read))
-
-
-def _choose_sheet(sheets: list[Sheet], name: str | None, headings: tuple[str, ...]) -> Sheet:
-    """The one named, or the one that is plainly the list."""
+    sheets = document.sheets(headings, include_hidden=include_hidden)
     if not sheets:
-        raise InvalidFile("The entry list is empty.")
-    names = ", ".join(repr(sheet.name) for sheet in sheets[:20])
-    if name is not None and sheets[0].name is not None:
-        for sheet in sheets:
-            if (sheet.name or "").strip().casefold() == name.strip().casefold():
-                return sheet
-        raise InvalidFile(f"No sheet named {name!r} holds anything. The sheets are {names}.")
-    headed = [sheet for sheet in sheets if _find_header(sheet.rows, headings)]
-    longest, *others = sorted(headed or sheets, key=lambda sheet: -len(sheet.rows))
-    if others and 4 * len(others[0].rows) > len(longest.rows):
-        raise InvalidFile(f"Several sheets could be the entry list. Give the sheet: {names}.")
+        is_hidden = bool(document.sheets(include_hidden=True))
+        raise InvalidFile("The entry list is empty." + (" --include-hidden reads what is hidden." if is_hidden else ""))
+    chosen = _named_sheet(sheets, sheet, document.hidden_sheets) if sheet else _likeliest_sheet(sheets, name_column)
+    try:
+        listed = _read_sheet(chosen, name_column)
+    except InvalidFile as error:  # what is hidden may be the cause
+        raise InvalidFile(" ".join([str(error), *(note for note in chosen.notes if "hidden" in note)])) from None
+    notes = [*chosen.notes, *listed.notes]
+    if others := [repr(other.name) for other in sheets if other is not chosen]:
+        notes.append(f"Read sheet {chosen.name!r} alone, and not {', '.join(others[:20])}. --sheet chooses another.")
+    return replace(listed, notes=tuple(notes))
+
+
+def _named_sheet(sheets: list[Sheet], name: str, hidden: list[str]) -> Sheet:
+    for sheet in sheets:
+        if sheet.name is None or sheet.name.strip().casefold() == name.strip().casefold():
+            return sheet
+    if name.strip().casefold() in (other.strip().casefold() for other in hidden):
+        raise InvalidFile(f"The sheet {name!r} is hidden. Give --include-hidden to read it.")
+    raise InvalidFile(f"No sheet named {name!r} holds anything. The sheets are {_sheet_names(sheets)}.")
+
+
+def _likeliest_sheet(sheets: list[Sheet], name_column: str | None) -> Sheet:
+    """The one that is plainly the list: it has a heading for names, and is far the longest of those that do."""
+    wanted = (heading_key(name_column),) if name_column else USUAL_HEADINGS
+    headed = [sheet for sheet in sheets if find_header(sheet.rows, wanted, bool(name_column))]
+    also = [sheet for sheet in sheets if not name_column and find_header(sheet.rows, any_headings(sheet.rows))]
+    longest, *others = sorted(headed or also or sheets, key=lambda sheet: -len(sheet.rows))
+    lists = [sheet for sheet in sheets if sheet in also or (not name_column and max(map(len, sheet.rows)) == 1)]
+    is_dwarfed = any(len(sheet.rows) > 4 * len(longest.rows) for sheet in lists)
+    if is_dwarfed or (others and 4 * len(others[0].rows) > len(longest.rows)):
+        raise InvalidFile(f"Several sheets could be the entry list. Give the sheet: {_sheet_names(sheets)} (--sheet).")
     return longest
 
 
-def _shown(row: Row) -> str:
-    return ", ".join(repr(cell.text[:40]) for cell in row[:10])
+def _sheet_names(sheets: list[Sheet]) -> str:
+    return ", ".join(repr(sheet.name) for sheet in sheets[:20])
 
 
-def _find_header(rows: list[Row], headings: tuple[str, ...]) -> tuple[int, int] | None:
-    """The header's index in `rows`, and the column of the names. A title or a name may be such a word too."""
-    found = []
-    for index, row in enumerate(rows[: MOST_TITLE_ROWS + 1]):
-        matches = [(headings.index(key), cell) for cell in row if (key := heading_key(cell.text)) in headings]
-        if matches and _is_header(rows, index, min(matches)[1].column):
-            found.append((index, min(matches)[1].column))
-    if not found:
-        return None
-    return found[1] if len(found) > 1 and len(rows[found[0][0]]) == 1 and found[1][0] == found[0][0] + 1 else found[0]
-
-
-def _is_header(rows: list[Row], index: int, column: int) -> bool:
-    row, above, below = rows[index], rows[:index], rows[index + 1 : index + 60]
-    text = next(cell.text for cell in row if cell.column == column)
-    is_labelled_value = len(row) > 1 and text.endswith(":") and not row[-1].text.endswith(":")
-    is_repeated = (
-        sum(
-            cell.text == text
-            for other in rows[max(index - 3, 0) : index + 4]
-            for cell in other
-            if cell.column == column
-        )
-        > 2
-    )
-    if is_labelled_value or is_repeated or (below and len(row) < median_low(map(len, below)) - 1):
-        return False
-    set_apart = not above or row[0].row > above[-1][0].row + 1
-    return len(row) > 1 or set_apart or all(map(_is_title, above))
-
-
-def _is_title(row: Row) -> bool:
-    return len(row) > 1 or " " in row[0].text or heading_key(row[0].text) in NAME_HEADINGS
-
-
-def _with_header(sheet: Sheet, index: int, name_column: int) -> EntryList:
-    header = {cell.column: cell.text for cell in sheet.rows[index]}
-    if list(header.values()).count(header[name_column]) > 1:
-        raise InvalidFile(f"Several columns are headed {header[name_column]!r}. Put all the names in one.")
-    body = [
-        row for row in sheet.rows[index + 1 :] if not (row[0].text.startswith("# ") and len(row) == 1 < len(header))
+def _read_sheet(sheet: Sheet, name_column: str | None) -> EntryList:
+    table = find_table(sheet.rows, name_column)
+    notes = [*table.notes, *(check_one_list(table, bool(name_column)) if table.header else ())]
+    rows = sort_rows(table)
+    notes += rows.notes
+    if not rows.entries:
+        raise InvalidFile(" ".join(["The entry list has a heading and no names.", *notes]))
+    columns, unused = _detail_columns(table, rows.entries, is_text=sheet.name is None)
+    cells = column_of(rows.entries, table.name_column)
+    names = _names(cells)
+    if not name_column and len(names) > 3:
+        _check_not_mere_numbers(table, rows.entries, columns, names)
+        if bare := _without_numbers(names):
+            notes.append(f"The numbers before the names were left out, as in {names[0]!r}.")
+            names = bare
+    roles = read_roles(table, rows.entries, names)
+    labelled = {row[0].row for row in rows.controls}
+    controls = roles.controls or [name for name, cell in zip(names, cells, strict=True) if cell.row in labelled]
+    fillers = roles.fillers or [name for name in dict.fromkeys(names) if name.casefold() == "filler"]
+    entries = [
+        Entry(name, row[0].row, _details(row, columns), rows.doubts.get(row[0].row))
+        for name, row in zip(names, rows.entries, strict=True)
+        if name not in fillers
     ]
-    others = sorted({cell.column for row in body for cell in row}.union(header) - {name_column})
-    if others and others[-1] > max(header) and sheet.name is None:
-        stray = next(row[-1] for row in body if row[-1].column > max(header))
-        raise InvalidFile(
-            f"Row {stray.row} has more cells than the header. Put a name that holds a separator in quotes."
-        )
-    others = [column for column in others if column in header or column > min(header)]  # not R's row numbers
-    names = unique_headings([header.get(column, f"column_{column}") for column in others], BOOK_COLUMNS)
-    skipped = (f"Skipped the rows above the header, from {_shown(sheet.rows[0])}.",) if index else ()
-    return EntryList(tuple(_entry(row, name_column, others) for row in body), tuple(names), skipped)
-
-
-def _without_header(sheet: Sheet) -> EntryList:
-    """One column, or names beside their numbers, under a heading that we do not know (R writes `x`) or none."""
-    rows = sheet.rows
-    skipped: tuple[str, ...] = ()
-    gaps = after_blank_rows(rows)
-    start = gaps[0] if len(gaps) == 1 and gaps[0] <= 3 else 0
-    # If the names have spaces too, nothing tells a title from them.
-    if start and all(map(_is_title, rows[:start])) and not all(map(_is_title, rows[start : start + 3])):
-        rows, skipped = rows[start:], (f"Skipped {_shown(rows[0])} as a title.",)
-    columns = sorted({cell.column for row in rows for cell in row})
-    if len(columns) == 1:
-        return EntryList(tuple(_entry(row, columns[0], []) for row in rows), notes=skipped)
-    for body in (rows, rows[1:]):
-        if len(columns) == 2 and body and all(row[0].text == str(n) for n, row in enumerate(body, 1)):
-            return EntryList(tuple(_entry(row, columns[1], []) for row in body), notes=skipped)
-    raise InvalidFile(
-        f"Cannot tell which column holds the names. The first row has: {_shown(rows[0])}. {_ASK_FOR_THE_COLUMN}"
+    if not entries:
+        raise InvalidFile("The entry list has only fillers.")
+    under = f" under {table.heading(table.name_column)!r}" if table.header else ""
+    notes += [
+        *unused,
+        *roles.notes,
+        *_on_fillers(fillers),
+        *on_wishes(table, rows.entries),
+        *_on_faulty_details(rows.entries, columns),
+        f"Read {counted(len(entries), 'name')}{under}, from {entries[0].name!r} to {entries[-1].name!r}.",
+    ]
+    return EntryList(
+        tuple(entries),
+        tuple(unique_headings([table.heading(column) or f"column_{column}" for column in columns], BOOK_COLUMNS)),
+        tuple(notes),
+        tuple(dict.fromkeys(controls)) if len(set(controls)) < len(entries) else (),
+        fillers[0] if fillers else None,
     )
 
 
-def _without_serial_numbers(listed: EntryList) -> EntryList:
-    """1, 2, 3 and so on are seldom the names, when there is anything else that could be."""
-    entries = listed.entries
-    numbered = [re.fullmatch(rf"{n}(?: +(.+))?", entry.name) for n, entry in enumerate(entries, 1)]
-    if len(entries) < 4 or not all(numbered):
-        return listed
-    if all(match and match[1] for match in numbered):
-        renamed = (replace(entry, name=match[1]) for entry, match in zip(entries, numbered, strict=True) if match)
-        return replace(listed, entries=tuple(renamed))
-    for heading, values in zip(
-        listed.detail_columns, zip(*(entry.details for entry in entries), strict=True), strict=True
-    ):
-        if len(set(values)) == len(values) and not any(value.isdecimal() for value in values):
-            raise InvalidFile(
-                f"The entries are only numbered. Are their names under {heading!r}? {_ASK_FOR_THE_COLUMN}"
-            )
-    return listed
-
-
-def _marked_controls(listed: EntryList) -> tuple[str, ...]:
-    for column, heading in enumerate(listed.detail_columns):
-        if heading_key(heading.removeprefix("list_")) in (*ROLE_HEADINGS, "type"):
-            roles = {entry.name: role_of(entry.details[column]) for entry in listed.entries}
-            marked = tuple(name for name, role in roles.items() if role == "control")
-            if 0 < 2 * len(marked) < len(roles):
-                return marked
-    return ()
-
-
-def _entry(row: Row, name_column: int, others: list[int]) -> Entry:
-    cells = {cell.column: cell for cell in row}
-    name = cells.get(name_column)
-    if name is None:
-        raise InvalidFile(f"Row {row[0].row} of the entry list has no name, only {_shown(row)}.")
-    if name.is_date:
+def _detail_columns(table: Table, rows: list[Row], is_text: bool) -> tuple[list[int], list[str]]:
+    """The columns to carry along, and a note on any other."""
+    if not table.header:
+        return [], []
+    columns = sorted({cell.column for row in rows for cell in row}.union(table.header) - {table.name_column})
+    if is_text and (stray := next((row[-1] for row in rows if row[-1].column > max(table.header)), None)):
         raise InvalidFile(
-            f"The name in {name.place} has become the date {name.text}. Format the column as text and type it again."
+            f"Row {stray.row} has more cells than the header: {stray.text[:40]!r} is under no heading. "
+            "Head its column, or put a name that holds a separator in quotes."
         )
-    details = (re.sub("[\x00-\x1f]+", " ", cells[column].text) if column in cells else "" for column in others)
-    return Entry(name.checked(), name.row, tuple(details))
+    notes = [
+        f"Left out column {column_letters(column)}, which has no heading: {quoted(column_of(rows, column), 3)}."
+        for column in columns
+        if column < min(table.header)  # such as R's row numbers
+    ]
+    return [column for column in columns if column >= min(table.header)], notes
+
+
+def _names(cells: list[Cell]) -> list[str]:
+    are_numbers = are_serial(cells)
+    for cell in cells:
+        where = f"The name in {cell.place}"
+        if "\n" in cell.checked():
+            raise InvalidFile(f"{where} has a line break: {cell.text[:80]!r}. Give each name one line in its own cell.")
+        if cell.is_date:
+            raise InvalidFile(f"{where} has become the date {cell.text}. Format the column as text and type it again.")
+        if cell.is_merged:
+            raise InvalidFile(f"{where} is merged with the one above, {cell.text[:40]!r}. Give each entry one row.")
+        if cell.number == 0 and cell.text == "0" and not are_numbers:
+            raise InvalidFile(
+                f"Cell {cell.address} ({cell.place}) holds the number 0, which a formula gives for an empty cell. "
+                "Type the name, or delete the row."
+            )
+    return [cell.text for cell in cells]
+
+
+def _check_not_mere_numbers(table: Table, rows: list[Row], columns: list[int], names: list[str]) -> None:
+    """1, 2, 3 and so on are seldom the names, when there is anything else that could be."""
+    if not all(name.isdecimal() and len(name) < 10 for name in names):
+        return
+    counts_up = all(int(b) == int(a) + 1 for a, b in pairwise(names))
+    is_from_one = counts_up and names[0] == "1"
+    if not is_from_one and not (counts_up and heading_key(table.heading(table.name_column)) in ENTRY_HEADINGS):
+        return
+    for column in columns:
+        texts = {cell.text for cell in column_of(rows, column) if not cell.text.isdecimal()}
+        if len(texts) == len(rows) and (is_from_one or heading_key(table.heading(column)) not in DETAIL_HEADINGS):
+            heading = table.heading(column) or f"column {column_letters(column)}"
+            raise InvalidFile(f"The entries are only numbered. Are their names under {heading!r}? {ASK_FOR_THE_COLUMN}")
+
+
+def _without_numbers(names: list[str]) -> list[str] | None:
+    """The names in `1 Apex`, `2 Bolt`, or in `1. Apex`, `2. Bolt`."""
+    numbered = [re.fullmatch(rf"{n}[.)]? +(.+)", name) for n, name in enumerate(names, 1)]
+    return [match[1] for match in numbered if match] if all(numbered) else None
+
+
+def _details(row: Row, columns: list[int]) -> tuple[str, ...]:
+    cells = (cell_in(row, column) for column in columns)
+    return tuple(re.sub("[\x00-\x1f]+", " ", cell.text) if cell and not _is_uncomputed(cell) else "" for cell in cells)
+
+
+def _is_uncomputed(cell: Cell) -> bool:
+    return bool(cell.fault) and cell.text.startswith("=")
+
+
+def _on_faulty_details(rows: list[Row], columns: list[int]) -> Iterator[str]:
+    if faulty := [cell for row in rows for cell in row if cell.fault and cell.column in columns]:
+        more = f" The other columns have {counted(len(faulty), 'such cell')} in all." if faulty[1:] else ""
+        yield f"Cell {faulty[0].address}, which is only carried along, holds {faulty[0].fault}{more}"
+
+
+def _on_fillers(fillers: list[str]) -> Iterator[str]:
+    if fillers:
+        yield f"The list has {fillers[0]!r} as the filler, so it is no test line."
+    if fillers[1:]:
+        yield f"A plan has one filler, so these were left out: {', '.join(map(repr, fillers[1:]))}."
 
 
 def unique_headings(headings: list[str], reserved: tuple[str, ...]) -> list[str]:

@@ -34,6 +34,27 @@ _OTHER_NAME_HEADINGS = _keys(
 USUAL_ENTRY_HEADINGS = _keys("treatment entry entries")
 ENTRY_HEADINGS = (*USUAL_ENTRY_HEADINGS, *_keys("entrada entradas entrée entrées tratamiento tratamento traitement"))
 NAME_HEADINGS = (*USUAL_NAME_HEADINGS, *_OTHER_NAME_HEADINGS, *ENTRY_HEADINGS)
+#: No variety is called by one of these, as it may be by `Hybrid` or `Sorta`.
+PLAIN_HEADINGS = frozenset(
+    (
+        *(key for key in USUAL_NAME_HEADINGS if key not in ("hybrid", "clone", "selection")),
+        *ENTRY_HEADINGS,
+        *_keys("nombre genotipo variedad linhagem variedade variété genotyp odmiana название сорт 品种 名称 品種"),
+    )
+)
+#: Over the only column, these head the names too. R writes `x`.
+LONE_HEADINGS = _keys("x V1 id ids code codes código pedigree cross gid sample entry_no entry_number line_no")
+DETAIL_HEADINGS = _keys("pedigree cross parentage source seed_source origin lot seed_lot notes comment comments")
+REPLICATION_HEADINGS = _keys(
+    """reps rep n_reps n_rep no_reps no_of_reps num_reps number_of_reps replicates replications replication
+    plots n_plots no_of_plots number_of_plots copies repeticiones repetições répétitions wiederholungen повторность 重复"""
+)
+PLACE_HEADINGS = _keys("row column col range plot block site sites location locations")
+REJECTIONS = _keys("drop dropped discard discarded exclude excluded remove removed reject rejected omit no_seed")
+CHOICE_HEADINGS = (
+    *REJECTIONS,
+    *_keys("include included keep plant sow use selected advance decision status note notes comment comments remarks"),
+)
 _BESIDE_A_NAME = _keys("id code código of the or de del la le du des da do o ou der test new breeding full parent s")
 
 _CONTROLS = _keys(
@@ -67,16 +88,17 @@ _ROLES = {
 }
 
 _SUBTOTALS = _keys("subtotal sous_total zwischensumme subtotale 小计 小計 소계 grand_total total_général gesamtsumme")
-_TOTALS = _keys(
+_MEANS = _keys("mean means average avg promedio media moyenne mittel mittelwert среднее 平均")
+_TOTALS = _MEANS + _keys(
     """total totals totale totaal totalt totales sum summe suma soma somme summa gesamt insgesamt razem celkem összesen
-    toplam jumlah итого всего сумма разом σύνολο 合计 总计 合計 총계 합계 المجموع count anzahl
-    mean means average avg promedio media moyenne mittel mittelwert среднее 平均"""
+    toplam jumlah итого всего сумма разом σύνολο 合计 总计 合計 총계 합계 المجموع count anzahl"""
 )
 _GROUPS = _keys(
     """lines entries genotypes varieties cultivars hybrids clones accessions selections checks controls standards
     líneas entradas variedades genotipos testigos linhagens testemunhas lignées variétés témoins linien sorten stämme
     линии сорта"""
 )
+_SECTIONS = _keys("family group set block tray box page section population familia grupo famille groupe gruppe")
 _TRIALS = _keys(
     "trial trials nursery experiment list ensayo vivero ensaio essai pépinière versuch lista liste питомник"
 )
@@ -134,6 +156,21 @@ def is_surely_total(text: str) -> bool:
         return len(words) > 1 and words[1] in _GROUPS
     counts = any(word in _GROUPS for word in words) or bool(re.search("[:=(]", text))
     return counts and (words[0] in _TOTALS or words[:2] in (["number", "of"], ["no", "of"]))
+
+
+def is_mean(text: str) -> bool:
+    return any(word in _MEANS for word in _words(text))
+
+
+def is_group(text: str) -> bool:
+    """Such as `Family 3` or `Set B`, which labels a section more often than it names a line."""
+    words = _words(text)
+    return len(words) > 1 and " " in text and words[0] in _SECTIONS
+
+
+def is_placeholder(text: str) -> bool:
+    key = heading_key(text)
+    return key in ("", "0", "tbd", "tba", "empty", "blank", "spare", "nan") or key.rstrip("0123456789") in _FILLERS
 
 
 def is_label(text: str) -> bool:

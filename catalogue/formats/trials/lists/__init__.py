@@ -1,0 +1,1 @@
+"""The steps of reading an entry list."""

@@ -1,0 +1,130 @@
+"""What an entry list's other columns mean: more names, roles, or wishes that a plan does not meet."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from catalogue.errors import InvalidFile
+from catalogue.formats.tables.cells import Cell, Row, column_letters, heading_key, quoted
+from catalogue.formats.trials import headings as words
+from catalogue.formats.trials.lists.table import Table, are_codes, cell_in, column_of, mostly, series, shape
+from catalogue.messages import counted
+
+_CONTINUED = re.compile(r"\d+|cont|contd|continued|continuation|continuacion|continuacao|suite|fortsetzung|more")
+
+
+class Roles(NamedTuple):
+    #: The names, in the list's order.
+    controls: list[str]
+    fillers: list[str]
+    notes: list[str]
+
+
+def check_one_list(table: Table, is_given: bool) -> Iterator[str]:
+    """Refuse a second column of names. Yields a warning for a column that may be one."""
+    names = table.column(table.name_column)
+    texts, shapes = {cell.text for cell in names}, series(names)
+    own = heading_key(table.heading(table.name_column))
+    for column in sorted({cell.column for row in table.body for cell in row}.union(table.header) - {table.name_column}):
+        cells, heading = table.column(column), table.heading(column)
+        key = heading_key(heading)
+        where = f"Column {column_letters(column)}" + (f", headed {heading!r}," if heading else "")
+        if heading == table.heading(table.name_column):
+            raise InvalidFile(
+                f"Several columns are headed {heading!r}: {column_letters(table.name_column)} and "
+                f"{column_letters(column)}. Put all the names in one."
+            )
+        are_new = mostly([cell.text not in texts for cell in cells]) and len({c.text for c in cells}) == len(cells)
+        are_alike = are_new and mostly([shapes[shape(cell.text)] > 1 for cell in cells])
+        is_sequel = key == own or (key.startswith(own) and bool(_CONTINUED.fullmatch(key.removeprefix(own))))
+        if is_given or not (are_alike or (is_sequel and are_new)):
+            continue
+        is_surely_more = is_sequel and (are_alike or not are_codes(names) or not key[-1].isdecimal())
+        if is_surely_more or (are_alike and (not heading or _counts_on(names, cells))):
+            raise InvalidFile(
+                f"{where} seems to go on with the names: {quoted(cells, 3)}. Put all the names in one column. "
+                f"If it holds something else, give --name-column {table.heading(table.name_column)!r}."
+            )
+        yield f"{where} has what look like more names: {quoted(cells, 3)}. They are carried along, and not planted."
+
+
+def _counts_on(names: list[Cell], cells: list[Cell]) -> bool:
+    """As L07 does after L06."""
+    ends = [re.findall(r"\d{1,15}", cell.text) for cell in (names[-1], cells[0])]
+    return all(ends) and int(ends[1][-1]) == int(ends[0][-1]) + 1
+
+
+def read_roles(table: Table, rows: list[Row], names: Sequence[str]) -> Roles:
+    """From the first column that marks any controls or fillers."""
+    notes = []
+    for column, heading in sorted(table.header.items()):
+        key = heading_key(heading.text)
+        is_for_roles = key in words.ROLE_HEADINGS or key in words.CONTROL_GROUPS
+        if column == table.name_column or not (is_for_roles or key in words.TYPE_HEADINGS):
+            continue
+        cells = [cell_in(row, column) for row in rows]
+        marks = [(cell.checked() if is_for_roles else cell.text) if cell else "" for cell in cells]
+        meanings = words.roles_of(marks)
+        if not is_for_roles:
+            meanings = _where_plain(meanings, key)
+        by_name = {name: meanings[mark] for name, mark in zip(names, marks, strict=True)}
+        controls, fillers = ([name for name, r in by_name.items() if r == role] for role in ("control", "filler"))
+        are_words = all(words.names_a_control(m) or m in "cC" for m, role in meanings.items() if role == "control")
+        if len(controls) >= (len(by_name) - len(fillers) if are_words else len(by_name) / 2):
+            if is_for_roles and controls:
+                notes.append(f"The column {heading.text!r} marks {len(controls):,} of {len(by_name):,} entries, so it was not taken to mark the controls.")
+            controls = []
+        if 2 * len(fillers) >= len(by_name):
+            fillers = []
+        notes += _on_unknown_marks(heading.text, Counter(m for m in marks if meanings[m] is None), len(marks), is_for_roles)
+        if controls or fillers:
+            return Roles(controls, fillers, notes)
+    return Roles([], [], notes)
+
+
+def _where_plain(meanings: dict[str, str | None], key: str) -> dict[str, str | None]:
+    """Under `Type`, C may be a control or a maturity group. It is a control only where all the marks are roles."""
+    are_all_roles = None not in meanings.values() and (key in ("type", "standard") or "test" in meanings.values())
+    return {
+        mark: role if are_all_roles or words.names_a_control(mark) or len(mark) > 4 else None
+        for mark, role in meanings.items()
+    }
+
+
+def _on_unknown_marks(heading: str, counts: Counter[str], rows: int, is_for_roles: bool) -> Iterator[str]:
+    """A mark on most rows is the lines' own. One on a few may be the controls'."""
+    few = [mark for mark, n in counts.items() if mark and 2 * n < rows and (is_for_roles or mark in "cCtT")]
+    if few:
+        shown = ", ".join(repr(mark[:40]) for mark in few[:10])
+        yield (
+            f"The column {heading!r} has {shown}, which was not taken as a role. If that means controls, "
+            "name them with --controls."
+        )
+
+
+def on_wishes(table: Table, rows: list[Row]) -> Iterator[str]:
+    """A column that asks for something is carried along like any other, and the user must know."""
+    for column, heading in sorted(table.header.items()):
+        key, cells = heading_key(heading.text), column_of(rows, column)
+        start = f"The column {heading.text!r} is carried along, but"
+        if key in words.REPLICATION_HEADINGS:
+            if asking := [cell for cell in cells if not re.fullmatch(r"0*1([.,]0*)?", cell.text)]:
+                yield (
+                    f"{start} ignored: each test line gets one plot, and the design gives the controls theirs. "
+                    f"It asks otherwise in {counted(len(asking), 'row')}, first in cell {asking[0].address}."
+                )
+        elif key in words.PLACE_HEADINGS and cells:
+            yield f"{start} does not steer the plan: every entry is placed at random, at every site."
+        elif key in words.CHOICE_HEADINGS and (against := _against(key, cells)):
+            yield (
+                f"{start} ignored: every row is planted, though cell {against[0].address} says {against[0].text[:40]!r}"
+                f" ({counted(len(against), 'such row')}). Delete or hide the rows that you do not want."
+            )
+
+
+def _against(key: str, cells: list[Cell]) -> list[Cell]:
+    if key in words.REJECTIONS:
+        return [cell for cell in cells if words.role_of(cell.text) != ""]
+    may_say_no = key not in ("status", "notes", "note", "comment", "comments", "remarks")
+    return [c for c in cells if heading_key(c.text) in words.REJECTIONS or (may_say_no and words.role_of(c.text) == "")]

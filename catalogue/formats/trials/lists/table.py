@@ -1,0 +1,67 @@
+"""An entry list as a table whose column of names is known."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from catalogue.formats.tables.cells import Cell, Row
+
+ASK_FOR_THE_COLUMN = "Head that column `name`, or give its heading with --name-column."
+_MOST = 0.75
+
+
+@dataclass(frozen=True)
+class Table:
+    #: By column. Empty if the list has none.
+    header: dict[int, Cell]
+    name_column: int
+    body: list[Row]
+    notes: tuple[str, ...] = ()
+
+    def column(self, number: int) -> list[Cell]:
+        return column_of(self.body, number)
+
+    def heading(self, column: int) -> str:
+        return self.header[column].text if column in self.header else ""
+
+
+def column_of(rows: Sequence[Row], number: int) -> list[Cell]:
+    return [cell for row in rows for cell in row if cell.column == number]
+
+
+def cell_in(row: Row, column: int) -> Cell | None:
+    return next((cell for cell in row if cell.column == column), None)
+
+
+def mostly(truths: Sequence[object]) -> bool:
+    return bool(truths) and sum(map(bool, truths)) >= _MOST * len(truths)
+
+
+def shape(name: str) -> str:
+    """The same for the codes of one series, such as `W27-001` and `W27-145`."""
+    return re.sub(r"\d+", "9", name.casefold())
+
+
+def series(names: Sequence[Cell]) -> Counter[str]:
+    """How many names have each shape that mixes letters and digits."""
+    return Counter(found for cell in names if "9" in (found := shape(cell.text)) and re.search(r"[^\W\d]", found))
+
+
+def are_codes(names: Sequence[Cell]) -> bool:
+    """Whether they are like L01 or CML 444, so that plain words stand out among them."""
+    return mostly([re.search(r"\d", cell.text) for cell in names])
+
+
+def number_in(cell: Cell) -> float | None:
+    if cell.number is not None:
+        return cell.number
+    return float(cell.text.replace(",", ".")) if re.fullmatch(r"-?\d{1,15}([.,]\d+)?", cell.text) else None
+
+
+def are_serial(cells: Sequence[Cell]) -> bool:
+    """Whether they are whole numbers that differ, but for the odd label among them."""
+    numbers = [n for cell in cells if (n := number_in(cell)) is not None]
+    return mostly([number_in(cell) is not None for cell in cells]) and (
+        all(n.is_integer() for n in numbers) and len(set(numbers)) >= _MOST * len(numbers)
+    )
