@@ -1,9 +1,8 @@
 """From a file's bytes to text, however it was saved."""
 
 import codecs
-import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple

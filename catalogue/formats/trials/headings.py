@@ -47,7 +47,8 @@ LONE_HEADINGS = _keys("x V1 id ids code codes código pedigree cross gid sample 
 DETAIL_HEADINGS = _keys("pedigree cross parentage source seed_source origin lot seed_lot notes comment comments")
 REPLICATION_HEADINGS = _keys(
     """reps rep n_reps n_rep no_reps no_of_reps num_reps number_of_reps replicates replications replication
-    plots n_plots no_of_plots number_of_plots copies repeticiones repetições répétitions wiederholungen повторность 重复"""
+    plots n_plots no_of_plots number_of_plots copies repeticiones repetições répétitions wiederholungen
+    повторность 重复"""
 )
 PLACE_HEADINGS = _keys("row column col range plot block site sites location locations")
 REJECTIONS = _keys("drop dropped discard discarded exclude excluded remove removed reject rejected omit no_seed")

@@ -73,11 +73,16 @@ def read_roles(table: Table, rows: list[Row], names: Sequence[str]) -> Roles:
         are_words = all(words.names_a_control(m) or m in "cC" for m, role in meanings.items() if role == "control")
         if len(controls) >= (len(by_name) - len(fillers) if are_words else len(by_name) / 2):
             if is_for_roles and controls:
-                notes.append(f"The column {heading.text!r} marks {len(controls):,} of {len(by_name):,} entries, so it was not taken to mark the controls.")
+                notes.append(
+                    f"The column {heading.text!r} marks {len(controls):,} of {len(by_name):,} entries, "
+                    "so it was not taken to mark the controls."
+                )
             controls = []
         if 2 * len(fillers) >= len(by_name):
             fillers = []
-        notes += _on_unknown_marks(heading.text, Counter(m for m in marks if meanings[m] is None), len(marks), is_for_roles)
+        notes += _on_unknown_marks(
+            heading.text, Counter(m for m in marks if meanings[m] is None), len(marks), is_for_roles
+        )
         if controls or fillers:
             return Roles(controls, fillers, notes)
     return Roles([], [], notes)

@@ -99,7 +99,9 @@ def _names_before_numbers(header: dict[int, Cell], column: int, body: list[Row])
     if heading_key(header[column].text) not in words.ENTRY_HEADINGS or not are_serial(column_of(body, column)):
         return column
     for other, heading in header.items():
-        if other != column and (heading_key(heading.text) in words.NAME_HEADINGS or words.is_phrase_for_names(heading.text)):
+        if other != column and (
+            heading_key(heading.text) in words.NAME_HEADINGS or words.is_phrase_for_names(heading.text)
+        ):
             cells = column_of(body, other)
             if 2 * len({cell.text for cell in cells}) > len(body) and not are_serial(cells):
                 return other

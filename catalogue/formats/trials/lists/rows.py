@@ -15,7 +15,9 @@ from catalogue.formats.trials.lists.table import Table, are_codes, cell_in, most
 
 _MOST_NAMED = 30
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-_MANGLED = re.compile(rf"\d\d?-({_MONTH})(-\d+)?|({_MONTH})-\d\d|\d[.,]\d+E\+\d\d|\d{{4}}-\d\d-\d\d 00:00:00", re.IGNORECASE)
+_MANGLED = re.compile(
+    rf"\d\d?-({_MONTH})(-\d+)?|({_MONTH})-\d\d|\d[.,]\d+E\+\d\d|\d{{4}}-\d\d-\d\d 00:00:00", re.IGNORECASE
+)
 _TOTAL, _LABEL, _HEADER, _UNNAMED = "a total", "a title, label or note", "a repeated header", "a number with no name"
 
 
@@ -101,7 +103,9 @@ class _Judge:
         if any(self.header_keys.get(c.column) in words.ROLE_HEADINGS and words.role_of(c.text) for c in others):
             return None
         is_count = number_in(name) is not None and not self.are_numbers
-        if any((is_count or c.column in self.numeric) and c.column < name.column and words.is_total(c.text) for c in others):
+        if any(
+            (is_count or c.column in self.numeric) and c.column < name.column and words.is_total(c.text) for c in others
+        ):
             return _TOTAL
         if words.is_total(name.text) and self._is_total(index, name, others):
             return _TOTAL
@@ -115,7 +119,9 @@ class _Judge:
         if any(words.is_total(cell.text) for cell in cells):
             return _TOTAL
         are_misplaced = all(cell.column in self.numeric and number_in(cell) is None for cell in cells)
-        if not any(cell.fault for cell in cells) and (are_misplaced or (len(cells) == 1 and words.is_label(cells[0].text))):
+        if not any(cell.fault for cell in cells) and (
+            are_misplaced or (len(cells) == 1 and words.is_label(cells[0].text))
+        ):
             return _LABEL
         if row[0].row > self.last_name and all(cell.column in self.numeric for cell in cells):
             if len(cells) == 1 and cells[0].column < self.table.name_column:
@@ -179,7 +185,9 @@ class _Judge:
         return False
 
     def _is_count_or_too_large(self, index: int, cell: Cell) -> bool:
-        return cell.column not in self.numeric or (number_in(cell) or 0) > 1.5 * max(self._numbers_above(index, cell.column)[0], default=0)
+        return cell.column not in self.numeric or (number_in(cell) or 0) > 1.5 * max(
+            self._numbers_above(index, cell.column)[0], default=0
+        )
 
     def doubt(self, index: int) -> str | None:
         """Why a row that is kept may be no test line."""
