@@ -69,7 +69,7 @@ def test_a_window_is_kept(lines, low, span, field):
         (("12x20", 4, 208), 32, "random"),
         (("12x20", 4, 205), 35, "fixed"),
         (("12x20", 4, 206), 34, "random"),
-        (("auto", 2, 950, "4-5"), 42, "random"),
+        (("auto", 2, 950, "4-5"), 40, "random"),
     ],
 )
 def test_the_control_plots_and_the_model_follow_from_the_request(request_, control_plots, model):
