@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from catalogue.designs.field import FIELD_ID, FieldDesign, FieldSize
+from catalogue.designs.field import FIELD_ID, MAX_FIELD_CONTROLS, MAX_FIELD_PLOTS, FieldDesign, FieldSize
 from catalogue.designs.field_bounds import field_bound
 from catalogue.designs.optimality import gap_percent
 from catalogue.designs.sizes import MAX_T, MIN_K, check_size
@@ -166,10 +166,11 @@ def _on_the_square(design: Design, field: FieldDesign, demand: Demand) -> Iterat
         yield f"{design.best_id} is a better design of this size."
     plots = field.cells.size
     spare = plots - field.control_plots - (demand.lines or plots)
-    if 10 * spare > plots:
+    if 10 * spare > plots and design.k <= MAX_FIELD_CONTROLS:
         request = FieldRequest(None, None, design.k, demand.lines)
         if (size := request.fitting()) and size.plots < plots:
             saving = counted(plots - size.plots, "plot")
             yield f"{spare:,} of the {plots:,} plots are spare. {request.offer(size)} would save {saving}."
-    if field.rows < design.t:
-        yield f"--field {field.rows}x{field.columns} searches every layout of this shape, not only rows of a square."
+    if field.rows < design.t and field.cells.size <= MAX_FIELD_PLOTS and design.k <= MAX_FIELD_CONTROLS:
+        same = f"--field {field.rows}x{field.columns} --control-plots {field.control_plots}"
+        yield f"{same} searches every layout of this size, and not only the rows of a square array."
