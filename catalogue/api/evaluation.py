@@ -1,39 +1,75 @@
 """The method that measures a user's design or field book."""
 
-from collections.abc import Sequence
+import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.query.assessment import Assessed, Layout, Skipped
-from catalogue.query.results import Design
-
-if TYPE_CHECKING:
-    pass
 from catalogue.api.opening import Opened, PathLike
+from catalogue.designs.auxiliary import AuxiliaryDesign
+from catalogue.designs.field import FieldDesign, check_ratio
+from catalogue.errors import InvalidRequest
+from catalogue.formats.trials.books.options import BookOptions
+from catalogue.options import takes
+from catalogue.query.assessment import Evaluated
+from catalogue.query.fields import FieldRecord
+from catalogue.query.results import Design
+from catalogue.trials.trial import Trial
 
 
 class EvaluationMethods(Opened):
+    @takes(BookOptions)
     def evaluate(
         self,
-        source: PathLike | AuxiliaryDesign | Design,
+        source: PathLike | AuxiliaryDesign | Design | FieldDesign | FieldRecord | Trial,
         *,
-        controls: str | Sequence[str] | None = None,
-        filler: str | None = None,
+        variance_ratio: float | None = None,
         skip_invalid: bool = False,
-        encoding: str | None = None,
-    ) -> list[Assessed | Skipped | Layout]:
-        """Measure a design, each design in a file, or each site of a field book. Nothing is stored.
+        **options: Any,
+    ) -> list[Evaluated]:
+        """Say how precise a field book or a design is, beside the best of its size. Nothing is stored.
 
-        A field book's controls are `controls`, else those that it marks, else its replicated entries.
+        A size that is not held is searched for first, which can take some seconds.
+
+        Args:
+            source: A field book or a file of designs, a design, or a trial. The options from `controls` on say
+                how to read a field book.
+            variance_ratio: Take rows and columns as random, each with this many times the plot variance.
+                Default: fixed effects, unless the field has too few control plots for them.
+            skip_invalid: Pass over the invalid designs in a file, instead of refusing it.
+
+        Returns:
+            A `Layout` for each site of a field book or trial. Otherwise an `Assessed` for each square array, an
+            `AssessedField` for each field design, and a `Skipped` for each design that was passed over.
+
+        Raises:
+            InvalidRequest: If the file cannot be read, or is ambiguous. The message names the cell, and the option
+                that settles it.
+            LimitExceeded: If the file or one of its sites is too large.
+
+        >>> [cyclic] = catalogue.evaluate(AuxiliaryDesign.from_spacings([3, 4, 5]))
+        >>> round(cyclic.a_tt, 4)
+        4.0341
+        >>> [site] = catalogue.evaluate(catalogue.plan(lines=100, k=3, seed=1).to_trial())
+        >>> site.test_lines, site.fillers, site.cut_off
+        (100, 8, ())
         """
-        from catalogue.formats.trials.books.options import BookOptions
         from catalogue.query import layouts
 
+        reading, ratio, holdings = BookOptions(**options), check_ratio(variance_ratio), self._holdings
+        if isinstance(source, str | os.PathLike):
+            return [*layouts.evaluate_file(holdings, Path(source), reading, ratio, skip_invalid)]
+        if isinstance(source, Trial):
+            if reading != BookOptions():
+                raise InvalidRequest("A trial already has its roles and positions. Options for reading need a file.")
+            return [*layouts.evaluate_trial(holdings, source, "a trial", ratio)]
+        if isinstance(source, FieldRecord):
+            ratio = ratio or source.variance_ratio
+            source = source.design
+        if isinstance(source, FieldDesign):
+            return [layouts.evaluate_design(holdings, source, "a field design", ratio)]
         source = source.auxiliary if isinstance(source, Design) else source
-        if isinstance(source, AuxiliaryDesign):
-            block = source.initial_block
-            read_as = f"the initial block {{{', '.join(map(str, block))}}}, numbered from 1" if block else "a rectangle"
-            return [layouts.evaluate_design(self._holdings, source, read_as)]
-        options = BookOptions(controls=controls, filler=filler, encoding=encoding)
-        return [*layouts.evaluate_file(self._holdings, Path(source), options, skip_invalid)]
+        if not isinstance(source, AuxiliaryDesign):
+            raise InvalidRequest(f"Give a file's path, a design or a trial to evaluate, not a {type(source).__name__}.")
+        block = source.initial_block
+        read_as = f"the initial block {{{', '.join(map(str, block))}}}, numbered from 1" if block else "a rectangle"
+        return [layouts.evaluate_design(holdings, source, read_as, ratio)]

@@ -1,22 +1,25 @@
 """evaluate."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from catalogue.cli import options, views
 from catalogue.cli.options import FILE, open_catalogue
-from catalogue.cli.printing import emit, labelled, number
+from catalogue.cli.printing import emit, labelled, note, number
 from catalogue.designs.auxiliary import AuxiliaryDesign
+from catalogue.designs.field import FieldSize
+from catalogue.designs.precision import how_precise, model_assumed
 from catalogue.errors import InvalidRequest
+from catalogue.formats.trials.books.options import BookOptions
 from catalogue.messages import counted, first_few
 from catalogue.query import descriptions
-from catalogue.query.assessment import Assessed, Layout
+from catalogue.query.assessment import Comparison, Layout, Skipped
 
-if TYPE_CHECKING:
-    pass
+_WORTH_A_NEW_PLAN = 0.99
 
 
 @click.command()
@@ -26,33 +29,40 @@ if TYPE_CHECKING:
     "--initial-block", metavar="1,4,8", help="A cyclic design, with -t. Numbered from 0 if it holds 0, else from 1."
 )
 @click.option("-t", type=int, metavar="T", help="The side of the field, for --initial-block.")
+@options.declared(BookOptions)
 @click.option(
-    "--controls", metavar="A,B,C", help="Of a field book. Default: those that it marks, else those replicated."
+    "--variance-ratio",
+    type=float,
+    metavar="G",
+    help="Take rows and columns as random, each with G times the plot variance. Default: fixed, where they can be.",
 )
-@click.option("--filler", metavar="NAME", help="The entry in a field book's filler plots, if it is not Filler.")
-@options.together(options.skip_invalid, options.encoding, options.style)
+@options.together(options.skip_invalid, options.style)
 def evaluate(
     path: Path | None, spacings: str | None, initial_block: str | None, t: int | None, style: str, **reading: Any
 ) -> None:
-    """Measure a design or a field book without storing it.
+    """Say how precise a field book or a design is, beside the best of its size. Nothing is stored.
 
-    FILE is anything that `import` reads, or a field book of any shape with row, column and entry columns. JSON
-    is one object, or an array if the file has several designs or sites.
+    FILE is a field book with a row, a column and an entry for each plot, a grid of names, or anything that `import`
+    reads. JSON is one object, or an array if the file has several sites or designs.
     """
     if sum(given is not None for given in (path, spacings, initial_block)) != 1:
         raise InvalidRequest("Give one of a file, --spacings or --initial-block.")
     source = path or _cyclic(spacings, initial_block, t)
     found = open_catalogue().evaluate(source, **reading)
+    sites = [item for item in found if isinstance(item, Layout)]
+    designs = [item for item in found if not isinstance(item, Layout)]
 
     def for_people() -> None:
-        if len(found) == 1 and isinstance(found[0], Assessed):
-            views.assessed(found[0])
-        elif designs := [item for item in found if not isinstance(item, Layout)]:
+        if sites:
+            _show_sites(sites)
+        if len(found) == len(designs) == 1 and not isinstance(designs[0], Skipped):
+            views.assessed(designs[0])
+        elif designs:
             views.assessments(designs)
-        for index, site in enumerate(item for item in found if isinstance(item, Layout)):
-            print(end="\n" * bool(index))
-            _show_layout(site)
 
+    if style != "table":
+        for text in dict.fromkeys(text for site in sites for text in site.notes):
+            note(text)
     emit(style, found, for_people, single=len(found) == 1)
 
 
@@ -73,31 +83,68 @@ def _cyclic(spacings: str | None, initial_block: str | None, t: int | None) -> A
     return AuxiliaryDesign.from_initial_block(t, numbers)
 
 
-def _show_layout(site: Layout) -> None:
+def _show_sites(sites: Sequence[Layout]) -> None:
+    """What holds for every site is said once, at the end."""
+    shared = [text for text in sites[0].notes if all(text in site.notes for site in sites)]
+    lines = []
+    for site in sites:
+        lines += [*_site_lines(site), *(("Note", text) for text in site.notes if text not in shared)]
+        lines += [("", "")] * (len(sites) > 1)
+    labelled([*lines, ("Read as", sites[0].read_as), *(("Note", text) for text in shared)])
+
+
+def _site_lines(site: Layout) -> list[tuple[str, str]]:
+    entries = f"{counted(site.test_lines, 'test line')}, {counted(site.fillers, 'filler')}"
+    controls = ", ".join(site.controls[:12]) + f" and {len(site.controls) - 12} more" * (len(site.controls) > 12)
     lines = [
         ("Site", site.site),
-        ("Read as", site.read_as),
-        (
-            "Field",
-            f"{site.rows} rows by {site.columns} columns: {counted(site.test_lines, 'test line')}, "
-            f"{counted(site.fillers, 'filler')}",
-        ),
-        ("Controls", f"{', '.join(site.controls) or 'none'}, on {site.control_percent:.3g}% of the plots"),
-        *((name, number(getattr(site, name.lower()))) for name in ("A_tt", "A_ct", "A_cc")),
-        ("Error df", str(site.error_df)),
+        ("Field", f"{counted(site.rows, 'row')} by {counted(site.columns, 'column')}: {entries}"),
+        ("Controls", f"{controls}, on {site.control_percent:.3g}% of the plots" if controls else "none"),
     ]
+    if site.test_lines > 1:
+        assumed = f" {model_assumed(site.variance_ratio)}" * (site.model == "random")
+        lines.append(("Precision", how_precise(site.a_tt, site.error_df) + assumed))
+    if site.cut_off:
+        lines.append(("Disconnected", f"{first_few(site.cut_off, 8)} cannot be compared with the other entries."))
+    if site.comparison:
+        lines.append(("Efficiency", _efficiency(site.comparison, site.relative_efficiency)))
+        lines.append(("Advice", _advice(site, site.comparison.size)))
     if site.replicated_lines:
-        lines.append(
-            ("Replicated", f"{first_few(site.replicated_lines, 8)}. If one is a filler, name it with --filler.")
-        )
-    if not site.connected:
-        lines.append(("Disconnected", "Some entries cannot be compared once rows and columns are allowed for."))
+        names = first_few(site.replicated_lines, 8)
+        lines.append(("Replicated", f"{names}. If one is a filler, name it with --filler."))
+    lines += [(name, number(getattr(site, name.lower()))) for name in ("A_tt", "A_ct", "A_cc")]
+    lines.append(("Error df", str(site.error_df)))
     if site.design:
-        lines.append(("Design", f"A square array, {views.verdict(site.design)}. {descriptions.standing(site.design)}"))
-    if other := site.alternative:
-        lines.append(("Best held", f"{other.id}, {other.t} by {other.t}, with A_tt {number(other.a_tt)}"))
-        lines.append(("Efficiency", f"{views.efficiency(site.relative_efficiency)} of that, by A_tt"))
-    labelled(lines)
+        lines.append(("Design", f"A square array, {views.verdict(site.design)}. {descriptions.how_good(site.design)}"))
+    return lines
+
+
+def _efficiency(comparison: Comparison, efficiency: float | None) -> str:
+    size, best = comparison.size, number(comparison.best.a_tt)
+    field = f"{size.rows} by {size.columns} with {counted(size.k, 'control')} on {size.control_plots:,} plots"
+    if efficiency is None:
+        return f"The best design known for {field} links every row and column, and has A_tt {best}."
+    return (
+        f"{100 * efficiency:.2f}% of the best design known for {field}: A_tt {number(comparison.a_tt)} against "
+        f"{best}, with {size.model} rows and columns."
+    )
+
+
+def _advice(site: Layout, size: FieldSize) -> str:
+    efficiency = site.relative_efficiency
+    if efficiency and efficiency > 1:
+        return "Keep it: it beats the best design known. `catalogue import` stores a grid of its controls."
+    if efficiency and efficiency >= _WORTH_A_NEW_PLAN:
+        gain = "no better places for the controls are known" if efficiency == 1 else "a new plan would gain under 1%"
+        if 10 * site.fillers > site.plots:
+            return f"For this field, {gain}. But `catalogue plan --field auto` may need fewer plots."
+        return f"Keep it: {gain}."
+    gain = f"a standard error {100 * (1 - efficiency**0.5):.1f}% lower" if efficiency else "that design"
+    ratio = f" --variance-ratio {size.variance_ratio:g}" if size.variance_ratio else ""
+    return (
+        f"If it is not yet planted, the same plots can give {gain}: `catalogue plan --field {size.rows}x{size.columns} "
+        f"-k {size.k} --control-plots {size.control_plots}{ratio}`, with your entries."
+    )
 
 
 COMMANDS = (evaluate,)

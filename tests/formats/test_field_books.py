@@ -107,7 +107,10 @@ def test_a_breeders_own_layout_is_compared_with_the_best(shipped, tmp_path):
     assert isinstance(layout, Layout)
     assert (layout.rows, layout.columns, layout.controls, layout.design) == (8, 14, ("A", "B", "C"), None)
     assert layout.alternative.test_lines >= layout.test_lines
-    assert layout.relative_efficiency == layout.alternative.a_tt / layout.a_tt
+    best = layout.comparison.best
+    assert (best.rows, best.columns, best.k, best.test_lines) == (8, 14, 3, layout.test_lines)
+    assert layout.relative_efficiency == pytest.approx(best.a_tt / layout.a_tt)
+    assert layout.relative_efficiency < 1
 
 
 def test_the_command_reports_what_reproduces_the_plan(cli):

@@ -1,11 +1,13 @@
 """Reading a field book, ours or anyone's, as the trial that it describes. docs/field-books.md has the rules."""
 
+import re
 from dataclasses import dataclass, field, replace
 
+from catalogue.designs.field import check_ratio
 from catalogue.errors import InvalidFile
-from catalogue.formats.tables.cells import Sheet, heading_key, quoted
+from catalogue.formats.tables.cells import Sheet, quoted
 from catalogue.formats.tables.reading import Document
-from catalogue.formats.trials.books import details, own_files, roles
+from catalogue.formats.trials.books import details, roles
 from catalogue.formats.trials.books.columns import LAYOUT, Header, check_given, find_header
 from catalogue.formats.trials.books.details import Measurement
 from catalogue.formats.trials.books.grids import read_grid
@@ -15,7 +17,7 @@ from catalogue.formats.trials.books.numbering import number_plots
 from catalogue.formats.trials.books.options import BookOptions
 from catalogue.formats.trials.books.places import plots_of
 from catalogue.formats.trials.books.rows import read_table
-from catalogue.formats.trials.books.vocabulary import KNOWN_HEADINGS
+from catalogue.formats.trials.books.sheets import sheets_of
 from catalogue.trials.trial import Plot, Trial
 
 __all__ = ["BookOptions", "FieldBook", "Measurement", "NoFieldBook", "read_field_book"]
@@ -28,6 +30,9 @@ _NO_POSITIONS = (
 
 class NoFieldBook(InvalidFile):
     """Nothing in the file suggests a field book, so it may be a file of another kind."""
+
+    #: Whether it starts with a row of words, which may be headings that we do not know.
+    has_headings = False
 
 
 @dataclass(frozen=True)
@@ -47,13 +52,19 @@ class FieldBook:
     numbering_note: str | None = None
     is_grid: bool = False
 
+    @property
+    def variance_ratio(self) -> float | None:
+        """That of the plan, if its file says that rows and columns are random."""
+        written = re.match(r"\d+(?:\.\d+)?", self.about.get("variance_ratio", ""))
+        return check_ratio(float(written[0])) if written else None
+
 
 def read_field_book(data: bytes | Document, options: BookOptions | None = None, plan: Trial | None = None) -> FieldBook:
     """With a `plan`, the file needs only plot ids, and the trial is the plan's with the file's other columns."""
     options = options or BookOptions()
     document = data if isinstance(data, Document) else Document(data, options.encoding)
     notes: list[str] = []
-    sheets, about = _sheets(document, options)
+    sheets, about = sheets_of(document, options)
     table = _merged(_tables(sheets, options, plan is not None, notes))
     made = how = None
     if plan is None:
@@ -86,24 +97,6 @@ def read_field_book(data: bytes | Document, options: BookOptions | None = None, 
     )
 
 
-def _sheets(document: Document, options: BookOptions) -> tuple[list[Sheet], dict[str, str]]:
-    """The sheets that may hold plots, and what a plan's file says of itself."""
-    if document.text is not None and document.is_structured:
-        sheet, about = own_files.read_json(document.text) or (None, {})
-        return [sheet] if sheet else [], about
-    headings = KNOWN_HEADINGS | {heading_key(heading) for heading in options.headings.values()}
-    sheets = document.sheets(headings, include_hidden=options.include_hidden, every_row=True)
-    about = {key: text for sheet in sheets for key, text in own_files.read_summary(sheet).items()}
-    if options.sheet is None or not sheets or sheets[0].name is None:
-        return [s for s in sheets if not own_files.read_summary(s) and not own_files.is_map(s)] or sheets, about
-    named = [sheet for sheet in sheets if (sheet.name or "").strip().casefold() == options.sheet.strip().casefold()]
-    if not named:
-        names = listing([repr(sheet.name) for sheet in sheets], 20)
-        hidden = " A hidden one needs --include-hidden." * bool(document.hidden_sheets)
-        raise InvalidFile(f"No sheet named {options.sheet!r} holds anything. The sheets are {names}.{hidden}")
-    return named, about
-
-
 def _tables(sheets: list[Sheet], options: BookOptions, has_plan: bool, notes: list[str]) -> list[Table]:
     given = options.headings
     headers = [(sheet, find_header(sheet.rows, given)) for sheet in sheets]
@@ -119,15 +112,21 @@ def _tables(sheets: list[Sheet], options: BookOptions, has_plan: bool, notes: li
             if grid := read_grid(sheet.rows, sheet.name if sheets[1:] else None, bool(options.controls), notes):
                 read.append((sheet, grid))
     if not read:
-        first = f" Row {sheets[0].rows[0][0].row} has {quoted(sheets[0].rows[0])}." if sheets else ""
-        raise NoFieldBook(
-            "No headings for a field book's rows, columns and entries were found. Give them with --row-column, "
-            f"--column-column and --entry-column.{first}"
-        )
+        raise _no_field_book(sheets)
     notes[:0] = [note for sheet, _ in read for note in sheet.notes]
     if unread := [repr(sheet.name) for sheet in sheets if all(sheet is not used for used, _ in read)]:
         notes.append(f"Left out the sheets that have no rows, columns and entries: {listing(unread, 10)}.")
     return [table for _, table in read]
+
+
+def _no_field_book(sheets: list[Sheet]) -> NoFieldBook:
+    top = max(sheets[0].rows[:5], key=len) if sheets else []
+    error = NoFieldBook(
+        "No headings for the rows, columns and entries of a field were found. Give them with --row-column, "
+        "--column-column and --entry-column." + (f" Row {top[0].row} has {quoted(top)}." if top else "")
+    )
+    error.has_headings = sum(cell.text[-1].isalpha() and len(cell.text) > 1 for cell in top) > 2
+    return error
 
 
 def _is_enough(header: Header, has_plan: bool) -> bool:

@@ -63,7 +63,7 @@ class Header:
         return [text for text in self._columns[heading.column] if text != heading.text and not is_missing(text)]
 
     def advice(self) -> str:
-        flags = " and ".join(f"--{part}-column" for part in self.missing)
+        flags = ", ".join(f"--{part}-column" for part in self.missing)
         return f"give the heading with {flags}. Row {self.cells[0].row} has {quoted(self.cells)}."
 
 

@@ -20,6 +20,10 @@ def read_json(text: str) -> tuple[Sheet, dict[str, str]] | None:
     if not isinstance(plots, list) or not plots or not all(isinstance(plot, dict) for plot in plots):
         return None
     about = {name: str(value) for name, value in facts.items() if isinstance(value, str | int | float)}
+    sites = facts.get("sites") if isinstance(facts.get("sites"), list) else []
+    ratios = {str(site.get("variance_ratio")) for site in sites or () if isinstance(site, dict)}
+    if len(ratios) == 1 and ratios != {"None"}:
+        about["variance_ratio"] = ratios.pop()
     if all(isinstance(plot.get("observationUnitPosition"), dict) for plot in plots):
         plots = [_flat_unit(unit, about) for unit in plots]
     headings = list(dict.fromkeys(name for plot in plots for name in plot))

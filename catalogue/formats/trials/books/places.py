@@ -39,10 +39,7 @@ def plots_of(table: Table, notes: list[str]) -> list[Draft]:
         by_place = defaultdict(list)
         for line in lines:
             by_place[rows[line.text("row")], columns[line.text("column")]].append(line)
-        if max(len(set(rows.values())), len(set(columns.values()))) > MAX_SIDE or len(by_place) > MAX_SITE_PLOTS:
-            raise LimitExceeded(
-                f"A site may have {MAX_SITE_PLOTS:,} plots and {MAX_SIDE:,} rows or columns. Site {site} has more."
-            )
+        check_site_size(site, len(set(rows.values())), len(set(columns.values())), len(by_place))
         for (row, column), same in by_place.items():
             if len(same) > 1:
                 same.sort(key=_is_part_of_a_plot)
@@ -50,6 +47,13 @@ def plots_of(table: Table, notes: list[str]) -> list[Draft]:
             plots.append(Draft(same, site, row, column, same[0].text("entry")))
     note_repeats(table, plots, notes)
     return plots
+
+
+def check_site_size(site: str, rows: int, columns: int, plots: int) -> None:
+    if max(rows, columns) > MAX_SIDE or plots > MAX_SITE_PLOTS:
+        raise LimitExceeded(
+            f"A site may have {MAX_SITE_PLOTS:,} plots and {MAX_SIDE:,} rows or columns. Site {site} has more."
+        )
 
 
 def note_repeats(table: Table, plots: list[Draft], notes: list[str]) -> None:

@@ -43,6 +43,10 @@ def read_marks(table: Table, plots: list[Draft], options: BookOptions, notes: li
 
 def _meanings(marks: list[str], entries: list[str]) -> list[str | None]:
     known = roles_of(marks)
+    if {mark.casefold() for mark in known} == {"t", "f"}:
+        plots_of = Counter(entry for mark, entry in zip(marks, entries, strict=True) if mark.casefold() == "t")
+        if min(plots_of.values()) > 1:  # true and false, rather than test and filler
+            return ["control" if mark.casefold() == "t" else "" for mark in marks]
     for mark in known:
         if is_missing(mark):
             known[mark] = ""

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
+from textwrap import shorten
 
 from catalogue.errors import InvalidFile
 from catalogue.formats.safe_text import without_guard
@@ -14,6 +15,8 @@ from catalogue.formats.trials.books.lines import Line, Table, free_heading, list
 from catalogue.formats.trials.books.vocabulary import is_missing
 from catalogue.formats.trials.headings import is_total
 from catalogue.trials.trial import BOOK_COLUMNS
+
+ROLES = ("control", "test", "filler")
 
 
 def read_table(header: Header, sheet: str | None, is_text: bool, notes: list[str]) -> Table:
@@ -48,7 +51,7 @@ def read_table(header: Header, sheet: str | None, is_text: bool, notes: list[str
 def name_rows(rows: list[Row]) -> str:
     ordered = sorted(rows, key=lambda row: row[0].row)
     labels = (next((cell for cell in row if is_total(cell.text)), row[0]) for row in ordered)
-    return listing([f"row {cell.row} ({cell.text[:40]!r})" for cell in labels], 12)
+    return listing([f"row {cell.row} ({shorten(cell.text[:200], 50, placeholder='...')!r})" for cell in labels], 12)
 
 
 def _check_not_doubled(header: Header) -> None:
@@ -145,12 +148,15 @@ class _PlotTest:
         named = [line for line in lines if _is_name(line.text("entry"))]
         self._rows = {line.text("row") for line in named}
         self._columns = {line.text("column") for line in named}
+        self._is_ours = header.is_ours
         self._has_layout = not header.missing and any(self._rows)
         sites = Counter(line.text("site") for line in lines if line.parts.keys() & {"column", "plot", "plot_id"})
         self._sites = {site for site, count in sites.items() if count > 3}
 
     def __call__(self, line: Line, cells: Row) -> bool:
         row, column, entry = line.text("row"), line.text("column"), line.text("entry")
+        if self._is_ours and line.parts.keys() >= set(BOOK_COLUMNS) and line.text("role") in ROLES:
+            return True
         if not self._has_layout:
             return bool(line.parts.keys() & {"row", "plot", "plot_id"}) and not self._is_labelled(line, cells)
         if not (_is_name(row) and _is_name(column)):
@@ -161,7 +167,7 @@ class _PlotTest:
         return True
 
     def _is_labelled(self, line: Line, cells: Row) -> bool:
-        texts = {cells[0].text, *(cell.text for cell in line.parts.values())} - self._sites
+        texts = {without_guard(cells[0].text), *map(line.text, line.parts)} - self._sites
         if line.text("row") in self._rows and line.text("column") in self._columns:
             texts.discard(line.text("entry"))
         if re.search(r"\d$", line.text("plot_id")):
