@@ -19,7 +19,7 @@ from catalogue.errors import (
 )
 from catalogue.ingest.outcomes import Ingested, Verification
 from catalogue.library import Catalogue
-from catalogue.query.assessment import Assessed, Layout, Skipped
+from catalogue.query.assessment import Assessed, Comparison, Layout, Skipped
 from catalogue.query.coverage import Coverage
 from catalogue.query.fields import AssessedField, FieldOptimality, FieldRecord
 from catalogue.query.history import FieldImprovement, Improvement, Run
@@ -39,6 +39,7 @@ __all__ = [
     "CannotBeMet",
     "Catalogue",
     "CatalogueError",
+    "Comparison",
     "Coverage",
     "Design",
     "EntryEstimate",

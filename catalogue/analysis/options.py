@@ -16,13 +16,16 @@ class AnalysisOptions:
         choices=MODELS,
     )
     lower_is_better: str | Sequence[str] | None = option(
-        None, "The traits, such as a disease score, in which the lowest value ranks first.", metavar="A,B"
+        None,
+        "The traits, such as a disease score, in which the lowest value ranks first.",
+        metavar="A,B",
+        hint="no trait",
     )
     drop_outliers: bool = option(False, "Leave out the plots that a first fit flags, and fit again.")
-    decimal: str | None = option(
-        None,
+    decimal: str = option(
+        "detect",
         "The decimal mark, where numbers such as 1,234 could be read two ways.",
-        choices=("point", "comma"),
+        choices=("detect", "point", "comma"),
         label="Decimal mark",
     )
 

@@ -2,10 +2,11 @@
 
 from catalogue.api.admin import AdminMethods
 from catalogue.api.analysis import AnalysisMethods
+from catalogue.api.design_files import DesignFileMethods
 from catalogue.api.designs import DesignMethods
 from catalogue.api.evaluation import EvaluationMethods
 from catalogue.api.trials import TrialMethods
 
 
-class Api(DesignMethods, TrialMethods, AnalysisMethods, EvaluationMethods, AdminMethods):
+class Api(DesignMethods, DesignFileMethods, TrialMethods, AnalysisMethods, EvaluationMethods, AdminMethods):
     """All of `Catalogue` but `serve`, which stands above the web service that it starts."""

@@ -118,6 +118,8 @@ def _numeric(book: FieldBook, columns: dict[str, list[Measurement]], notes: list
             passed[reason].append(heading)
         else:
             chosen.append(heading)
+    if not chosen and book.bookkeeping:
+        passed["from the plan, or bookkeeping"] = [heading for heading in columns if heading in book.bookkeeping]
     others = "; ".join(f"{_listed(headings)} ({reason})" for reason, headings in passed.items())
     others = f" Passed over: {others}." if others else ""
     if not chosen:

@@ -32,7 +32,7 @@ def decimal_marks(cells: Sequence[Cell]) -> set[str]:
 
 
 def read_numbers(
-    name: str, cells: Sequence[Cell], decimal: str | None, marks_elsewhere: set[str], notes: list[str]
+    name: str, cells: Sequence[Cell], decimal: str, marks_elsewhere: set[str], notes: list[str]
 ) -> list[float]:
     """The cells of one trait, none of them missing. `decimal` settles the numbers that could be read two ways."""
     values = [_value(name, cell) for cell in cells]
@@ -42,7 +42,7 @@ def read_numbers(
         if not doubtful:
             continue
         first = cells[doubtful[0]]
-        if decimal:
+        if decimal in MARKS:
             is_decimal: bool | None = MARKS[decimal] == mark
         else:
             is_decimal = _is_decimal(mark, decimal_marks(cells), marks_elsewhere, certain)
@@ -53,7 +53,9 @@ def read_numbers(
             )
         for n in [] if is_decimal else doubtful:
             values[n] = float(_tidy(cells[n]).replace(mark, ""))
-        if not decimal and (not is_decimal or (mark == "," and mark not in decimal_marks(cells) | marks_elsewhere)):
+        if decimal not in MARKS and (
+            not is_decimal or (mark == "," and mark not in decimal_marks(cells) | marks_elsewhere)
+        ):
             notes.append(f"In {name}, {first.text} was read as {values[doubtful[0]]:g}. If wrongly, give --decimal.")
     return values
 

@@ -36,17 +36,21 @@ def check_target(path: Path, inputs: tuple[str, ...]) -> str:
 def save(analysis: Analysis, path: Path) -> None:
     extension = check_target(path, analysis.inputs)
     with output.replacing(path, "result") as file:
-        if extension == "xlsx":
-            _workbook(file, analysis)
-        elif extension == "html":
-            from catalogue.reports.analysis.page import whole_page
+        write(file, analysis, extension)
 
-            source = f" of {Path(analysis.inputs[0]).name}" if analysis.inputs else ""
-            file.write(whole_page(analysis, f"Analysis{source}").encode())
-        else:
-            with output.as_text(file) as text:
-                text.write("\ufeff" * (extension == "csv"))  # or Excel garbles names
-                write_text(text, analysis, extension)
+
+def write(file: BinaryIO, analysis: Analysis, extension: str) -> None:
+    if extension == "xlsx":
+        _workbook(file, analysis)
+    elif extension == "html":
+        from catalogue.reports.analysis.page import whole_page
+
+        source = f" of {Path(analysis.inputs[0]).name}" if analysis.inputs else ""
+        file.write(whole_page(analysis, f"Analysis{source}").encode())
+    else:
+        with output.as_text(file) as text:
+            text.write("\ufeff" * (extension == "csv"))  # or Excel garbles names
+            write_text(text, analysis, extension)
 
 
 def write_text(file: TextIO, analysis: Analysis, extension: str) -> None:
