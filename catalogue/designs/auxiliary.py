@@ -30,7 +30,8 @@ class AuxiliaryDesign:
 
     Raises:
         InvalidDesign: If the table is ragged, a row lacks a treatment, or a column repeats one.
-        InvalidRequest: Unless k is from 3 to t - 1, and t is at most 200.
+        InvalidRequest: Unless k is from 3 to t - 1.
+        LimitExceeded: If t is over 200.
 
     >>> design = AuxiliaryDesign.from_initial_block(7, [1, 2, 4])
     >>> design.rectangle[2]
@@ -61,7 +62,8 @@ class AuxiliaryDesign:
 
         Raises:
             InvalidDesign: If the block repeats a treatment, or holds one outside its range.
-            InvalidRequest: Unless k is from 3 to t - 1, and t is at most 200.
+            InvalidRequest: Unless k is from 3 to t - 1.
+            LimitExceeded: If t is over 200.
 
         >>> AuxiliaryDesign.from_initial_block(7, [1, 2, 4]).blocks[1]
         [2, 3, 5]
@@ -91,7 +93,8 @@ class AuxiliaryDesign:
 
         Raises:
             InvalidDesign: If a spacing is under 1.
-            InvalidRequest: Unless k is from 3 to t - 1, and t is at most 200.
+            InvalidRequest: Unless k is from 3 to t - 1.
+            LimitExceeded: If t is over 200.
 
         >>> AuxiliaryDesign.from_spacings([3, 4, 5]).initial_block
         (1, 4, 8)
@@ -113,7 +116,8 @@ class AuxiliaryDesign:
         Raises:
             InvalidDesign: If the blocks differ in size, or a treatment is repeated in a block, is out of range or
                 is not in k blocks.
-            InvalidRequest: Unless k is from 3 to t - 1, and t is at most 200.
+            InvalidRequest: Unless k is from 3 to t - 1.
+            LimitExceeded: If t is over 200.
 
         >>> AuxiliaryDesign.from_blocks([[1, 2, 3], [1, 2, 4], [1, 3, 4], [2, 3, 4]]).blocks[1]
         [1, 2, 4]
@@ -141,7 +145,8 @@ class AuxiliaryDesign:
 
         Raises:
             InvalidDesign: Unless every row and column has the same number of ones.
-            InvalidRequest: Unless k is from 3 to t - 1, and t is at most 200.
+            InvalidRequest: Unless k is from 3 to t - 1.
+            LimitExceeded: If t is over 200.
         """
         return cls.from_blocks((np.flatnonzero(column) + 1).tolist() for column in incidence.T)
 
@@ -157,7 +162,8 @@ class AuxiliaryDesign:
 
         Raises:
             InvalidDesign: If the table is not square, or a control is not once in every row and column.
-            InvalidRequest: Unless k is from 3 to t - 1, and t is at most 200.
+            InvalidRequest: Unless k is from 3 to t - 1.
+            LimitExceeded: If t is over 200.
 
         >>> design = AuxiliaryDesign.from_spacings([1, 2, 4])
         >>> AuxiliaryDesign.from_square_array(design.square_array()) == design
