@@ -12,9 +12,11 @@ import click
 
 from catalogue import Catalogue
 from catalogue.cli.entry import catalogue as command_line
+from catalogue.query.fields import FieldRecord
 from catalogue.query.listing import Filters
-from catalogue.reports.contents import Entry, comparison_table, entries_of
-from catalogue.reports.requests import report_filters
+from catalogue.reports import fields
+from catalogue.reports.requests import Selection
+from catalogue.reports.squares import Entry, comparison_table, entries_of
 from catalogue.reports.writers import markdown_table
 from catalogue.store.database import Database
 
@@ -49,21 +51,35 @@ def _bullets(*items: str) -> str:
     return "\n".join(fill(item, 120, initial_indent="- ", subsequent_indent="  ") for item in items)
 
 
+def _field_figures(records: list[FieldRecord]) -> dict[str, str]:
+    compared = fields.comparisons(records)
+    headline = _bullets(fields.against_published(compared), *fields.gaps(records))
+    return {
+        "field_headline": headline,
+        "field_cautions": fill(fields.CAUTIONS, 120),
+        "field_table": markdown_table(fields.comparison_table(compared)),
+        "field_gaps": "\n\n".join(
+            f"{table.caption}:\n\n{markdown_table(table)}" for table in fields.record_tables(records)
+        ),
+    }
+
+
 def figures(db: Path) -> dict[str, str]:
     database = Database(db, read_only=True)
     with database.read() as connection:
-        paper = entries_of(connection, report_filters(None, None, None, None, None))
+        paper = entries_of(connection, Selection().reported_squares())
+        records = Selection().field_records(connection)
         grid = entries_of(connection, Filters.parse("4-50", "3-12", None, "0-100", None))
     database.close()
     gains = [gain for entry in paper if (gain := entry.gain_over("paper_table_4"))]
     headline = (
-        f"Of the {len(paper)} sizes in Bailey and Haines's table, the catalogue is "
+        f"Of the {len(paper)} square sizes in Bailey and Haines's table, the catalogue is "
         f"{_against(paper, 'targets.csv', 'cyclic_a_abd')}. Where it is better, "
         f"A_tt falls by at most {max(gains):.2f}%, "
         f"and by {median(gains):.2f}% at the median.",
         f"Against R's blocksdesign with 500 searches at those sizes, "
         f"it is {_against(paper, 'targets.csv', 'blocksdesign_500_a_abd')}.",
-        f"Of all {len(grid)} shipped sizes, {_gaps(grid)}",
+        f"Of all {len(grid)} shipped square sizes, {_gaps(grid)}",
     )
     beats_cyclic = sum((entry.best.a_abd or 0) < (entry.cyclic.a_abd or 0) for entry in grid if entry.cyclic)
     more = (
@@ -74,7 +90,7 @@ def figures(db: Path) -> dict[str, str]:
         f"It is better than the best cyclic design at {beats_cyclic} of them.",
         f"The records have had {sum(entry.standing.search_seconds for entry in grid) / 3600:.1f} hours of search.",
     )
-    return {
+    return _field_figures(records) | {
         "headline": _bullets(*headline),
         "summary": _bullets(*headline, *more),
         "table": markdown_table(comparison_table(paper)),

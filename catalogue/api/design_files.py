@@ -4,22 +4,10 @@ import os
 from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from catalogue.designs.sizes import (
-    ANY_PERCENTAGE,
-    KEMPTON,
-    SpanLike,
-    WindowLike,
-)
-from catalogue.query import lookup
-from catalogue.query.assessment import Assessed, Skipped
-from catalogue.query.choosing import window_for
-from catalogue.query.listing import Filters
-
-if TYPE_CHECKING:
-    pass
 from catalogue.api.opening import Opened, PathLike
+from catalogue.designs.sizes import SpanLike, WindowLike
+from catalogue.query.assessment import Assessed, Skipped
 from catalogue.query.fields import AssessedField
 
 
@@ -77,28 +65,40 @@ class DesignFileMethods(Opened):
         lines: int | None = None,
         window: WindowLike | None = None,
         family: str | None = None,
+        field: str | None = None,
         all_designs: bool = False,
         ids: Sequence[str] | None = None,
     ) -> int:
-        """Write what `list` gives as .csv, .json, .xlsx or .xml, and return how many designs that was.
+        """Write designs that are held to a file that `import_files` reads back. Nothing is searched.
 
-        `all_designs` writes every design of those sizes, not the best alone, and has no default window.
-        `ids` writes just those designs, whatever the filters.
+        Args:
+            path: A .csv, .json or .xlsx file, or for square arrays a designtheory.org .xml file.
+            t: Keep to these sides of square arrays: a number, a `range`, or text such as "10-30".
+            k: Keep to these numbers of controls, given in the same way.
+            lines: Keep to square arrays that hold this many test lines.
+            window: The percentage of a square array's plots for controls, such as "20-25". Default: 20-25,
+                unless both t and k are given, or `all_designs`.
+            family: "cyclic" keeps to cyclic square arrays.
+            field: Take the field designs held, in place of square arrays: "12x20", "12xauto", or "auto" for all.
+                Of the other filters, only k goes with it.
+            all_designs: Write every design of those sizes, not the best alone.
+            ids: Write just these designs, whatever the filters. They are all square arrays, or all field designs.
+
+        Returns:
+            The number of designs written.
+
+        Raises:
+            InvalidRequest: If a filter is malformed, or the file's type cannot hold the designs.
+            NotFound: If no design that is held matches, or an id is unknown.
+            CannotBeMet: If the file cannot be written. An earlier file is then left as it was.
+
+        >>> catalogue.export("squares.csv", t=12, k=3)
+        1
         """
-        from catalogue.formats.output import format_of, replacing
-        from catalogue.reports.exports import EXPORT_TYPES, write_export
+        from catalogue.reports.requests import Selection, write_export
 
-        extension = format_of(self._output(path), EXPORT_TYPES)
-        filters = Filters.parse(
-            t, k, lines, window_for(t, k, window, ANY_PERCENTAGE if all_designs else KEMPTON), family
-        )
-        with self._holdings.read() as connection, replacing(Path(path), "result") as file:
-            if ids is None:
-                ids = filters.all_ids(connection) if all_designs else [*filters.records(connection).values()]
-            else:
-                ids = [lookup.show(connection, design_id).id for design_id in ids]
-            write_export(file, extension, filters.fetch(connection, ids), len(ids), self._progress)
-        return len(ids)
+        selection = Selection(t, k, lines, window, family, field)
+        return write_export(self._holdings, self._output(path), selection, all_designs, ids, self._progress)
 
     def report(
         self,
@@ -109,12 +109,35 @@ class DesignFileMethods(Opened):
         lines: int | None = None,
         window: WindowLike | None = None,
         family: str | None = None,
+        field: str | None = None,
         since: date | int | str | None = None,
     ) -> None:
-        """Write a report as .html, .md, .tex or .xlsx. `since` is a date, or the id of the last run to leave out.
+        """Write a report on the best designs held: their precision, their proofs, and how they compare.
 
-        Without filters it covers the paper's Table 4. The window is 15-30% unless one is given, or both t and k are.
+        Without filters it covers every field size held, and the square arrays of the paper's Table 4.
+
+        Args:
+            path: An .html file, which has charts, or an .md, .tex or .xlsx file.
+            t: Keep to these sides of square arrays: a number, a `range`, or text such as "10-30".
+            k: Keep to these numbers of controls, given in the same way.
+            lines: Keep to square arrays that hold this many test lines.
+            window: The percentage of a square array's plots for controls, such as "20-25". Default: 15-30,
+                unless both t and k are given.
+            family: "cyclic" keeps to cyclic square arrays.
+            field: Take the field designs held, in place of square arrays: "12x20", "12xauto", or "auto" for all.
+                Of the other filters, only k goes with it.
+            since: List the records that improved from this date (UTC), or after the run with this id. Default: all.
+
+        Returns:
+            None.
+
+        Raises:
+            InvalidRequest: If a filter, the date or the file's type is not understood.
+            NotFound: If no design that is held matches, or there is no such run.
+            CannotBeMet: If the file cannot be written. An earlier file is then left as it was.
+
+        >>> catalogue.report("report.md", t="20-22", k=4)
         """
-        from catalogue.reports.requests import report_filters, write_report
+        from catalogue.reports.requests import Selection, write_report
 
-        write_report(self._holdings, self._output(path), report_filters(t, k, lines, window, family), since)
+        write_report(self._holdings, self._output(path), Selection(t, k, lines, window, family, field), since)

@@ -12,6 +12,10 @@ from catalogue.messages import counted
 from catalogue.query.assessment import Skipped
 from catalogue.trials.options import FieldOptions
 
+_field = click.option(
+    "--field", metavar="RxC", help="The fields held, in place of square arrays: 12x20, 12xauto, or auto for all."
+)
+
 
 @click.command("import")
 @click.argument("paths", metavar="FILE...", type=FILE, nargs=-1, required=True)
@@ -35,13 +39,13 @@ def import_(style: str, **request: Any) -> None:
 
 
 @click.command()
-@options.together(options.output, options.spans, options.lines, options.window(), options.family)
+@options.together(options.output, options.spans, options.lines, options.window(), options.family, _field)
 @click.option(
     "--all", "all_designs", is_flag=True, help="Every design held, not the best alone. It has no default window."
 )
 @options.style
 def export(style: str, path: Path, **filters: Any) -> None:
-    """Write designs as .csv, .json, .xlsx or designtheory.org .xml.
+    """Write designs as .csv, .json or .xlsx, or square arrays as designtheory.org .xml.
 
     It takes the filters of `list`. For a complete copy with its history, use `catalogue db dump`.
     """
@@ -56,13 +60,14 @@ def export(style: str, path: Path, **filters: Any) -> None:
     options.lines,
     options.window("15-30, unless both -t and -k are given"),
     options.family,
+    _field,
 )
 @click.option("--since", metavar="DATE|RUN", help="Show what changed from this date (UTC), or after this run.")
 @options.style
 def report(style: str, path: Path, **filters: Any) -> None:
     """Write a report as .html with charts, .md, .tex or .xlsx.
 
-    Without filters it covers the sizes of the paper's Table 4.
+    Without filters it covers every field size held, and the square arrays of the paper's Table 4.
     """
     open_catalogue().report(path, **filters)
     Facts(file=str(path)).emit(style, f"Wrote {path}.")

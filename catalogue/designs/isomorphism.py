@@ -24,10 +24,6 @@ class Classification:
     #: The relabellings that leave the design as it is: of treatments and blocks, or of rows, columns and controls.
     automorphisms: int
 
-    @property
-    def certificate(self) -> str:
-        return self.canonical_form
-
 
 def canonical_form(design: AuxiliaryDesign) -> str:
     """A digest that two designs of one size share exactly when they are isomorphic."""

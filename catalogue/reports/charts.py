@@ -33,7 +33,7 @@ def as_svg(chart: Chart) -> str:
                 clip_on=False,
                 **look,
             )
-        axes.set(xlabel="t, the side of the field", ylabel=chart.y_label)
+        axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color="#e6e6e6")

@@ -1,7 +1,7 @@
 """A report before it has a format. All its text is plain: each writer escapes it."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 _SYMBOL = re.compile(r"\bA_(abd|cc|ct|tt)\b")
@@ -40,12 +40,13 @@ class Table:
 
 @dataclass(frozen=True)
 class Chart:
-    """One line for each k, against t."""
+    """One series for each k."""
 
     caption: str
     y_label: str
-    series: dict[int, list[tuple[int, float]]]
+    series: Mapping[int, Sequence[tuple[float, float]]]
     joined: bool = True
+    x_label: str = "t, the side of the field"
 
 
 @dataclass(frozen=True)

@@ -1,39 +1,152 @@
-"""From the options of `report` to a file."""
+"""From the options of `report` and `export` to a file."""
 
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from catalogue.designs.sizes import PAPER_KS, PAPER_TS, PAPER_WINDOW, TABLE_5_SIZES, SpanLike, WindowLike
-from catalogue.errors import CannotBeMet
+from sqlalchemy import Connection
+
+from catalogue.designs.field import FIELD_ID
+from catalogue.designs.sizes import (
+    ANY_PERCENTAGE,
+    KEMPTON,
+    PAPER_KS,
+    PAPER_TS,
+    PAPER_WINDOW,
+    TABLE_5_SIZES,
+    SpanLike,
+    Window,
+    WindowLike,
+    parse_span,
+)
+from catalogue.errors import CannotBeMet, InvalidRequest, NotFound
 from catalogue.formats.output import format_of, replacing
-from catalogue.query import history
+from catalogue.progress import Progress
+from catalogue.query import field_lookup, history, lookup
 from catalogue.query.choosing import window_for
+from catalogue.query.field_choosing import parse_shape
+from catalogue.query.fields import FieldRecord
 from catalogue.query.holdings import Holdings
 from catalogue.query.listing import Filters
-from catalogue.reports import contents, writers
+from catalogue.reports import contents, exports, writers
 from catalogue.store.database import NotWritable
 
 
-def report_filters(
-    t: SpanLike, k: SpanLike, lines: int | None, window: WindowLike | None, family: str | None
-) -> Filters:
-    if all(given is None for given in (t, k, lines, window)):
-        return Filters.parse(PAPER_TS, PAPER_KS, None, PAPER_WINDOW, family)
-    return Filters.parse(t, k, lines, window_for(t, k, window, PAPER_WINDOW), family)
+@dataclass(frozen=True)
+class Selection:
+    """The filters of a report or an export. `field` turns them from square arrays to field designs."""
+
+    t: SpanLike = None
+    k: SpanLike = None
+    lines: int | None = None
+    window: WindowLike | None = None
+    family: str | None = None
+    field: str | None = None
+
+    @property
+    def is_unfiltered(self) -> bool:
+        return all(given is None for given in (self.t, self.k, self.lines, self.window))
+
+    def squares(self, usual: Window) -> Filters:
+        return Filters.parse(self.t, self.k, self.lines, window_for(self.t, self.k, self.window, usual), self.family)
+
+    def reported_squares(self) -> Filters:
+        if self.is_unfiltered:
+            return Filters.parse(PAPER_TS, PAPER_KS, None, PAPER_WINDOW, self.family)
+        return self.squares(PAPER_WINDOW)
+
+    def field_records(self, connection: Connection) -> list[FieldRecord]:
+        """The best design of each matching size that is held, lying as `field` does."""
+        for name in ("t", "lines", "window", "family"):
+            if getattr(self, name) not in (None, "any"):
+                raise InvalidRequest(f"The option {name} is for square arrays. Field designs take only field and k.")
+        shape = parse_shape("auto" if self.field is None else self.field)
+        sizes = [size.lying_as(*shape) for size in field_lookup.field_sizes(connection, k=parse_span("k", self.k))]
+        return [record for size in sizes if size and (record := field_lookup.held_field(connection, size))]
 
 
-def write_report(holdings: Holdings, path: Path, filters: Filters, since: date | int | str | None) -> None:
+def _held_fields(connection: Connection, selection: Selection) -> list[FieldRecord]:
+    if records := selection.field_records(connection):
+        return records
+    raise NotFound(
+        "No field design that is held matches. Ask for its size first, "
+        "as in `catalogue best --field 12x20 -k 4 --control-plots 48`."
+    )
+
+
+def write_report(holdings: Holdings, path: Path, selection: Selection, since: date | int | str | None) -> None:
     extension = format_of(path, writers.REPORT_TYPES)
+    filters = selection.reported_squares() if selection.field is None else None
+    sizes = set(filters.sizes if filters else ())
     with holdings.read() as connection:
         changes, period = history.improvements_since(connection, since)
-    sizes = set(filters.sizes)
+        field_changes = history.field_improvements_since(connection, since)
+        records = []
+        if not filters:
+            records = _held_fields(connection, selection)
+        elif selection.is_unfiltered and filters.family == "any":
+            records = selection.field_records(connection)
     # The class tables that the paper prints take a second or two to fill. Without them the report says so.
     for size in sizes if len(sizes) == 1 else sorted(sizes & {*TABLE_5_SIZES, (12, 3)}):
         with suppress(CannotBeMet, NotWritable):
             holdings.enumerate_cyclic(size)
-    wanted = [change for change in changes if (change.t, change.k) in sizes and change.family == filters.family]
+    field_sizes = {record.size.wide for record in records}
+    changed = contents.Changes(
+        [change for change in changes if filters and (change.t, change.k) in sizes and change.family == filters.family],
+        [change for change in field_changes if change.size in field_sizes],
+        period,
+    )
     with holdings.read() as connection:
-        document = contents.build(connection, filters, wanted, period)
+        document = contents.build(connection, filters, records, changed)
     with replacing(path, "result") as file:
         writers.write_report(file, extension, document)
+
+
+def write_export(
+    holdings: Holdings,
+    path: Path,
+    selection: Selection,
+    all_designs: bool,
+    ids: Sequence[str] | None,
+    progress: Progress,
+) -> int:
+    """Returns how many designs were written."""
+    extension = format_of(path, exports.EXPORT_TYPES)
+    of_fields = selection.field is not None if ids is None else any(map(_names_a_field, ids))
+    if of_fields:
+        with holdings.read() as connection:
+            records = _exported_fields(connection, selection, all_designs, ids)
+        if extension == "xml":
+            raise InvalidRequest("XML holds block designs only. Export field designs as .csv, .json or .xlsx.")
+        with replacing(path, "result") as file:
+            exports.write_fields(file, extension, records, progress)
+        return len(records)
+    filters = selection.squares(ANY_PERCENTAGE if all_designs else KEMPTON)
+    with holdings.read() as connection, replacing(path, "result") as file:
+        if ids is None:
+            ids = filters.all_ids(connection) if all_designs else [*filters.records(connection).values()]
+        else:
+            ids = [lookup.show(connection, design_id).id for design_id in ids]
+        exports.write_squares(file, extension, filters.fetch(connection, ids), len(ids), progress)
+    return len(ids)
+
+
+def _exported_fields(
+    connection: Connection, selection: Selection, all_designs: bool, ids: Sequence[str] | None
+) -> list[FieldRecord]:
+    if ids is not None:
+        if others := [design_id for design_id in ids if not _names_a_field(design_id)]:
+            raise InvalidRequest(
+                f"{others[0]} is not a field design's id. Export square arrays to a file of their own."
+            )
+        return [replace(field_lookup.show_field(connection, design_id), class_members=None) for design_id in ids]
+    records = _held_fields(connection, selection)
+    if all_designs:
+        return [design for record in records for design in field_lookup.all_field_designs(connection, record.size)]
+    return records
+
+
+def _names_a_field(design_id: str) -> bool:
+    return bool(FIELD_ID.fullmatch(str(design_id).strip().lower()))

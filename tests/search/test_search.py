@@ -9,7 +9,7 @@ from catalogue.designs import cyclic
 from catalogue.designs.bounds import moment_bound
 from catalogue.designs.draws import Draws
 from catalogue.designs.exact import exact_a_abd
-from catalogue.designs.isomorphism import certificate
+from catalogue.designs.isomorphism import canonical_form
 from catalogue.designs.sizes import shipped_sizes
 from catalogue.search.square import methods, portfolio
 from catalogue.search.square.constructions import constructions
@@ -70,7 +70,7 @@ def test_enumeration_agrees_with_trying_every_initial_block(size):
     every = {cyclic.spacings_of(t, block) for block in combinations(range(t), k)}
     by_class = {}
     for spacings in sorted(every):
-        by_class.setdefault(certificate(AuxiliaryDesign.from_spacings(spacings)), []).append(spacings)
+        by_class.setdefault(canonical_form(AuxiliaryDesign.from_spacings(spacings)), []).append(spacings)
     listed = [
         sorted(s for leader in leaders for s in cyclic.multiplier_orbit(leader)) for leaders in cyclic_classes(t, k)
     ]

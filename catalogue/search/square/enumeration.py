@@ -96,7 +96,7 @@ def _split_tie(t: int, tied: list[Spacings]) -> Iterator[list[Spacings]]:
     for alike in by_invariant.values():
         by_form = defaultdict(list)
         for spacings in alike:
-            form = isomorphism.certificate(AuxiliaryDesign.from_spacings(spacings)) if len(alike) > 1 else ""
+            form = isomorphism.canonical_form(AuxiliaryDesign.from_spacings(spacings)) if len(alike) > 1 else ""
             by_form[form].append(spacings)
         yield from by_form.values()
 
