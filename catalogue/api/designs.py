@@ -4,7 +4,7 @@ import builtins
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from catalogue.api.design_files import DesignFileMethods
+from catalogue.api.opening import Opened
 from catalogue.designs.draws import seed_or_new
 from catalogue.designs.field import FIELD_ID
 from catalogue.designs.sizes import SpanLike, WindowLike, check_seconds, parse_span, whole_number, whole_size
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class DesignMethods(DesignFileMethods):
+class DesignMethods(Opened):
     @takes(FieldOptions)
     def best(
         self,

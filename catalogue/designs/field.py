@@ -46,7 +46,18 @@ class FieldSize:
     def checked(
         cls, rows: int, columns: int, k: int, control_plots: int, variance_ratio: float | None = None
     ) -> "FieldSize":
-        """Refuse a size that cannot work. Rows and columns become random where fixed ones leave no error."""
+        """Make a size that can work.
+
+        Args:
+            rows, columns, k, control_plots, variance_ratio: As the attributes.
+
+        Returns:
+            The size. Its variance ratio is 1 if none is given and fixed rows and columns would leave no error.
+
+        Raises:
+            InvalidRequest: If a number is malformed, or there are fewer control plots than controls.
+            CannotBeMet: If fewer than two plots are left for test lines, or the size is past a limit.
+        """
         rows, columns = check_shape(rows, columns)
         k = whole_number("k", k, 1, MAX_FIELD_CONTROLS)
         size = cls(rows, columns, k, whole_number("control_plots", control_plots, 1), check_ratio(variance_ratio))
@@ -61,14 +72,17 @@ class FieldSize:
 
     @property
     def plots(self) -> int:
+        """Rows times columns."""
         return self.rows * self.columns
 
     @property
     def test_lines(self) -> int:
+        """The plots that hold one test line each."""
         return self.plots - self.control_plots
 
     @property
     def control_percent(self) -> float:
+        """The control plots, as a percentage of all."""
         return 100 * self.control_plots / self.plots
 
     @property
@@ -78,6 +92,7 @@ class FieldSize:
 
     @property
     def model(self) -> str:
+        """Whether rows and columns are `fixed` or `random` effects."""
         return "fixed" if self.variance_ratio is None else "random"
 
     @property
