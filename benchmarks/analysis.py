@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import mean, median
@@ -62,11 +63,15 @@ def run_spats(books: list[Path]) -> pd.DataFrame | None:
     return pd.DataFrame(rows, columns=["file", "entry", "estimate", "took"]).astype({"estimate": float, "took": float})
 
 
-def write_book(path: Path, data: FieldObservations) -> Path:
+def book_of(data: FieldObservations) -> pd.DataFrame:
     roles = np.where(data.is_control, "control", "test")[data.entry]
     names = [f"E{entry}" for entry in data.entry]
     book = {"row": data.row, "column": data.column, "entry": names, "role": roles, "yield": data.values.round(4)}
-    pd.DataFrame(book).to_csv(path, index=False)
+    return pd.DataFrame(book)
+
+
+def write_book(path: Path, data: FieldObservations) -> Path:
+    book_of(data).to_csv(path, index=False)
     return path
 
 
@@ -183,6 +188,24 @@ def coverage(array: np.ndarray, draws: int = 100) -> None:
         report("Greatest", max(shares), "%", at_most=98)
 
 
+def coverage_over_sites(array: np.ndarray, draws: int = 60) -> None:
+    """Of 95% intervals for a line against the controls' mean, over three sites with an interaction."""
+    random, covered = np.random.default_rng(6), []
+    for _ in range(draws):
+        sites = [harvest(shuffled(array, random), soil, random, 0.2)[0] for soil in list(SOILS.values())[:3]]
+        truth = random.normal(0, 0.5**0.5, len(sites[0].is_control))
+        books = [book_of(replace(data, values=data.values + truth[data.entry])) for data in sites]
+        source = Source.of_frame(pd.concat(book.assign(site=number) for number, book in enumerate(books, 1)))
+        options = AnalysisOptions()
+        result = analyse_harvest(read_harvest(source, ["yield"], options, BookOptions()), options).result("yield")
+        truth -= truth[sites[0].is_control].mean()
+        for entry in result.entries:
+            if entry.role == "test" and entry.vs_control_mean_se and result.t_value:
+                error = entry.vs_control_mean - truth[int(entry.entry[1:])]
+                covered.append(abs(error) < result.t_value * entry.vs_control_mean_se)
+    report("Coverage over three sites", 100 * float(np.mean(covered)), "%", at_least=92, at_most=98)
+
+
 def designs(array: np.ndarray, draws: int = 100) -> None:
     """What a design's A_tt foretells: the best design against a poor one of the same size, on the same soils."""
     diagonal = np.subtract.outer(np.arange(len(array)), np.arange(len(array))) % len(array) + 1
@@ -209,6 +232,7 @@ def main(folder: Path | None = None) -> None:
         with one_thread():
             coverage(array)
             designs(array)
+        coverage_over_sites(array)
 
 
 if __name__ == "__main__":

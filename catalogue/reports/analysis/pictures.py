@@ -14,7 +14,7 @@ from catalogue.reports.analysis.wording import Scale
 
 #: ColorBrewer's BrBG, by Cynthia Brewer, which colour-blind readers can tell apart.
 COLOURS = ("#8c510a", "#bf812d", "#dfc27d", "#f6e8c3", "#f5f5f5", "#c7eae5", "#80cdc1", "#35978f", "#01665e")
-_NO_VALUE = "#9a9a9a"
+NO_VALUE = "#9a9a9a"
 _WIDEST_GAP = 3
 
 
@@ -90,7 +90,7 @@ def _map(
 
 def _colour(value: float | None, centre: float, reach: float) -> str:
     if value is None:
-        return _NO_VALUE
+        return NO_VALUE
     side = len(COLOURS) // 2
     return COLOURS[side + round(side * min(max((value - centre) / reach, -1), 1))]
 
@@ -106,7 +106,7 @@ def _positions(labels: set[int]) -> dict[int, int]:
 
 
 def _some(positions: dict[int, int], longest: int) -> dict[int, int]:
-    return dict(list(positions.items())[:: math.ceil(longest / 9)])
+    return dict(list(positions.items())[:: math.ceil(max(len(positions), longest / 3) / 9)])
 
 
 @dataclass(frozen=True)

@@ -64,10 +64,13 @@ def _three_digits(value: float) -> str:
 
 
 def leaders(result: TraitResult, count: int) -> list[EntryEstimate]:
-    """The best test lines and as many controls, in order of rank. Lines that all tie have no best."""
+    """The best test lines and the controls, in order of rank. Lines that all tie have no best."""
     ranked = [entry for entry in result.entries if entry.rank]
     lines = [] if result.variances.get("lines") == 0 else [entry for entry in ranked if entry.role == "test"]
-    shown = {entry.entry for entry in (*lines[:count], *[entry for entry in ranked if entry.role != "test"][:count])}
+    shown = {
+        entry.entry
+        for entry in (*lines[:count], *[entry for entry in ranked if entry.role != "test"][: max(count, 12)])
+    }
     return [entry for entry in ranked if entry.entry in shown]
 
 
