@@ -154,6 +154,7 @@ def test_a_second_table_may_order_its_columns_otherwise():
         ("17,1O,2,L5,5", "row 18, column 2 has '1O'"),
         ("17,4,4,L5,5", "'A' in row 17 and 'L5' in row 18"),
         ("17,5,1,#N/A,5", "row 18, column 4 holds the error #N/A"),
+        ('17,5,1,"L5\nL6",5', "row 18, column 4 has a line break"),
         ("17,5,1,L5,5,1", "Row 18 has more cells than the header"),
     ],
 )
@@ -166,7 +167,7 @@ def test_every_other_cell_is_carried_along():
     book = read([YIELDS[0] + ",yield", YIELDS[1] + ",#DIV/0!,lodged", *YIELDS[2:]])
     assert book.trial.detail_columns == ("yield", "yield_2", "column_7")
     assert book.trial.plots[0].details == ("5.1", "#DIV/0!", "lodged")
-    assert "'lodged'" in said(book)
+    assert "'lodged'" in said(book) and "row 2, column 6 holds the error" in said(book)
 
 
 def test_tables_side_by_side_are_refused():
@@ -230,6 +231,33 @@ def test_a_doubtful_site_is_named():
         read([*lines[:-1], "4,4,A,"])
     book = read([*lines[:-1], "4,4,A,north"])
     assert (list(book.trial.by_site()), "'north' in row 17" in said(book)) == (["North"], True)
+
+
+def test_a_location_that_is_no_site_does_not_split_the_field():
+    lines = lines_of("row,col,gen,location", "{r},{c},{name},Shelf {e}")
+    book = read(lines)
+    assert (layout(book.trial), book.trial.detail_columns, "--site-column" in said(book)) == (
+        CLEAN,
+        ("location",),
+        True,
+    )
+    assert len(read(lines, site_column="location").trial.by_site()) == 7
+    halves = lines_of("row,col,gen,location", "{r},{c},{name},N")
+    assert len(read([*halves[:9], *(line[:-1] + "S" for line in halves[9:])]).trial.by_site()) == 2
+
+
+def test_fieldhubs_fillers_have_no_numbers():
+    lines = lines_of("PLOT,ROW,COLUMN,CHECKS,ENTRY,TREATMENT", "10{n},{r},{c},{mark},{e},{name}")
+    book = read([*lines, "0,5,1,NA,0,Filler", "0,5,2,NA,0,Filler"])
+    assert [(plot.plot, plot.role) for plot in book.trial.plots[-3:]] == [
+        (1016, "control"),
+        (1017, "filler"),
+        (1018, "filler"),
+    ]
+
+
+def test_remarks_beside_a_grid_are_named():
+    assert "'wet corner'" in said(read([f"{GRID[0]},wet corner", *GRID[1:]]))
 
 
 def test_rows_that_repeat_a_plot_are_its_measurements():
@@ -299,6 +327,7 @@ GRID = [",".join(names) for names in FIELD]
         ['"","V1","V2","V3","V4"', *(f'"{r}",{line}' for r, line in enumerate(GRID, 1))],
         [",Col1,Col2,Col3,Col4", *reversed([f"Row{r},{line}" for r, line in enumerate(GRID, 1)])],
         [line.replace(",", "\t") for line in GRID],
+        [f",{line.replace(',', ',,', 1)}\n" for line in GRID],
     ],
 )
 def test_a_grid_of_names(lines):

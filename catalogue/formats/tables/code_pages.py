@@ -37,20 +37,21 @@ def likely_code_pages(data: bytes) -> list[str]:
     texts = {name: text for name in ranked if (text := _decoded(sample, name))}
     flaws = {name: sum(map(_is_garbled, text.split())) for name, text in texts.items()}
     fitting = [name for name in texts if flaws[name] == min(flaws.values())]
-    best = fitting[0]
-    if first == "cp1252" and first in fitting:
-        if not _SELDOM_WESTERN.search(texts[first]):
-            return [first]
-    elif first in fitting:
-        support = max(confidence.get(name, 0) for name in fitting if texts[name] == texts[first])
-        if support >= _CLOSE_ENOUGH * confidence.get(best, 0):
-            return [first]
-    elif best in _OFF_THE_WEB:
-        return [best]
-    distinct: dict[str, str] = {}
+    by_text: dict[str, str] = {}
     for name in fitting:
-        distinct.setdefault(texts[name], name)
-    return list(distinct.values())[:_MOST_RIVALS]
+        by_text.setdefault(texts[name], name)
+    rivals = list(by_text.values())
+    best, lead = rivals[0], confidence.get(rivals[0], 0)
+    if first not in fitting:
+        is_clear = best in _OFF_THE_WEB
+    elif first != "cp1252":
+        best, is_clear = first, confidence.get(by_text[texts[first]], 0) >= _CLOSE_ENOUGH * lead
+    elif _SELDOM_WESTERN.search(texts[first]):  # chardetng answers cp1252 when it cannot tell
+        is_ahead = all(confidence.get(name, 0) < _CLOSE_ENOUGH * lead for name in rivals[1:])
+        is_clear = is_ahead and len(set(sample.split())) > 2
+    else:
+        best, is_clear = first, True
+    return [best] if is_clear else rivals[:_MOST_RIVALS]
 
 
 def _name(encoding: str) -> str:

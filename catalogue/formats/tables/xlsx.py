@@ -52,10 +52,10 @@ class _Parser(WorkSheetParser):
         return cell._replace(is_struck_out=True) if cell and is_struck_out else cell
 
     def _lacks_result(self, element: Any, value: object) -> bool:
-        if self.awaits_calculation:
-            return value is None or (value == 0 and value is not False)  # XlsxWriter stores 0 for every formula
-        is_empty_text = element.get("t") == "str" and element.find(VALUE_TAG) is not None
-        return value is None and not is_empty_text
+        if value is None:
+            is_empty_text = element.get("t") == "str" and element.find(VALUE_TAG) is not None
+            return not is_empty_text
+        return self.awaits_calculation and value == 0 and value is not False  # XlsxWriter's stand-in for a result
 
 
 def read_xlsx(data: bytes) -> Iterator[Worksheet]:

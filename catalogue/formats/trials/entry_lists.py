@@ -12,10 +12,12 @@ from catalogue.formats.trials.headings import DETAIL_HEADINGS, ENTRY_HEADINGS, N
 from catalogue.formats.trials.lists.columns import check_one_list, on_wishes, read_roles
 from catalogue.formats.trials.lists.headers import USUAL_HEADINGS, any_headings, find_header, find_table
 from catalogue.formats.trials.lists.rows import sort_rows
-from catalogue.formats.trials.lists.table import ASK_FOR_THE_COLUMN, Table, are_serial, cell_in, column_of
+from catalogue.formats.trials.lists.table import ASK_FOR_THE_COLUMN, Table, are_serial, by_column, column_of, number_in
 from catalogue.messages import counted
 from catalogue.trials.entries import Entry, EntryList
 from catalogue.trials.trial import BOOK_COLUMNS
+
+_CONTROL_CHARACTERS = re.compile("[\x00-\x1f]+")
 
 
 def read_entry_list(
@@ -36,7 +38,10 @@ def read_entry_list(
         raise InvalidFile("The entry list is empty." + (" --include-hidden reads what is hidden." if is_hidden else ""))
     chosen = _named_sheet(sheets, sheet, document.hidden_sheets) if sheet else _likeliest_sheet(sheets, name_column)
     try:
-        listed = _read_sheet(chosen, name_column)
+        table = find_table(chosen.rows, name_column)
+        if not table.header and chosen.name is not None:
+            _check_names_not_hidden(document, chosen)
+        listed = _read_table(table, name_column, is_text=chosen.name is None)
     except InvalidFile as error:  # what is hidden may be the cause
         raise InvalidFile(" ".join([str(error), *(note for note in chosen.notes if "hidden" in note)])) from None
     notes = [*chosen.notes, *listed.notes]
@@ -71,18 +76,25 @@ def _sheet_names(sheets: list[Sheet]) -> str:
     return ", ".join(repr(sheet.name) for sheet in sheets[:20])
 
 
-def _read_sheet(sheet: Sheet, name_column: str | None) -> EntryList:
-    table = find_table(sheet.rows, name_column)
+def _check_names_not_hidden(document: Document, seen: Sheet) -> None:
+    """Without its names, a list would pass off whatever else it shows as them."""
+    whole = next(sheet.rows for sheet in document.sheets(include_hidden=True) if sheet.name == seen.name)
+    found = find_header(whole, USUAL_HEADINGS)
+    if found and not column_of(seen.rows, found[1]):
+        raise InvalidFile(f"The column with the names, {column_letters(found[1])}, is hidden.")
+
+
+def _read_table(table: Table, name_column: str | None, is_text: bool) -> EntryList:
     notes = [*table.notes, *(check_one_list(table, bool(name_column)) if table.header else ())]
     rows = sort_rows(table)
     notes += rows.notes
     if not rows.entries:
         raise InvalidFile(" ".join(["The entry list has a heading and no names.", *notes]))
-    columns, unused = _detail_columns(table, rows.entries, is_text=sheet.name is None)
+    columns, unused = _detail_columns(table, rows.entries, is_text)
     cells = column_of(rows.entries, table.name_column)
     names = _names(cells)
     if not name_column and len(names) > 3:
-        _check_not_mere_numbers(table, rows.entries, columns, names)
+        notes += _on_mere_numbers(table, rows.entries, names)
         if bare := _without_numbers(names):
             notes.append(f"The numbers before the names were left out, as in {names[0]!r}.")
             names = bare
@@ -151,19 +163,22 @@ def _names(cells: list[Cell]) -> list[str]:
     return [cell.text for cell in cells]
 
 
-def _check_not_mere_numbers(table: Table, rows: list[Row], columns: list[int], names: list[str]) -> None:
-    """1, 2, 3 and so on are seldom the names, when there is anything else that could be."""
-    if not all(name.isdecimal() and len(name) < 10 for name in names):
+def _on_mere_numbers(table: Table, rows: list[Row], names: list[str]) -> Iterator[str]:
+    """Numbers that count up are seldom the names, when there is anything else that could be."""
+    if not table.header or not all(name.isdecimal() and len(name) < 10 for name in names):
         return
     counts_up = all(int(b) == int(a) + 1 for a, b in pairwise(names))
     is_from_one = counts_up and names[0] == "1"
-    if not is_from_one and not (counts_up and heading_key(table.heading(table.name_column)) in ENTRY_HEADINGS):
-        return
-    for column in columns:
-        texts = {cell.text for cell in column_of(rows, column) if not cell.text.isdecimal()}
+    is_serial = is_from_one or (counts_up and heading_key(table.heading(table.name_column)) in ENTRY_HEADINGS)
+    for column, cells in sorted(by_column(rows).items()):
+        texts = {cell.text for cell in cells if number_in(cell) is None}
         if len(texts) == len(rows) and (is_from_one or heading_key(table.heading(column)) not in DETAIL_HEADINGS):
             heading = table.heading(column) or f"column {column_letters(column)}"
-            raise InvalidFile(f"The entries are only numbered. Are their names under {heading!r}? {ASK_FOR_THE_COLUMN}")
+            question = f"The entries are only numbered. Are their names under {heading!r}? {ASK_FOR_THE_COLUMN}"
+            if is_serial:
+                raise InvalidFile(question)
+            yield question
+            return
 
 
 def _without_numbers(names: list[str]) -> list[str] | None:
@@ -173,8 +188,8 @@ def _without_numbers(names: list[str]) -> list[str] | None:
 
 
 def _details(row: Row, columns: list[int]) -> tuple[str, ...]:
-    cells = (cell_in(row, column) for column in columns)
-    return tuple(re.sub("[\x00-\x1f]+", " ", cell.text) if cell and not _is_uncomputed(cell) else "" for cell in cells)
+    texts = {cell.column: cell.text for cell in row if not _is_uncomputed(cell)}
+    return tuple(_CONTROL_CHARACTERS.sub(" ", texts.get(column, "")) for column in columns)
 
 
 def _is_uncomputed(cell: Cell) -> bool:

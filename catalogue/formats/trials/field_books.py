@@ -68,7 +68,7 @@ def read_field_book(data: bytes | Document, options: BookOptions | None = None, 
     table = _merged(_tables(sheets, options, plan is not None, notes))
     made = how = None
     if plan is None:
-        plots = plots_of(table, notes)
+        plots = plots_of(table, notes, is_site_given=bool(options.site_column))
         roles.read_marks(table, plots, options, notes)
         how = roles.assign_roles(plots, options, table.is_ours, notes)
         if made := number_plots(table, plots, notes):
@@ -120,10 +120,12 @@ def _tables(sheets: list[Sheet], options: BookOptions, has_plan: bool, notes: li
 
 
 def _no_field_book(sheets: list[Sheet]) -> NoFieldBook:
-    top = max(sheets[0].rows[:5], key=len) if sheets else []
+    if not sheets:
+        return NoFieldBook("The file holds no table of plots.")
+    top = max(sheets[0].rows[:5], key=len)
     error = NoFieldBook(
         "No headings for the rows, columns and entries of a field were found. Give them with --row-column, "
-        "--column-column and --entry-column." + (f" Row {top[0].row} has {quoted(top)}." if top else "")
+        f"--column-column and --entry-column. Row {top[0].row} has {quoted(top)}."
     )
     error.has_headings = sum(cell.text[-1].isalpha() and len(cell.text) > 1 for cell in top) > 2
     return error

@@ -18,17 +18,19 @@ USUAL_NAME_HEADINGS = _keys(
     hybrid clone line_id"""
 )
 _OTHER_NAME_HEADINGS = _keys(
-    """seed_name cultivar_name cultivars hybrids clones selections strain inbred geno gen
+    """seed_name cultivar_name cultivars hybrids clones selections strain inbred geno
     nombre nombres genotipo genotipos línea líneas variedad variedades cultivares híbrido híbridos accesión clon
     nome nomes linhagem linhagens variedade acesso acessos varietà linee
     nom noms lignée lignées variété variétés hybride
-    sorte sorten sortenname linie linien stamm genotyp prüfglied bezeichnung naam ras rassen lijn
+    sorte sorten sortenname sortenbezeichnung linienname
+    linie linien stamm genotyp prüfglied bezeichnung naam ras rassen lijn
     namn navn sort nimi lajike nazwa odmiana odmiany linia ród název odrůda odroda név fajta vonal genotípus
     nume soi soiul naziv sorta linija genotip isim çeşit çeşit_adı hat hatlar
     название наименование имя сорт сорта линия линии образец сортообразец генотип гибрид назва лінія зразок
     όνομα ποικιλία γονότυπος σειρά الاسم اسم الصنف صنف السلالة نام رقم ژنوتیپ लाइन नाम किस्म
     名称 品种 品种名称 品系 品系名称 材料 材料名称 基因型 名稱 品種 品種名 系統 系統名 名前 이름 품종 품종명 계통 계통명
-    nama varietas galur genotipe tên giống tên_giống ชื่อ พันธุ์ สายพันธุ์ material materiales materiais matériel"""
+    nama varietas galur genotipe tên giống tên_giống ชื่อ พันธุ์ สายพันธุ์
+    gen material materiales materiais matériel"""
 )
 #: These head numbers as often as names: FielDHub's ENTRY is a number, and its NAME the name.
 USUAL_ENTRY_HEADINGS = _keys("treatment entry entries")
@@ -90,6 +92,7 @@ _ROLES = {
 
 _SUBTOTALS = _keys("subtotal sous_total zwischensumme subtotale 小计 小計 소계 grand_total total_général gesamtsumme")
 _MEANS = _keys("mean means average avg promedio media moyenne mittel mittelwert среднее 平均")
+STATISTICS = _keys("min max minimum maximum median range sd stdev std_dev se sem cv cv% lsd variance n")
 _TOTALS = _MEANS + _keys(
     """total totals totale totaal totalt totales sum summe suma soma somme summa gesamt insgesamt razem celkem összesen
     toplam jumlah итого всего сумма разом σύνολο 合计 总计 合計 총계 합계 المجموع count anzahl"""
@@ -132,9 +135,14 @@ def names_a_control(mark: str) -> bool:
     return heading_key(mark).rstrip("0123456789") in (*_CONTROLS, *CONTROL_GROUPS)
 
 
+def without_aside(text: str) -> str:
+    """`Check` for `Check (Y/N)`."""
+    return re.sub(r"(?<=\w) ?[(\[][^(\[]*[)\]]$", "", text)
+
+
 def is_phrase_for_names(text: str) -> bool:
     """A heading such as `Variety / Line` or `Nombre de la línea`."""
-    words = _words(text)
+    words = _words(without_aside(text))
     return any(word in NAME_HEADINGS for word in words) and set(words) <= {*NAME_HEADINGS, *_BESIDE_A_NAME}
 
 
@@ -159,6 +167,12 @@ def is_surely_total(text: str) -> bool:
     return counts and (words[0] in _TOTALS or words[:2] in (["number", "of"], ["no", "of"]))
 
 
+def is_usual_total(text: str) -> bool:
+    """Not `Soma` or `Mean Green`, which are likelier names than totals in a list of varieties."""
+    words = [word for word in _words(text) if not word.isdecimal()]
+    return len(words) == 1 and words[0] in _TOTALS and words[0] not in ("soma", "suma", "summa", "media")
+
+
 def is_mean(text: str) -> bool:
     return any(word in _MEANS for word in _words(text))
 
@@ -180,6 +194,8 @@ def is_label(text: str) -> bool:
         return True
     words = _words(text)
     named = [word for word in words if not word.isdecimal()]
+    if len(named) > 1 and named[-1] in ("material", "materials", "germplasm"):
+        return True
     if not named or not re.fullmatch(r"\w+|.*\s.*", text):
         return False
     has_year = any(re.fullmatch(r"(19|20)\d\d", word) for word in words)

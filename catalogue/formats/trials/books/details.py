@@ -42,6 +42,10 @@ def measurements_of(table: Table, plots: list[Draft], notes: list[str]) -> dict[
                     cell = cell._replace(text=stamped[1])
                     notes.append(f"The times after the values of {heading!r} were left out.")
                 found.setdefault(heading, []).append(Measurement(index, cell))
+    for heading, measurements in found.items():
+        if faulty := [cell for _, cell in measurements if cell.fault]:
+            more = f" So do {len(faulty) - 1:,} more of its cells." * (len(faulty) > 1)
+            notes.append(f"Under {heading!r}, {faulty[0].place} holds {faulty[0].fault}{more}")
     return found
 
 

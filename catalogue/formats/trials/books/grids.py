@@ -7,10 +7,10 @@ from itertools import pairwise
 from statistics import median_high
 
 from catalogue.errors import InvalidFile
-from catalogue.formats.tables.cells import Cell, Row, heading_key
+from catalogue.formats.tables.cells import Cell, Row, heading_key, quoted
 from catalogue.formats.trials.books import vocabulary
 from catalogue.formats.trials.books.lines import Line, Table
-from catalogue.formats.trials.books.rows import name_rows
+from catalogue.formats.trials.books.rows import check_cells, name_rows
 
 _AXIS_WORDS = {"", "r", "v", "x", "c", *vocabulary.HEADINGS["row"], *vocabulary.HEADINGS["column"]}
 
@@ -38,20 +38,34 @@ def read_grid(rows: list[Row], sheet: str | None, has_controls: bool, notes: lis
         )
     if around:
         notes.append(f"Left out the rows round the grid: {name_rows(around)}.")
-    row_of = {cell.row: number for cell, number in row_labels.items()}
-    column_of = {cell.column: number for cell, number in column_labels.items()}
-    top, left = body[0][0].row, min(row[0].column for row in body)
+    # Without labels, a blank row or column is only spacing.
+    row_of = {cell.row: n for cell, n in row_labels.items()} or {row[0].row: n for n, row in enumerate(body, 1)}
+    column_of = {cell.column: n for cell, n in column_labels.items()} or _counted_columns(body, notes)
     lines = []
     for cell in (cell for row in body for cell in row):
-        if column_of and cell.column not in column_of:
+        if cell.column not in column_of:
             notes.append(f"Left out {cell.text[:40]!r} in {cell.place}, which is beside the grid.")
             continue
-        row, column = row_of.get(cell.row, cell.row - top + 1), column_of.get(cell.column, cell.column - left + 1)
-        parts = {"row": cell._replace(text=str(row)), "column": cell._replace(text=str(column)), "entry": cell}
+        row, column = row_of[cell.row], column_of[cell.column]
+        parts = {"row": Cell(str(row), *cell[1:3]), "column": Cell(str(column), *cell[1:3]), "entry": cell}
         if numbered := re.fullmatch(r"(\d+)\n(.+)", cell.text):  # as on a plan's map
             parts |= {"plot": cell._replace(text=numbered[1]), "entry": cell._replace(text=numbered[2])}
         lines.append(Line(sheet, cell.row, parts))
+        check_cells(lines[-1])
     return Table(lines, {"plot": "plot"} if "plot" in lines[0].parts else {}, [], is_grid=True)
+
+
+def _counted_columns(body: list[Row], notes: list[str]) -> dict[int, int]:
+    columns = defaultdict(list)
+    for cell in (cell for row in body for cell in row):
+        columns[cell.column].append(cell)
+    for cells in (columns[min(columns)], columns[max(columns)]):
+        if 2 * len(cells) <= len(body):
+            notes.append(
+                f"Column {cells[0].column} is mostly empty, and was read as plots: {quoted(cells, 3)}. "
+                "Delete it if it holds remarks."
+            )
+    return {column: number for number, column in enumerate(sorted(columns), 1)}
 
 
 def _labels(cells: Sequence[Cell], counts: Counter[str]) -> dict[Cell, int]:

@@ -40,7 +40,7 @@ def _text(plot: Draft, part: str) -> str:
 
 
 def _use_labels_as_ids(table: Table, plots: list[Draft]) -> None:
-    """A column `plot` of labels such as N-101 holds ids, and a column `plot_id` of numbers also holds numbers."""
+    """A column `plot` of labels such as N-101 holds ids."""
     if "plot_id" not in table.headings and "plot" in table.headings:
         labels = [_text(plot, "plot") for plot in plots]
         if all(label and whole(label) is None for label in labels) and len(set(labels)) == len(labels):
@@ -59,9 +59,11 @@ def _first_repeat(plots: Sequence[Draft], labels: Sequence[Hashable]) -> tuple[D
 
 
 def _read_numbers(table: Table, plots: list[Draft], notes: list[str]) -> list[Draft]:
-    """Returns the plots that have none."""
+    """Returns the plots that have none. Ids that are whole numbers serve as numbers too."""
     part = "plot" if "plot" in table.headings else "plot_id"
-    numbered = [plot for plot in plots if _text(plot, part)]
+    # FielDHub gives all its fillers the number 0.
+    none = ("", "0") if sum(_text(plot, part) == "0" for plot in plots) > len({p.site for p in plots}) else ("",)
+    numbered = [plot for plot in plots if _text(plot, part) not in none]
     numbers = [whole(_text(plot, part)) for plot in numbered]
     fault = None
     if None in numbers:
@@ -76,7 +78,7 @@ def _read_numbers(table: Table, plots: list[Draft], notes: list[str]) -> list[Dr
         return list(plots)
     for plot, number in zip(numbered, numbers, strict=True):
         plot.plot = number or 0
-    return [plot for plot in plots if not _text(plot, part)]
+    return [plot for plot in plots if _text(plot, part) in none]
 
 
 def _read_ids(table: Table, plots: list[Draft], notes: list[str]) -> list[Draft]:

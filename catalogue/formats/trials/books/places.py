@@ -24,12 +24,18 @@ def whole(text: str) -> int | None:
     return int(number[1]) if number else None
 
 
-def plots_of(table: Table, notes: list[str]) -> list[Draft]:
+def plots_of(table: Table, notes: list[str], *, is_site_given: bool = False) -> list[Draft]:
     for line in table.lines:
         if missing := [part for part in ("row", "column") if is_missing(line.text(part))]:
             raise InvalidFile(
                 f"The plot in {line.place()} has no {' or '.join(missing)}. Fill it in, or delete that row of the file."
             )
+    if not is_site_given and _is_scattered(table):
+        notes.append(
+            f"{table.headings['site']!r} is carried along, and not read as the site: its values are scattered over "
+            "one field. --site-column overrides that."
+        )
+        table.carry("site")
     by_site = defaultdict(list)
     for line, site in zip(table.lines, _sites(table, notes), strict=True):
         by_site[site].append(line)
@@ -72,6 +78,22 @@ def note_repeats(table: Table, plots: list[Draft], notes: list[str]) -> None:
 def _place(line: Line) -> tuple[object, ...]:
     texts = line.text("row"), line.text("column")
     return tuple(loosely(text) if whole(text) is None else whole(text) for text in texts)
+
+
+def _is_scattered(table: Table) -> bool:
+    """A `location` may be a seed store's. Its values then share rows and columns, and yet no position."""
+    if key_of(table.headings.get("site", "site")) in ("site", "sitename", "locationname"):
+        return False
+    site_at: dict[tuple[object, ...], str] = {}
+    along: dict[tuple[int, object], set[str]] = defaultdict(set)
+    for line in table.lines:
+        site, place = loosely(line.text("site")), _place(line)
+        if site_at.setdefault(place, site) != site:
+            return False
+        for axis in enumerate(place):
+            along[axis].add(site)
+    mixed = [[len(sites) > 1 for (other, _), sites in along.items() if other == axis] for axis in (0, 1)]
+    return all(2 * sum(lines) > len(lines) for lines in mixed)
 
 
 def _sites(table: Table, notes: list[str]) -> list[str]:

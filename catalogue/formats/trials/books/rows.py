@@ -14,6 +14,7 @@ from catalogue.formats.trials.books.columns import LAYOUT, Header, key_of
 from catalogue.formats.trials.books.lines import Line, Table, free_heading, listing
 from catalogue.formats.trials.books.vocabulary import is_missing
 from catalogue.formats.trials.headings import is_total
+from catalogue.trials.entries import check_name
 from catalogue.trials.trial import BOOK_COLUMNS
 
 ROLES = ("control", "test", "filler")
@@ -29,7 +30,7 @@ def read_table(header: Header, sheet: str | None, is_text: bool, notes: list[str
     lines = []
     for line, row in rows:
         if is_plot(line, row):
-            _check_cells(line)
+            check_cells(line)
             lines.append(line)
         else:
             left_out.append(row)
@@ -182,10 +183,12 @@ def _is_name(text: str) -> bool:
     return not is_missing(text) and not _is_total(text)
 
 
-def _check_cells(line: Line) -> None:
+def check_cells(line: Line) -> None:
     for part, cell in line.parts.items():
         if cell.fault:
-            raise InvalidFile(f"The {part.replace('_', ' ')} in {line.place(part)} holds {cell.fault}")
+            raise InvalidFile(f"The cell in {line.place(part)} holds {cell.fault}")
+        if part in ("entry", "site", "plot_id") and (len(cell.text) > 200 or not cell.text.isprintable()):
+            check_name(line.text(part), f"The cell in {line.place(part)}")
         if cell.is_date and part in LAYOUT:
             raise InvalidFile(
                 f"The {part} in {line.place(part)} has become the date {cell.text}. "

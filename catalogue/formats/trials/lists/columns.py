@@ -8,7 +8,7 @@ from typing import NamedTuple
 from catalogue.errors import InvalidFile
 from catalogue.formats.tables.cells import Cell, Row, column_letters, heading_key, quoted
 from catalogue.formats.trials import headings as words
-from catalogue.formats.trials.lists.table import Table, are_codes, cell_in, column_of, mostly, series, shape
+from catalogue.formats.trials.lists.table import Table, are_codes, by_column, cell_in, mostly, series, shape
 from catalogue.messages import counted
 
 _CONTINUED = re.compile(r"\d+|cont|contd|continued|continuation|continuacion|continuacao|suite|fortsetzung|more")
@@ -26,8 +26,9 @@ def check_one_list(table: Table, is_given: bool) -> Iterator[str]:
     names = table.column(table.name_column)
     texts, shapes = {cell.text for cell in names}, series(names)
     own = heading_key(table.heading(table.name_column))
-    for column in sorted({cell.column for row in table.body for cell in row}.union(table.header) - {table.name_column}):
-        cells, heading = table.column(column), table.heading(column)
+    used = by_column(table.body)
+    for column in sorted({*used, *table.header} - {table.name_column}):
+        cells, heading = used.get(column, []), table.heading(column)
         key = heading_key(heading)
         where = f"Column {column_letters(column)}" + (f", headed {heading!r}," if heading else "")
         if heading == table.heading(table.name_column):
@@ -38,7 +39,10 @@ def check_one_list(table: Table, is_given: bool) -> Iterator[str]:
         are_new = mostly([cell.text not in texts for cell in cells]) and len({c.text for c in cells}) == len(cells)
         are_alike = are_new and mostly([shapes[shape(cell.text)] > 1 for cell in cells])
         is_sequel = key == own or (key.startswith(own) and bool(_CONTINUED.fullmatch(key.removeprefix(own))))
-        if is_given or not (are_alike or (is_sequel and are_new)):
+        is_apart = not heading or (column > table.name_column and column - 1 not in used)
+        are_words = mostly([re.search(r"[^\W\d]", cell.text) and not cell.is_date for cell in cells])
+        could_be = are_new and are_words and len(cells) > 1 and (is_apart or own in key) and column > min(table.header)
+        if is_given or not (are_alike or (is_sequel and are_new) or could_be):
             continue
         is_surely_more = is_sequel and (are_alike or not are_codes(names) or not key[-1].isdecimal())
         if is_surely_more or (are_alike and (not heading or _counts_on(names, cells))):
@@ -59,7 +63,7 @@ def read_roles(table: Table, rows: list[Row], names: Sequence[str]) -> Roles:
     """From the first column that marks any controls or fillers."""
     notes = []
     for column, heading in sorted(table.header.items()):
-        key = heading_key(heading.text)
+        key = heading_key(words.without_aside(heading.text))
         is_for_roles = key in words.ROLE_HEADINGS or key in words.CONTROL_GROUPS
         if column == table.name_column or not (is_for_roles or key in words.TYPE_HEADINGS):
             continue
@@ -83,6 +87,8 @@ def read_roles(table: Table, rows: list[Row], names: Sequence[str]) -> Roles:
         notes += _on_unknown_marks(
             heading.text, Counter(m for m in marks if meanings[m] is None), len(marks), is_for_roles
         )
+        if controls:
+            notes.append(f"The column {heading.text!r} marks {', '.join(map(repr, controls[:20]))} as controls.")
         if controls or fillers:
             return Roles(controls, fillers, notes)
     return Roles([], [], notes)
@@ -90,11 +96,12 @@ def read_roles(table: Table, rows: list[Row], names: Sequence[str]) -> Roles:
 
 def _where_plain(meanings: dict[str, str | None], key: str) -> dict[str, str | None]:
     """Under `Type`, C may be a control or a maturity group. It is a control only where all the marks are roles."""
-    are_all_roles = None not in meanings.values() and (key in ("type", "standard") or "test" in meanings.values())
-    return {
-        mark: role if are_all_roles or words.names_a_control(mark) or len(mark) > 4 else None
-        for mark, role in meanings.items()
-    }
+    meanings = {mark: "test" if mark.casefold() in ("e", "l") else role for mark, role in meanings.items()}
+    if None not in meanings.values() and (key in ("type", "standard") or "test" in meanings.values()):
+        return meanings
+    unmistakable = (mark for mark in meanings if words.names_a_control(mark) or mark.casefold() == "filler")
+    kept = {mark for mark in unmistakable if heading_key(mark) not in ("standard", "std")}
+    return {mark: role if mark in kept else None for mark, role in meanings.items()}
 
 
 def _on_unknown_marks(heading: str, counts: Counter[str], rows: int, is_for_roles: bool) -> Iterator[str]:
@@ -110,8 +117,9 @@ def _on_unknown_marks(heading: str, counts: Counter[str], rows: int, is_for_role
 
 def on_wishes(table: Table, rows: list[Row]) -> Iterator[str]:
     """A column that asks for something is carried along like any other, and the user must know."""
+    columns = by_column(rows)
     for column, heading in sorted(table.header.items()):
-        key, cells = heading_key(heading.text), column_of(rows, column)
+        key, cells = heading_key(words.without_aside(heading.text)), columns.get(column, [])
         start = f"The column {heading.text!r} is carried along, but"
         if key in words.REPLICATION_HEADINGS:
             if asking := [cell for cell in cells if not re.fullmatch(r"0*1([.,]0*)?", cell.text)]:

@@ -1,5 +1,6 @@
 """Finding an entry list's header, and its column of names."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import chain, pairwise, takewhile
 from statistics import median_low
@@ -51,12 +52,30 @@ def find_header(rows: list[Row], headings: Sequence[str], is_given: bool = False
     """The header's index in `rows`, and the column of the names. A title or a name may be such a word too."""
     found = []
     for index, row in enumerate(rows[: MOST_TITLE_ROWS + 1]):
-        matches = [(headings.index(key), cell) for cell in row if (key := heading_key(cell.text)) in headings]
-        if matches and _is_header(rows, index, cell := min(matches)[1], is_given):
+        matches = sorted((headings.index(key), cell) for cell in row if (key := heading_key(cell.text)) in headings)
+        cell = next((cell for _, cell in matches if is_given or _may_head_names(cell, rows[index + 1 :][:60])), None)
+        if cell and _is_header(rows, index, cell, is_given):
             found.append((index, cell.column))
-    if not found:
-        return None
-    return found[1] if len(found) > 1 and len(rows[found[0][0]]) == 1 and found[1][0] == found[0][0] + 1 else found[0]
+    if len(found) > 1 and _is_part_of_the_title(rows, *found[0], found[1][0]):
+        return found[1]
+    return found[0] if found else None
+
+
+def _may_head_names(heading: Cell, below: list[Row]) -> bool:
+    """`Gen` may head generations, and `Material` the word `seed`."""
+    cells = column_of(below, heading.column)
+    return heading_key(heading.text) in USUAL_HEADINGS or 2 * len({cell.text for cell in cells}) > len(cells)
+
+
+def _is_part_of_the_title(rows: list[Row], index: int, column: int, later: int) -> bool:
+    """As `Lines` is over `Name`, or `Name, Winter wheat` over `Entry, Line`."""
+    row, header = rows[index], rows[later]
+    if len(row) == 1:
+        return later == index + 1
+    keys, later_keys = ({heading_key(cell.text) for cell in cells} for cells in (row, header))
+    under = [heading_key(cell.text) for cell in header if cell.column == column]
+    is_headed_again = bool(words.PLAIN_HEADINGS.intersection(under)) or len(header) > len(row)
+    return len(row) == 2 and later <= index + 2 and len(keys & later_keys) < 2 and is_headed_again and len(header) > 1
 
 
 def _is_header(rows: list[Row], index: int, cell: Cell, is_given: bool) -> bool:
@@ -76,12 +95,13 @@ def _is_header(rows: list[Row], index: int, cell: Cell, is_given: bool) -> bool:
     if len(row) > 1 or is_given:
         return True
     key = heading_key(cell.text)
-    if key not in USUAL_HEADINGS and (index > _FEW_TITLES or (len(key) < 4 and key.isascii())):
-        return False
-    if row[0].row > above[-1][0].row + 1 or all(map(_is_title, above)):
+    is_apart = row[0].row > above[-1][0].row + 1
+    if key in USUAL_HEADINGS and (is_apart or all(map(_is_title, above))):
         return True
-    could_be_name = key not in words.PLAIN_HEADINGS
-    return index <= _FEW_TITLES and not names_above and (are_codes(names) or not could_be_name)
+    # A lone `Sorta` or `Hybrid` under other words may be one more variety.
+    if index > _FEW_TITLES or any(shape(other[0].text) in {shape(name.text) for name in names} for other in above):
+        return False
+    return key in words.PLAIN_HEADINGS or are_codes(names) or is_apart or words.is_label(above[0][0].text)
 
 
 def _is_title(row: Row) -> bool:
@@ -140,11 +160,13 @@ def _title_count(rows: list[Row]) -> int:
     # If the names have spaces too, nothing tells a title from them.
     if start and all(map(_is_title, rows[:start])) and not all(map(_is_title, rows[start : start + 3])):
         return start
-    return len(list(takewhile(lambda row: words.is_label(row[0].text) and not _heads_controls(row), rows[:-1][:3])))
+    shapes = Counter(shape(row[0].text) for row in rows)
 
+    def is_title(row: Row) -> bool:
+        text = row[0].text
+        return words.is_label(text) and shapes[shape(text)] < 3 and heading_key(text) not in words.CONTROL_GROUPS
 
-def _heads_controls(row: Row) -> bool:
-    return heading_key(row[0].text) in words.CONTROL_GROUPS
+    return len(list(takewhile(is_title, rows[:-1][:3])))
 
 
 def _are_numbered(first: list[Cell], second: list[Cell]) -> bool:

@@ -11,7 +11,7 @@ from math import isclose
 from catalogue.errors import InvalidFile
 from catalogue.formats.tables.cells import Cell, Row, heading_key, quoted
 from catalogue.formats.trials import headings as words
-from catalogue.formats.trials.lists.table import Table, are_codes, cell_in, mostly, number_in, shape
+from catalogue.formats.trials.lists.table import Table, are_codes, by_column, cell_in, mostly, number_in, shape
 
 _MOST_NAMED = 30
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
@@ -36,9 +36,10 @@ def sort_rows(table: Table) -> Sorted:
     left_out = defaultdict(list)
     under_controls = False
     for index, row in enumerate(table.body):
-        if kind := judge.kind(index):
+        kind = judge.kind(index)
+        judge.record(row, kind)
+        if kind:
             left_out[kind].append(row)
-            judge.leave_out(row)
             if kind != _HEADER:
                 under_controls = kind == _LABEL and heading_key(row[0].text) in words.CONTROL_GROUPS
             continue
@@ -60,6 +61,16 @@ def _on_left_out(kind: str, rows: list[Row]) -> str:
     return f"Left out as {kind}: {shown}{more}.{advice}"
 
 
+@dataclass
+class _Tally:
+    count: int = 0
+    total: float = 0
+    largest: float = 0
+
+    def add(self, amount: float) -> None:
+        self.count, self.total, self.largest = self.count + 1, self.total + amount, max(self.largest, amount)
+
+
 class _Judge:
     """Knows what is usual in one list."""
 
@@ -75,16 +86,28 @@ class _Judge:
         self.is_spaced_out = 4 * sum(map(self.follows_blank, range(len(self.body)))) > len(self.body)
         self.last_name = names[-1].row if names else 0
         self.header_keys = {column: heading_key(cell.text) for column, cell in table.header.items()}
-        by_column = defaultdict(list)
-        for row in self.body:
-            for cell in row:
-                by_column[cell.column].append(number_in(cell))
-        self.numeric = {column for column, values in by_column.items() if 2 * values.count(None) < len(values)}
+        self.numeric = {
+            column
+            for column, cells in by_column(self.body).items()
+            if 2 * sum(number_in(cell) is None for cell in cells) < len(cells)
+        }
         self.numeric.discard(table.name_column)
-        self.left_out: set[int] = set()
+        like_totals = [cell.text for cell in names if words.is_total(cell.text)]
+        self.like_totals = set(like_totals) if 2 * len(like_totals) <= len(names) else set()
+        self.follows_total = False
+        #: By column, over the entries so far, and over those since a row was left out.
+        self.all_so_far: dict[int, _Tally] = defaultdict(_Tally)
+        self.section: dict[int, _Tally] = defaultdict(_Tally)
 
-    def leave_out(self, row: Row) -> None:
-        self.left_out.add(row[0].row)
+    def record(self, row: Row, kind: str | None) -> None:
+        self.follows_total = kind == _TOTAL
+        if kind:
+            self.section.clear()
+            return
+        for cell in row:
+            for amount in _amounts(cell)[:1]:
+                self.all_so_far[cell.column].add(amount)
+                self.section[cell.column].add(amount)
 
     def follows_blank(self, index: int) -> bool:
         return 0 < index < len(self.body) and self.body[index][0].row > self.body[index - 1][0].row + 1
@@ -107,11 +130,15 @@ class _Judge:
             (is_count or c.column in self.numeric) and c.column < name.column and words.is_total(c.text) for c in others
         ):
             return _TOTAL
-        if words.is_total(name.text) and self._is_total(index, name, others):
+        if name.text in self.like_totals and self._is_total(index, name, others):
+            return _TOTAL
+        if self.follows_total and heading_key(name.text) in words.STATISTICS and all(map(_amounts, others)):
             return _TOTAL
         is_rule = re.fullmatch(r"[-=_*.–—]{3,}", name.text)
         is_comment = name.text.startswith("# ") and len(self.table.header) > 1
         is_label = words.is_label(name.text) and self.shapes[shape(name.text)] < 3
+        if is_label and re.fullmatch(r"[^\W\d]+ [^\W\d]+", name.text):  # among such names, it could be one
+            is_label = self.are_codes or self.have_details or self.follows_blank(index)
         return _LABEL if not others and (is_rule or is_comment or is_label) else None
 
     def _kind_without_name(self, index: int, cells: Row) -> str:
@@ -126,7 +153,7 @@ class _Judge:
         if row[0].row > self.last_name and all(cell.column in self.numeric for cell in cells):
             if len(cells) == 1 and cells[0].column < self.table.name_column:
                 return _UNNAMED  # a form that was numbered in advance
-            if self._sums_up(index, cells):
+            if self._sums_up(cells):
                 return _TOTAL
         blank = Cell("", row[0].row, self.table.name_column)
         raise InvalidFile(
@@ -147,47 +174,34 @@ class _Judge:
             )
         if key == keys.get(name.column):
             return name.is_merged or 2 * in_place >= len(row) or key in words.PLAIN_HEADINGS
-        return key in words.PLAIN_HEADINGS and not words.is_label(name.text) and in_place >= len(row) - 1
+        is_heading = key in words.PLAIN_HEADINGS and not words.is_label(name.text)
+        return is_heading and self.are_codes and in_place >= len(row) - 1
 
     def _is_total(self, index: int, name: Cell, others: Row) -> bool:
         """A variety may be called `Total`, so the word alone is not enough."""
-        if words.is_surely_total(name.text) or self._sums_up(index, others, words.is_mean(name.text)):
+        if words.is_surely_total(name.text) or self._sums_up(others, words.is_mean(name.text)):
             return True
-        if any(number_in(cell) is None or cell.column < name.column for cell in others):
+        if any(not _amounts(cell) or cell.column < name.column for cell in others):
             return False
         following = self.body[index + 1][0].text if index + 1 < len(self.body) else None
         is_apart = not self.is_spaced_out and (self.follows_blank(index) or self.follows_blank(index + 1))
         if not (is_apart or following is None or words.is_total(following) or words.is_label(following)):
             return False
         if others:
-            return any(self._is_count_or_too_large(index, cell) for cell in others)
-        return self.shapes[shape(name.text)] < 3 and (self.are_codes or not _is_phrase(name.text))
+            return any(self._is_count_or_too_large(cell) for cell in others)
+        return self.shapes[shape(name.text)] < 3 and (self.are_codes or words.is_usual_total(name.text))
 
-    def _numbers_above(self, index: int, column: int) -> tuple[list[float], list[float]]:
-        """Those of all the entries so far, and those since the last row that was left out."""
-        every: list[float] = []
-        start = 0
-        for row in self.body[:index]:
-            if row[0].row in self.left_out:
-                start = len(every)
-            elif (cell := cell_in(row, column)) and (number := number_in(cell)) is not None:
-                every.append(number)
-        return every, every[start:]
-
-    def _sums_up(self, index: int, cells: Row, is_mean: bool = False) -> bool:
-        for cell in cells:
-            value = number_in(cell)
-            if value and cell.column > self.table.name_column:
-                for numbers in self._numbers_above(index, cell.column):
-                    expected = sum(numbers) / (len(numbers) if is_mean and numbers else 1)
-                    if len(numbers) > 1 and isclose(value, expected, rel_tol=0.01 if is_mean else 0.001):
-                        return True
-        return False
-
-    def _is_count_or_too_large(self, index: int, cell: Cell) -> bool:
-        return cell.column not in self.numeric or (number_in(cell) or 0) > 1.5 * max(
-            self._numbers_above(index, cell.column)[0], default=0
+    def _sums_up(self, cells: Row, is_mean: bool = False) -> bool:
+        return any(
+            isclose(amount, tally.total / (tally.count if is_mean else 1), rel_tol=0.01 if is_mean else 0.001)
+            for cell in cells
+            for amount in _amounts(cell)
+            for tally in (self.all_so_far[cell.column], self.section[cell.column])
+            if amount and tally.count > 1 and cell.column > self.table.name_column
         )
+
+    def _is_count_or_too_large(self, cell: Cell) -> bool:
+        return _amounts(cell)[0] > 1.5 * self.all_so_far[cell.column].largest
 
     def doubt(self, index: int) -> str | None:
         """Why a row that is kept may be no test line."""
@@ -200,27 +214,58 @@ class _Judge:
             return "it is struck out. Delete or hide the row to leave it out"
         if _MANGLED.fullmatch(text):
             return "a spreadsheet may have made a date or a number of its name"
-        if words.is_total(text) and self.shapes[shape(text)] < 3 + len(self.body) / 10:
+        if text in self.like_totals:
             return "may be a total"
         if words.is_placeholder(text) and not (text == "0" and self.are_numbers):
             return "may only hold a place. A `role` column can mark it as the `filler`"
         if len(parts := re.split(r"[\s,;|]+", text)) > 1 and _are_one_series(parts):
             return "may be several names. Give each its own row"
-        is_alone = self.shapes[shape(text)] == 1 or (_is_phrase(text) and self.shapes[shape(text)] < len(self.body) / 4)
+        if said := self._called_a_control(row, name):
+            return f"{said}. --controls makes it a control"
+        if not self._stands_out(index, name):
+            return None
+        if index == 0 and not self.table.header:
+            return "may be a title or a heading. Put the heading `name` over the names"
+        return "is unlike the other names, and may be a label or a note"
+
+    def _called_a_control(self, row: Row, name: Cell) -> str | None:
+        aside = name.text.removeprefix(words.without_aside(name.text))
+        if aside and (words.names_a_control(aside) or heading_key(aside) == "c"):
+            return "its name marks it as a control"
+        for cell in row:
+            is_for_roles = self.header_keys.get(cell.column) in (*words.ROLE_HEADINGS, *words.TYPE_HEADINGS)
+            if cell is not name and not is_for_roles and cell.text[0].isalpha() and words.names_a_control(cell.text):
+                return f"the column {self.table.heading(cell.column)!r} says {cell.text!r}"
+        return None
+
+    def _stands_out(self, index: int, name: Cell) -> bool:
+        text, like_it = name.text, self.shapes[shape(name.text)]
+        if words.is_group(text) or words.is_label(text) or heading_key(text) in words.PLAIN_HEADINGS:
+            return like_it < 3 or like_it < len(self.body) / 4
+        if _is_phrase(text) and self.are_codes and not self.are_phrases:
+            return like_it == 1 or like_it < len(self.body) / 4
+        if like_it > 1:
+            return False
         is_first = index == 0 and not self.table.header
         is_apart = self.follows_blank(index) and not self.is_spaced_out
-        is_bare = self.have_details and all(cell is name or cell.is_merged for cell in row)
+        is_bare = self.have_details and all(cell is name or cell.is_merged for cell in self.body[index])
         is_wordy = _is_phrase(text) and not self.are_phrases
-        is_unlike = self.are_in_series or (self.are_codes and not re.search(r"\d", text))
-        if is_first and is_alone and (is_unlike or is_wordy):
-            return "may be a title or a heading. Put the heading `name` over the names"
-        is_last = index + 1 == len(self.body)
-        is_odd = (is_wordy and (self.are_codes or is_apart)) or (is_unlike and (is_apart or (is_last and is_bare)))
-        if is_alone and (is_odd or (is_bare and (is_apart or is_wordy or is_unlike))):
-            return "is unlike the other names, and may be a label or a note"
-        if words.is_group(text) and self.shapes[shape(text)] < len(self.body) / 3:
-            return "is unlike the other names, and may be a label or a note"
-        return None
+        if is_bare or (self.are_in_series and (is_first or is_apart or " " in text or text.isalpha())):
+            return True
+        if is_first and not self.are_codes and re.search(r"(19|20)\d\d", text):
+            return True
+        return (is_first or is_apart) and (is_wordy or (self.are_codes and text.isalpha()))
+
+
+def _amounts(cell: Cell) -> list[float]:
+    """What a cell such as `60`, `60 g` or `6.000` may come to, the plainest first."""
+    if cell.number is not None:
+        return [cell.number]
+    found = re.fullmatch(r"(\d[\d.,' ]{0,20}?) ?(?:[^\W\d]{1,10}|%)?", cell.text) if cell.text[0].isdecimal() else None
+    if not found:
+        return []
+    readings = (found[1].replace(",", "."), re.sub(r"[.,' ](?=\d{3}\b)", "", found[1]).replace(",", "."))
+    return [float(reading) for reading in readings if re.fullmatch(r"\d+(\.\d+)?", reading)]
 
 
 def _is_phrase(text: str) -> bool:

@@ -30,6 +30,14 @@ def column_of(rows: Sequence[Row], number: int) -> list[Cell]:
     return [cell for row in rows for cell in row if cell.column == number]
 
 
+def by_column(rows: Sequence[Row]) -> dict[int, list[Cell]]:
+    columns: dict[int, list[Cell]] = {}
+    for row in rows:
+        for cell in row:
+            columns.setdefault(cell.column, []).append(cell)
+    return columns
+
+
 def cell_in(row: Row, column: int) -> Cell | None:
     return next((cell for cell in row if cell.column == column), None)
 
