@@ -27,6 +27,7 @@ from catalogue.ingest.outcomes import Ingested, Verification
 from catalogue.query import history
 from catalogue.query.choosing import filtered_sizes, window_for
 from catalogue.query.coverage import Coverage, coverage
+from catalogue.query.field_choosing import parse_shape
 from catalogue.query.field_lookup import field_sizes
 from catalogue.query.history import Run
 from catalogue.query.listing import page
@@ -368,8 +369,6 @@ def _field_filter(field: str | None, k: SpanLike) -> Callable[[FieldSize], bool]
         return lambda size: False
     sides = []
     if str(field).strip().lower() != "all":
-        from catalogue.query.field_choosing import parse_shape
-
         sides = [side for side in parse_shape(field) if side]
     ks = parse_span("k", k)
     return lambda size: Counter(sides) <= Counter([size.rows, size.columns]) and (ks is None or size.k in ks)

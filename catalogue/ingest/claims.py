@@ -192,4 +192,4 @@ def _rank_again(connection: Connection, size: Size) -> None:
     )
     for family, of_family in {"any": query, "cyclic": query.where(DesignRow.initial_block.is_not(None))}.items():
         if ranks := [Rank(exact_in(row.a_abd_exact), row.precedence, row.id) for row in connection.execute(of_family)]:
-            intake.set_record(connection, size, family, min(ranks).id)
+            intake.change_record(connection, size, family, min(ranks).id)

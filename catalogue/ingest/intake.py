@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sqlalchemy import Connection, delete, select, update
+from sqlalchemy import Connection, bindparam, select, update
 
 from catalogue.designs import isomorphism
 from catalogue.designs.field import FieldSize
@@ -16,6 +16,12 @@ from catalogue.store import rows
 from catalogue.store.models import ClassRow, FieldMetricsRow, now
 from catalogue.store.shelves import AnySize, Rank, Shelf, class_key, held_records, record_key, shelf_of
 from catalogue.store.values import exact_text
+
+_CLASSES = select(ClassRow.id, ClassRow.canonical_form, ClassRow.canonical_method).where(
+    ClassRow.t == bindparam("t"), ClassRow.k == bindparam("k")
+)
+_WITH_A = _CLASSES.where(ClassRow.a_abd.in_(bindparam("values", expanding=True)))
+_DISCONNECTED = _CLASSES.where(ClassRow.a_abd.is_(None))
 
 
 def store(
@@ -51,18 +57,17 @@ def store(
 def find_classes(connection: Connection, size: AnySize, batch: Sequence[Measured]) -> list[int | None]:
     """The stored class of each design, if any."""
     shelf = shelf_of(size)
-    query = select(shelf.classes.id, shelf.classes.canonical_form, shelf.classes.canonical_method)
-    query = query.filter_by(**class_key(size))
     if isinstance(size, FieldSize):
-        held = list(connection.execute(query))
+        held = rows.rows_with(connection, shelf.classes, "shape", [rows.shape_label(size)])
     else:  # a size may have thousands of classes, and only those with the same A need comparing
-        values = {m.metrics["a_abd"] for m in batch}
-        held = list(connection.execute(query.where(ClassRow.a_abd.in_(values - {None}))))
+        values, key = {m.metrics["a_abd"] for m in batch}, class_key(size)
+        held = list(connection.execute(_WITH_A, key | {"values": list(values - {None})}))
         if None in values:
-            held += connection.execute(query.where(ClassRow.a_abd.is_(None)))
+            held += connection.execute(_DISCONNECTED, key)
     ids = {}
-    for class_id, form, method in held:
-        ids[form if method == isomorphism.METHOD else _rebuilt_form(connection, shelf, class_id)] = class_id
+    for row in held:
+        is_current = row.canonical_method == isomorphism.METHOD
+        ids[row.canonical_form if is_current else _rebuilt_form(connection, shelf, row.id)] = row.id
     return [ids.get(_current(measured).canonical_form) for measured in batch]
 
 
@@ -122,8 +127,8 @@ def _store_designs(
     connection: Connection, shelf: Shelf, batch: list[Candidate], class_ids: list[int]
 ) -> tuple[dict[str, int], int]:
     designs = shelf.designs
-    query = select(designs.id, designs.precedence).where(designs.id.in_({c.measured.design.id for c in batch}))
-    precedences = {row.id: row.precedence for row in connection.execute(query)}
+    held = rows.rows_with(connection, designs, "id", {c.measured.design.id for c in batch})
+    precedences = {row.id: row.precedence for row in held}
     new, promoted = [], {}
     for candidate, class_id in zip(batch, class_ids, strict=True):
         design = candidate.measured.design
@@ -145,9 +150,8 @@ def _store_sources(connection: Connection, shelf: Shelf, batch: list[Candidate])
         columns = rows.source_columns(candidate.source)
         design_id = candidate.measured.design.id
         wanted[design_id, columns["fingerprint"]] = {**columns, "design_id": design_id, "added_at": added_at}
-    held = select(sources.design_id, sources.fingerprint).where(sources.design_id.in_({key[0] for key in wanted}))
-    for design_id, fingerprint in connection.execute(held):
-        wanted.pop((design_id, fingerprint), None)
+    for row in rows.rows_with(connection, sources, "design_id", {key[0] for key in wanted}):
+        wanted.pop((row.design_id, row.fingerprint), None)
     rows.insert_rows(connection, sources, list(wanted.values()))
 
 
@@ -169,10 +173,8 @@ def best_ranks(batch: Iterable[Measured], precedences: Mapping[str, int]) -> dic
     return best
 
 
-def set_record(connection: Connection, size: AnySize, family: str, design_id: str) -> None:
-    records, key = shelf_of(size).records, record_key(size, family)
-    connection.execute(delete(records).filter_by(**key))
-    rows.insert_rows(connection, records, [key | {"design_id": design_id}])
+def change_record(connection: Connection, size: AnySize, family: str, design_id: str) -> None:
+    connection.execute(update(shelf_of(size).records).filter_by(**record_key(size, family)).values(design_id=design_id))
 
 
 def _move_records(connection: Connection, size: AnySize, best: dict[str, Rank]) -> dict[str, dict[str, Any]]:
@@ -181,8 +183,10 @@ def _move_records(connection: Connection, size: AnySize, best: dict[str, Rank]) 
     moves = {}
     for family, new in best.items():
         old = held.get(family)
-        if old is None or new < old:
-            set_record(connection, size, family, new.id)
+        if old is None:
+            rows.insert_rows(connection, shelf_of(size).records, [record_key(size, family) | {"design_id": new.id}])
+        elif new < old:
+            change_record(connection, size, family, new.id)
         if old is None or new.value < old.value:
             moves[family] = record_key(size, family) | {"old_design_id": old and old.id, "new_design_id": new.id}
     return moves

@@ -13,6 +13,7 @@ from catalogue.designs.field import FieldDesign, FieldSize, check_ratio
 from catalogue.errors import CatalogueError, InvalidDesign, InvalidRequest
 from catalogue.formats.designs.files import read_designs
 from catalogue.formats.safe_text import printable
+from catalogue.formats.tables.reading import Document
 from catalogue.formats.tables.text import naming, read_bytes
 from catalogue.ingest import intake
 from catalogue.ingest.measure import LOCAL, AnyDesign, Candidate, Measured, candidate, checked_size
@@ -61,7 +62,9 @@ def import_files(
     return assess_all(holdings, found, store=store, variance_ratio=variance_ratio)
 
 
-def designs_in(path: Path, data: bytes, citation: str | None, encoding: str | None) -> list[Brought | Skipped]:
+def designs_in(
+    path: Path, data: bytes | Document, citation: str | None, encoding: str | None
+) -> list[Brought | Skipped]:
     with naming(path):
         readings = read_designs(data, encoding)
     name = printable(path.name)

@@ -104,7 +104,7 @@ class Holdings:
                 f"{_MOST_READ_ONLY_PLOTS:,} plots. `catalogue best --field {size.rows}x{size.columns} -k {size.k} "
                 f"--control-plots {size.control_plots}{ratio}` adds it."
             )
-        result = self._first_answer(size.wide)
+        result = self._first_answer(size)
         if store and not self.database.read_only:
             from catalogue.ingest import units
 
@@ -135,15 +135,21 @@ class Holdings:
                         return replace(record, class_members=(record.id,))
                 raise
 
-    def _first_answer(self, size: FieldSize) -> "Result":
+    def reporting(self, task: str) -> Progress:
+        """Progress under one name, whatever the search calls the size that it works on."""
+        return lambda _, done, total: self.progress(task, done, total)
+
+    def _first_answer(self, asked: FieldSize) -> "Result":
+        size = asked.wide
         if remembered := self._unstored.get(size):
             return remembered
-        self.progress(f"Searching {size}", 0, 0)
+        task = f"Searching {asked}"
+        self.progress(task, 0, 0)
         from catalogue.ingest import field_units
 
         with self.read() as connection:
             starts = field_units.starts_for(connection, size, with_record=False)
-        result = field_units.first_answer(size, starts, self.progress)
+        result = field_units.first_answer(size, starts, self.reporting(task))
         with self._unstored_lock:
             self._unstored[size] = result
             if len(self._unstored) > _MOST_UNSTORED:

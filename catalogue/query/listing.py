@@ -89,7 +89,8 @@ def with_spare_plots(design: Design, lines: int | None) -> Design:
 def not_held(size: Size, family: str) -> NotFound:
     t, k = size
     kind, flag = ("cyclic design", " --family cyclic") if family == "cyclic" else ("design", "")
-    return NotFound(f"No {kind} is held for t={t}, k={k}. `catalogue best -t {t} -k {k}{flag}` adds one.")
+    command = f"`catalogue best -t {t} -k {k}{flag}`"
+    return NotFound(f"No {kind} is held for t={t}, k={k}. {command} adds one, where the catalogue can be written.")
 
 
 def page(limit: int | None, offset: int) -> slice:

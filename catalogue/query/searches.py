@@ -93,7 +93,7 @@ def search(
     with holdings.seed().write() as connection:  # fails now, rather than after the search, if it is read-only
         start = None if fresh or family != "any" else held_records(connection, (t, k)).get("any")
         design = next(lookup.fetch(connection, [start.id])) if start else None
-    holdings.progress(f"Searching t={t}, k={k}", 0, 0)
+    holdings.progress(f"Searching t={t}, k={k}{_at_most(seconds)}", 0, 0)
     result = units.search_size(
         t,
         k,
@@ -126,14 +126,18 @@ def search_field(
     with holdings.seed().write() as connection:  # fails now, rather than after the search, if it is read-only
         start = None if fresh else held_records(connection, size).get("any")
         starts = field_units.starts_for(connection, size, with_record=not fresh)
-    holdings.progress(f"Searching {size}", 0, 0)
-    result = field_units.search_field(
-        size, seed, starts, seconds, work=work, workers=workers, progress=holdings.progress
-    )
+    task = f"Searching {size}{_at_most(seconds)}"
+    holdings.progress(task, 0, 0)
+    progress = holdings.reporting(task)
+    result = field_units.search_field(size, seed, starts, seconds, work=work, workers=workers, progress=progress)
     with holdings.database.write() as connection:
         design_id, outcome = _keep(connection, result, "any", start)
         record = field_lookup.fetch_field(connection, field_lookup.field_standing(connection, size), design_id)
     return SearchedField(**vars(record), **outcome, seed=seed, start_id=id_as_asked(start.id, size) if start else None)
+
+
+def _at_most(seconds: float | None) -> str:
+    return "" if seconds is None else f" for up to {seconds:g} s"
 
 
 def _keep(connection: Connection, result: "Result", family: str, start: Rank | None) -> tuple[str, dict[str, Any]]:

@@ -5,17 +5,16 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Row, Select, func, insert, select
+from sqlalchemy import Connection, Insert, Row, Select, bindparam, func, insert, select
 
 from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.bounds import BOUND_NAMES, Bound
 from catalogue.designs.cyclic import Spacings
 from catalogue.designs.field import FieldDesign, FieldSize
-from catalogue.designs.sizes import FAMILIES as FAMILIES
 from catalogue.designs.sizes import Size
 from catalogue.errors import CatalogueError
 from catalogue.store.models import Base, ClassRow, DesignRow, RecordRow, SizeRow
@@ -189,9 +188,31 @@ def batches(items: Iterable[T], size: int = 900) -> Iterator[list[T]]:
 
 def insert_rows(connection: Connection, model: type[Base], rows: list[dict[str, Any]]) -> None:
     if rows:
-        connection.execute(insert(model.metadata.tables[model.__tablename__]), rows)
+        connection.execute(_insertion(model.__tablename__), rows)
 
 
-def next_id(connection: Connection, model: Any) -> int:
+def rows_with(connection: Connection, model: type[Base], column: str, values: Iterable[Any]) -> list[Row]:
+    """The rows that have one of these values in a column."""
+    return list(connection.execute(_selection(model.__tablename__, column), {"values": list(values)}))
+
+
+def next_id(connection: Connection, model: type[Base]) -> int:
     """Safe, because writers take turns. Without sequences, a dump restores alike on both engines."""
-    return (connection.scalar(select(func.max(model.id))) or 0) + 1
+    return (connection.scalar(_highest_id(model.__tablename__)) or 0) + 1
+
+
+# Building a statement costs more than running it.
+@cache
+def _insertion(table: str) -> Insert:
+    return insert(Base.metadata.tables[table])
+
+
+@cache
+def _selection(table: str, column: str) -> Select:
+    found = Base.metadata.tables[table]
+    return select(found).where(found.c[column].in_(bindparam("values", expanding=True)))
+
+
+@cache
+def _highest_id(table: str) -> Select:
+    return select(func.max(Base.metadata.tables[table].c.id))
