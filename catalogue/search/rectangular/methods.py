@@ -1,19 +1,70 @@
-"""One short attempt of each search method. An attempt is a pure function of its arguments."""
+"""One short attempt of each search method. An attempt is a pure function of its arguments.
+
+Effort counts moves tried, with a move made as `update_cost` of them. A heat is a temperature over `Problem.scale`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from statistics import median
 
 import numpy as np
 
 from catalogue.designs.draws import Draws
-from catalogue.designs.field import FieldSize
+from catalogue.designs.field import VARIANCE_RATIOS, FieldSize
 from catalogue.search.rectangular import starts
-from catalogue.search.rectangular.starts import Pattern
-from catalogue.search.rectangular.walking import Cells, Walk
+from catalogue.search.rectangular.quotients import symmetric_design
+from catalogue.search.rectangular.starts import Source
+from catalogue.search.rectangular.symmetries import Symmetry
+from catalogue.search.rectangular.walking import ALL_MOVES, CONTROL_MOVES, Cells, Walk, update_cost
 
-_STAGES = 16
-_COOLING = 0.87
+SECOND = 125_000_000  # of one core, roughly, in effort
+_STAGES = 12
+_COOLING = 0.9
 _PREFIX = "exchange search from "
+
+
+@dataclass(frozen=True)
+class Problem:
+    size: FieldSize
+
+    @property
+    def descent_effort(self) -> int:
+        """About enough to take a random design to one that no move improves."""
+        return self.size.control_plots * (1000 + update_cost(self.size))
+
+    @cached_property
+    def scale(self) -> float:
+        """What descent from a random design gains for each control plot. Designs freeze at about a tenth of it."""
+        gains, draws = [], Draws(str(self.size))
+        for _ in range(5 if self.descent_effort < SECOND // 200 else 1):
+            if walk := self.walk(starts.random_design(self.size, draws), draws):
+                before = walk.a_tt
+                walk.run(0.0, min(self.descent_effort, SECOND // 8), draws)
+                gains.append((before - walk.a_tt) / self.size.control_plots)
+        return median(gains or [0.0])
+
+    def walk(self, cells: Cells, draws: Draws) -> Walk | None:
+        """Start at the design, first joining it up if it is disconnected. None if that fails."""
+        walk = Walk(self.size, cells)
+        if walk.a_tt == np.inf:
+            # With rows and columns that are all but fixed, the score falls steeply as the parts are joined.
+            loose = Walk(replace(self.size, variance_ratio=VARIANCE_RATIOS[1]), cells)
+            loose.run(0.0, min(self.descent_effort, SECOND // 4), draws)
+            walk = Walk(self.size, loose.cells)
+        return walk if walk.a_tt < np.inf else None
+
+    def anneal(self, walk: Walk, heat: float, effort: int, draws: Draws) -> None:
+        """Cool to a third of the heat, and descend from the best design met."""
+        for _ in range(_STAGES if heat else 0):
+            walk.run(heat * self.scale, effort // _STAGES, draws)
+            heat *= _COOLING
+        walk.rewind()
+        left = effort // 2
+        burst = min(left, self.size.control_plots * 200)
+        while left > 0 and (made := walk.run(0.0, burst, draws)):
+            left -= max(burst, made * update_cost(self.size))
+        walk.rewind()
 
 
 @dataclass(frozen=True)
@@ -22,75 +73,69 @@ class Outcome:
     score: float
     cells: Cells
     method: str
-    #: What descent from a random design gained for each control plot, which sets the scale of temperatures.
-    scale: float = 0.0
 
 
-def _connected_walk(size: FieldSize, cells: Cells, draws: Draws) -> Walk | None:
-    """Rows and columns that are all but fixed give a disconnected design a score, which falls as it is joined up."""
-    walk = Walk(size, cells)
-    if walk.a_tt == np.inf:
-        loose = Walk(replace(size, variance_ratio=1000.0), cells)
-        loose.run(0.0, loose.descent_effort, draws)
-        walk = Walk(size, loose.cells)
-    return walk if walk.a_tt < np.inf else None
-
-
-def _anneal(walk: Walk, temperature: float, effort: int, draws: Draws) -> None:
-    made = 0
-    for _ in range(_STAGES):
-        made += walk.run(temperature, effort // (_STAGES + 1), draws)
-        temperature *= _COOLING
-    if made:
-        walk.rewind()
-    if walk.a_tt < np.inf:
-        walk.run(0.0, effort // (_STAGES + 1), draws)
-
-
-def _outcome(walk: Walk, start: Cells, origin: str, scale: float = 0.0) -> Outcome:
+def _outcome(walk: Walk, start: Cells, origin: str) -> Outcome:
     cells = walk.cells
-    method = origin if np.array_equal(cells, start) else _PREFIX + origin.removeprefix(_PREFIX)
-    return Outcome(walk.a_tt, cells, method, scale)
-
-
-def free_attempt(size: FieldSize, effort: int, draws: Draws) -> Outcome | None:
-    """Anneal from a random design."""
-    cells = starts.with_controls(starts.random_pattern(size, draws), size.k, draws)
-    walk = _connected_walk(size, cells, draws)
-    if walk is None:
-        return None
-    before = walk.a_tt
-    if walk.run(0.0, min(effort // 4, walk.descent_effort), draws):
-        walk.rewind()
-    if walk.a_tt == np.inf:
-        return None
-    scale = (before - walk.a_tt) / size.control_plots
-    _anneal(walk, 0.3 * scale, effort, draws)
-    return _outcome(walk, cells, "a random design", scale)
+    return Outcome(walk.a_tt, cells, origin if np.array_equal(cells, start) else _PREFIX + origin.removeprefix(_PREFIX))
 
 
 def polish_attempt(
-    size: FieldSize, cells: Cells, origin: str, temperature: float, effort: int, draws: Draws
+    problem: Problem, cells: Cells, origin: str, heat: float, effort: int, draws: Draws
 ) -> Outcome | None:
-    """Anneal a design from a temperature low enough to keep most of it."""
-    walk = _connected_walk(size, cells, draws)
+    """Anneal a design. The less the heat, the more of it is kept."""
+    walk = problem.walk(cells, draws)
     if walk is None:
         return None
-    _anneal(walk, temperature, effort, draws)
+    problem.anneal(walk, heat, effort, draws)
     return _outcome(walk, cells, origin)
 
 
-def given_attempt(size: FieldSize, given: Sequence[tuple[Cells, str]], effort: int, draws: Draws) -> Outcome | None:
+def given_attempt(problem: Problem, given: Sequence[tuple[Cells, str]], effort: int, draws: Draws) -> Outcome | None:
     """The best that descent makes of designs of the size, so that no search ends worse than its starts."""
-    outcomes = [polish_attempt(size, cells, origin, 0.0, effort, draws) for cells, origin in given]
+    outcomes = [polish_attempt(problem, cells, origin, 0.0, effort, draws) for cells, origin in given]
     return min(filter(None, outcomes), key=lambda outcome: outcome.score, default=None)
 
 
-def part_attempt(
-    size: FieldSize, source: Pattern, origin: str, temperature: float, effort: int, draws: Draws
+def free_attempt(problem: Problem, heat: float, effort: int, draws: Draws) -> Outcome | None:
+    """Anneal a random design, moving plots and controls together."""
+    return polish_attempt(problem, starts.random_design(problem.size, draws), "a random design", heat, effort, draws)
+
+
+def controls_attempt(
+    problem: Problem, cells: Cells, origin: str, heat: float, effort: int, draws: Draws
 ) -> Outcome | None:
-    """Cut the field out of another design, share its plots among the controls, and polish it."""
-    pattern = starts.part_of(source if draws.below(2) or len(source) != len(source.T) else source.T, size, draws)
-    if pattern is None:
+    """Anneal the controls within a design's pattern of control plots, and then polish the whole."""
+    walk = problem.walk(cells, draws)
+    if walk is None:
         return None
-    return polish_attempt(size, starts.with_controls(pattern, size.k, draws), origin, temperature, effort, draws)
+    if problem.size.k > 1:
+        walk.use(CONTROL_MOVES)
+        problem.anneal(walk, 1.4 * heat, effort // 2, draws)
+        walk.use(ALL_MOVES)
+    problem.anneal(walk, 0.7 * heat, effort // 2, draws)
+    return _outcome(walk, cells, origin)
+
+
+def staged_attempt(problem: Problem, heat: float, effort: int, draws: Draws) -> Outcome | None:
+    """Anneal the pattern first, as if for one control, because the controls' balance would hinder its moves."""
+    single = Problem(replace(problem.size, k=1))
+    walk = single.walk(starts.random_design(single.size, draws), draws)
+    if walk is None:
+        return None
+    problem.anneal(walk, heat, effort // 3, draws)
+    cells = starts.with_controls(walk.cells > 0, problem.size.k, draws)
+    return controls_attempt(problem, cells, _PREFIX + "a random design", heat, 2 * effort // 3, draws)
+
+
+def part_attempt(problem: Problem, source: Source, heat: float, effort: int, draws: Draws) -> Outcome | None:
+    """Cut the field out of another design, and improve it."""
+    cells = starts.part_of(source.cells, problem.size, draws)
+    return None if cells is None else controls_attempt(problem, cells, f"part of {source.name}", heat, effort, draws)
+
+
+def symmetric_attempt(problem: Problem, symmetry: Symmetry, heat: float, effort: int, draws: Draws) -> Outcome | None:
+    """Anneal among the designs with a symmetry, and then descend free of it."""
+    temperatures = 3 * heat * problem.scale * np.cumprod(np.full(8, 0.8))
+    found = symmetric_design(problem.size, symmetry, temperatures, effort, draws)
+    return found and polish_attempt(problem, found[0], f"annealing under {symmetry}", 0.0, effort, draws)

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable
 from functools import cache, partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,14 +15,15 @@ from catalogue.designs.sizes import Size
 from catalogue.progress import Progress, silent
 from catalogue.search.attempts import Found, Planner
 from catalogue.search.rectangular import methods
-from catalogue.search.rectangular.methods import Outcome
-from catalogue.search.rectangular.starts import Pattern, merged, square_sizes
-from catalogue.search.rectangular.walking import Cells, update_cost
-from catalogue.search.square.constructions import constructions
+from catalogue.search.rectangular.methods import SECOND, Outcome, Problem
+from catalogue.search.rectangular.starts import Source, geometries, merged, square_sizes
+from catalogue.search.rectangular.symmetries import Symmetry, groups_for, random_symmetry
+from catalogue.search.rectangular.walking import Cells
 
+T = TypeVar("T")
 Attempt = Callable[[], Outcome | None]
 
-_SECOND = 125_000_000  # roughly, in units of effort
+_HEATS = (0.1, 0.14, 0.18, 0.24)  # no one suits every size, so each attempt draws its own
 
 
 def square_starts(size: FieldSize) -> list[Size]:
@@ -29,69 +31,86 @@ def square_starts(size: FieldSize) -> list[Size]:
     return square_sizes(size)[:4]
 
 
-def _effort(size: FieldSize, number: int) -> int:
-    """Attempts begin short, for a quick answer, and grow."""
-    least = size.control_plots * (2000 + 2 * update_cost(size))
-    return min(least * (2 + number) // 2, 40 * least, max(least, _SECOND // 2), 2 * _SECOND)
+def _cycle(size: FieldSize) -> list[tuple[str, int]]:
+    """The methods in their turns, each with its share of effort."""
+    cycle = [("staged", 4), ("part", 2), ("free", 4), ("polish", 4), ("staged", 4), ("controls", 2)]
+    if not groups_for(size):
+        return cycle
+    return [turn for plain in cycle for turn in (plain, ("explore", 1), ("explore", 1), ("exploit", 2))]
+
+
+def _effort(size: FieldSize, cycle: list[tuple[str, int]], number: int) -> int:
+    """Attempts begin short, for a quick answer, and grow with each round of the cycle."""
+    least = Problem(size).descent_effort
+    effort = min(least * (2 + 2 * number // len(cycle)), max(4 * least, SECOND // 2), SECOND)
+    return effort * cycle[number % len(cycle)][1] // 4
 
 
 def first_work(size: FieldSize) -> int:
-    """The attempts of a first answer: about two seconds of one core up to 2,500 plots, and more above."""
-    left, work = _SECOND * min(max(size.plots, 2500), 10_000) // 1250, 0
-    while left > 0 and work < 60:
-        left -= _effort(size, work)
+    """The attempts of a first answer: up to two seconds of one core to 2,500 plots, and more above."""
+    size, cycle = size.wide, _cycle(size.wide)
+    left, work = SECOND * min(max(size.plots, 2500), 10_000) // 1250, 0
+    while left > 0:
+        left -= _effort(size, cycle, work) + 100_000
         work += 1
     return work
 
 
-class _Planner(Planner[Outcome, None]):
+class _Planner(Planner[Outcome, Symmetry]):
     def __init__(self, size: FieldSize, seed: int, starts: Iterable[AuxiliaryDesign | FieldDesign]) -> None:
         super().__init__()
-        self.size, self.seed, self.scale = size, seed, 0.0
+        self.problem, self.seed, self.cycle = Problem(size), seed, _cycle(size)
         self.given: list[tuple[Cells, str]] = []
-        self.sources: list[tuple[Pattern, str]] = []
+        self.sources = list(geometries(size))
         for start in starts:
             field = start.wide() if isinstance(start, FieldDesign) else FieldDesign(start.square_array())
             if (cells := merged(field.cells, size)) is not None:
                 self.given.append((cells, f"design {start.id}" + ", with controls merged" * (field.k > size.k)))
             else:
-                self.sources.append((field.cells > 0, f"part of design {start.id}"))
-        for t, k in square_sizes(size):
-            self.sources += [(known.build(), f"part of {known.name}") for known in constructions(t, k)]
-        self.cycle = [self._free, self._part, self._polish, self._free]
+                self.sources.append(Source(f"design {start.id}", field.cells.copy))
 
-    def plan(self, number: int) -> tuple[Attempt, None]:
-        draws, effort = Draws(self.seed, str(self.size), number), _effort(self.size, number)
+    def plan(self, number: int) -> tuple[Attempt, Symmetry | None]:
+        problem, size = self.problem, self.problem.size
+        draws, effort = Draws(self.seed, str(size), number), _effort(size, self.cycle, number)
+        method, heat = self.cycle[number % len(self.cycle)][0], draws.choice(_HEATS)
         if number == 0 and self.given:
-            return partial(methods.given_attempt, self.size, self.given, effort, draws), None
-        return self.cycle[number % len(self.cycle)](effort, draws), None
+            return partial(methods.given_attempt, problem, self.given, effort, draws), None
+        if method in ("explore", "exploit") and (symmetry := self._symmetry(method == "exploit", draws)):
+            return partial(methods.symmetric_attempt, problem, symmetry, heat, effort, draws), symmetry
+        if method == "part" and self.sources:
+            return partial(methods.part_attempt, problem, draws.choice(self.sources), heat, effort, draws), None
+        if method in ("polish", "controls") and self.elite:
+            start = _favourite(self.elite, draws)
+            improve = methods.polish_attempt if method == "polish" else methods.controls_attempt
+            return partial(improve, problem, start.cells, start.method, heat, effort, draws), None
+        if method == "free" or size.k == 1:
+            return partial(methods.free_attempt, problem, 1.3 * heat, effort, draws), None
+        return partial(methods.staged_attempt, problem, heat, effort, draws), None
 
-    def note(self, symmetry: None, outcome: Outcome | None) -> None:
-        super().note(symmetry, outcome)
-        if outcome and outcome.scale:
-            self.scale = outcome.scale
+    def _symmetry(self, is_tried: bool, draws: Draws) -> Symmetry | None:
+        """One that has done well, or else a new one."""
+        if is_tried and self.ranking:
+            return _favourite(self.ranking, draws)
+        for _ in range(6):
+            symmetry = random_symmetry(self.problem.size, draws.choice(groups_for(self.problem.size)), draws)
+            if symmetry and not self.is_spent(symmetry):
+                return symmetry
+        return None
 
-    def _free(self, effort: int, draws: Draws) -> Attempt:
-        return partial(methods.free_attempt, self.size, effort, draws)
 
-    def _part(self, effort: int, draws: Draws) -> Attempt:
-        if not self.sources:
-            return self._free(effort, draws)
-        return partial(methods.part_attempt, self.size, *draws.choice(self.sources), 0.1 * self.scale, effort, draws)
-
-    def _polish(self, effort: int, draws: Draws) -> Attempt:
-        if not self.elite:
-            return self._free(effort, draws)
-        start = self.elite[int(len(self.elite) * draws.uniform() * draws.uniform() * draws.uniform())]
-        return partial(methods.polish_attempt, self.size, start.cells, start.method, 0.15 * self.scale, effort, draws)
+def _favourite(ranked: list[T], draws: Draws) -> T:
+    """Usually one of the first few."""
+    return ranked[int(len(ranked) * draws.uniform() * draws.uniform() * draws.uniform())]
 
 
 @cache
 def compile_kernels() -> None:
     """Load the kernels, compiling them on first use, so that a search's time goes on searching."""
-    size = FieldSize(3, 4, 2, 8)
-    methods.free_attempt(size, 0, Draws())
-    methods.part_attempt(size, np.ones((3, 4), dtype=bool), "", 0.0, 0, Draws())
+    problem = Problem(FieldSize(3, 6, 2, 12))
+    methods.part_attempt(problem, Source("", lambda: np.ones((3, 6), dtype=np.int16)), 0.1, 0, Draws())
+    methods.symmetric_attempt(
+        problem, Symmetry((3,), ((4, (0,)), (2, (0,)), (2, (0,)), *[(6, (0, 1, 2))] * 2)), 0.1, 0, Draws()
+    )
 
 
 def search_field(

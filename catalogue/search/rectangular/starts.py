@@ -1,6 +1,8 @@
 """Evenly spread designs to start from."""
 
-from dataclasses import astuple
+from collections.abc import Callable, Iterator
+from dataclasses import astuple, dataclass
+from functools import cached_property, partial
 from math import lcm
 
 import numpy as np
@@ -11,23 +13,38 @@ from catalogue.designs.field import FieldDesign, FieldSize
 from catalogue.designs.sizes import MAX_T, MIN_K, Size
 from catalogue.search.rectangular.kernels import arranging
 from catalogue.search.rectangular.walking import Cells
+from catalogue.search.square.constructions import Construction, constructions
 
 #: Which plots hold a control, whichever it is.
 Pattern = NDArray[np.bool_]
 
 
-def random_pattern(size: FieldSize, draws: Draws) -> Pattern:
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A design of another size, to cut fields from. It is built when it is first needed."""
+
+    name: str
+    build: Callable[[], Cells]
+
+    @cached_property
+    def cells(self) -> Cells:
+        return self.build()
+
+
+def random_design(size: FieldSize, draws: Draws) -> Cells:
     """Plots along the diagonals of the field are evenly spread, and stay so when they exchange columns."""
     plot = np.arange(size.control_plots)
     rows, columns = plot % size.rows, (plot + plot // lcm(size.rows, size.columns)) % size.columns
     pattern = np.zeros((size.rows, size.columns), dtype=bool)
     pattern[rows, columns] = True
     arranging.scramble(pattern, rows, columns, draws.below(2**31))
-    return pattern
+    return with_controls(pattern, size.k, draws)
 
 
 def with_controls(pattern: Pattern, k: int, draws: Draws) -> Cells:
     """Share the plots among k controls, as evenly as can be in each row, in each column and in all."""
+    if k == 1:
+        return pattern.astype(np.int16)
     plots = np.argwhere(pattern)
     plots = plots[draws.shuffled(range(len(plots)))]
     ends, groups = np.empty(plots.shape, dtype=np.int64), 0
@@ -46,22 +63,32 @@ def with_controls(pattern: Pattern, k: int, draws: Draws) -> Cells:
 
 def merged(cells: Cells, size: FieldSize) -> Cells | None:
     """The design with its controls merged into k, if that is an evenly spread design of the size."""
-    design = FieldDesign(np.where(cells > 0, (cells - 1) % size.k + 1, 0))
-    fits = (design.rows, design.columns, design.k, design.control_plots) == astuple(size)[:4]
-    return design.cells if fits and design.is_evenly_spread else None
+    cells = np.where(cells > 0, (cells - 1) % size.k + 1, 0).astype(np.int16)
+    if (*cells.shape, len(np.unique(cells[cells > 0])), np.count_nonzero(cells)) != astuple(size)[:4]:
+        return None
+    return cells if FieldDesign(cells).is_evenly_spread else None
 
 
-def part_of(pattern: Pattern, size: FieldSize, draws: Draws) -> Pattern | None:
-    """Delete rows and columns, or add empty ones, and mend the rest. None if it cannot be mended."""
-    pattern = np.pad(pattern, [(0, max(0, size.rows - pattern.shape[0])), (0, max(0, size.columns - pattern.shape[1]))])
-    rows, columns = pattern.shape
+def part_of(cells: Cells, size: FieldSize, draws: Draws) -> Cells | None:
+    """Delete rows and columns, or add empty ones, and mend the rest. None if it cannot be mended.
+
+    A part that needs no mending keeps its controls half of the time.
+    """
+    if cells.shape[0] == cells.shape[1] and draws.below(2):
+        cells = cells.T
+    cells = np.pad(cells, [(0, max(0, size.rows - cells.shape[0])), (0, max(0, size.columns - cells.shape[1]))])
+    pattern, (rows, columns) = cells > 0, cells.shape
     links = np.zeros((rows + columns, rows + columns))
     links[:rows, rows:], links[rows:, :rows] = pattern, pattern.T
     order = np.array(draws.shuffled(range(rows)) + draws.shuffled(range(rows, rows + columns)))
     steps = 20 * (size.rows * (rows - size.rows) + size.columns * (columns - size.columns))
     kept = np.array([size.rows, size.columns])
     arranging.choose_part(links, order, rows, kept, size.control_plots, steps, draws.below(2**31))
-    return _mended(pattern[np.ix_(order[: size.rows], order[rows : rows + size.columns] - rows)], size, draws)
+    part = cells[np.ix_(order[: size.rows], order[rows : rows + size.columns] - rows)]
+    if draws.below(2) and (whole := merged(part, size)) is not None:
+        return whole
+    mended = _mended(part > 0, size, draws)
+    return None if mended is None else with_controls(mended, size.k, draws)
 
 
 def _surplus(counts: NDArray[np.int64], n: int) -> NDArray[np.int64]:
@@ -104,3 +131,14 @@ def square_sizes(size: FieldSize) -> list[Size]:
         if MIN_K <= k < t and 10 * abs(k * size.plots - t * size.control_plots) <= t * size.control_plots:
             sizes.append((t, k))
     return sizes
+
+
+def geometries(size: FieldSize) -> Iterator[Source]:
+    """The planes, lattices and other constructions of those sizes."""
+    for t, k in square_sizes(size):
+        for known in constructions(t, k):
+            yield Source(known.name, partial(_square_array, known))
+
+
+def _square_array(known: Construction) -> Cells:
+    return known.design().square_array().astype(np.int16)

@@ -12,8 +12,12 @@ from catalogue.search.rectangular.kernels import exchange
 #: The rows by columns array of a field design.
 Cells = NDArray[np.int16]
 
-# Rounded, so that the last digits of one machine's logarithm do not steer a search.
+#: Exponential quantiles, shuffled. Rounded, so that the last digits of one machine's logarithm do not steer a search.
 THRESHOLDS = np.round(-np.log((np.arange(1024) * 633 % 1024 + 0.5) / 1024) * 2.0**20) / 2.0**20
+
+#: How often each of exchange.KINDS is drawn, to move everything or to keep the pattern of control plots.
+ALL_MOVES = (4, 2, 2, 4, 4, 4, 1, 1, 1)
+CONTROL_MOVES = (0, 3, 3, 0, 0, 6, 0, 0, 1)
 
 
 def update_cost(size: FieldSize) -> int:
@@ -23,7 +27,7 @@ def update_cost(size: FieldSize) -> int:
 
 
 def _matrices(order: int) -> NDArray[np.float64]:
-    """Two of zeros, with rows padded to start on cache lines, which makes updates much quicker."""
+    """Two of zeros, with rows padded to start on cache lines, which makes updates quicker."""
     width = -(-order // 8) * 8
     memory = np.zeros(2 * order * width + 8)
     start = -memory.ctypes.data % 64 // 8
@@ -31,58 +35,75 @@ def _matrices(order: int) -> NDArray[np.float64]:
 
 
 class Walk:
-    """`a_tt` is that of the best design so far, and is inf for a start that is disconnected."""
+    """The state of kernels/exchange.py. `cells` and `a_tt` are of the best design so far; inf means disconnected."""
 
     def __init__(self, size: FieldSize, cells: Cells) -> None:
         self.size = size
         self.first = np.cumsum([0, size.rows, size.columns, size.k])
         rows, columns = np.nonzero(cells)
         self.best = (np.column_stack([rows, columns, cells[rows, columns] - 1]) + self.first[:3]).astype(np.uint32)
-        self.ridge = 1 / size.variance_ratio if size.variance_ratio else 0.0
-        self.update_cost = update_cost(size)
-        self.descent_effort = size.control_plots * (1500 + self.update_cost)
         self.scores = np.full(2, np.inf)
-        self.use([1] * len(exchange.KINDS))
-        self.rewind()
-
-    def rewind(self) -> None:
-        """Go back to the best design, and compute everything afresh, which clears rounding error."""
-        self.plots = self.best.copy()
-        size, first, plots = self.size, self.first, self.plots.astype(np.int64)
-        levels, n = first[3], size.control_plots
-        self.v, self.q = _matrices(levels)
-        np.add.at(self.v, (plots[:, :, None], plots[:, None, :]), 1.0)
-        self.taken = self.v > 0
-        counts = self.v.diagonal().copy()
-        self.weights, self.excess = -counts, np.zeros(levels)
-        self.counts = counts.astype(np.uint32)
-        self.starts = (np.cumsum(counts + 2) - counts - 2).astype(np.uint32)
-        order = np.argsort(plots.ravel(), kind="stable")
-        self.members = np.zeros(3 * n + 2 * levels, dtype=np.uint32)
-        self.members[np.arange(3 * n) + 2 * plots.ravel()[order]] = order // 3
-        self.offset = float(size.k - (size.rows + size.columns - 2))
-        for f, length in enumerate((size.columns, size.rows)):
-            block, count = slice(first[f], first[f + 1]), int(first[f + 1] - first[f])
-            # No difference between test lines depends on the mean of the rows or of the columns, so pin them.
-            self.v[block, block] += 1 + self.ridge * np.eye(count)
-            self.weights[block], self.excess[block] = length + self.ridge, counts[block] - n / count
-            self.offset += (n / count - length - self.ridge) / (count + self.ridge)
-        self.pull = np.empty(levels)
-        self.scores[:] = exchange.invert(self.v, self.q, self.pull, self.weights, self.excess, size.test_lines)
+        self.use(ALL_MOVES)
+        self._rebuild()
 
     def use(self, shares: Sequence[int]) -> None:
-        """Draw the kinds of move in these proportions."""
-        ends = np.cumsum(shares) * 64 // sum(shares)
+        """Draw the kinds of move in these proportions, leaving out those that the size does not have."""
+        wanted = np.array(shares)
+        factor, partner = exchange.KINDS.T
+        wanted[(partner == exchange.ALONE) & (self.size.control_plots % np.diff(self.first)[factor] == 0)] = 0
+        if self.size.k == 1:
+            wanted[(factor == 2) | (partner == exchange.ANY)] = 0
+        ends = np.cumsum(wanted) * 64 // wanted.sum()
         self.kinds = np.repeat(exchange.KINDS, np.diff(ends, prepend=0), axis=0).astype(np.uint32)
 
     def run(self, temperature: float, effort: int, draws: Draws) -> int:
-        """Returns the moves made. The temperature is on the scale of A_tt."""
-        return exchange.walk(
-            *(self.plots, self.members, self.counts, self.starts, self.first, self.taken),
-            *(self.v, self.q, self.pull, self.weights, self.excess),
+        """Walk at a temperature on the scale of A_tt, and return the number of moves made."""
+        if self.scores[0] == np.inf:
+            return 0
+        made = exchange.walk(
+            *(self.plots, self.members, self.counts, self.starts, self.first, self.taken, self.v, self.q, self.pull),
             *(self.scores, self.best, self.kinds, THRESHOLDS, temperature * (self.size.test_lines - 1) / 2),
-            *(effort, self.update_cost, draws.below(2**53)),
+            *(effort, update_cost(self.size), draws.below(2**53)),
         )
+        self.has_moved |= made > 0
+        return made
+
+    def rewind(self) -> None:
+        """Go back to the best design, and clear the rounding error of the updates."""
+        if self.has_moved:
+            self._rebuild()
+
+    def _rebuild(self) -> None:
+        size, first, levels, n = self.size, self.first, self.first[3], self.size.control_plots
+        self.plots, self.has_moved = self.best.copy(), False
+        held = self.plots.ravel().astype(np.int64)
+        counts = np.bincount(held, minlength=levels)
+        self.counts, self.starts = counts.astype(np.uint32), (np.cumsum(counts + 1) - counts - 1).astype(np.uint32)
+        order = np.argsort(held, kind="stable")
+        self.members = np.zeros(3 * n + levels, dtype=np.uint32)
+        self.members[np.arange(3 * n) + held[order]] = order // 3
+
+        self.v, self.q = _matrices(levels + 1)
+        np.add.at(self.v, (self.plots[:, :, None], self.plots[:, None, :]), 1.0)
+        self.taken = self.v > 0
+        ridge = 1 / size.variance_ratio if size.variance_ratio else 0.0
+        weights, excess = -counts.astype(float), np.zeros(levels)
+        self.offset = float(size.k - (size.rows + size.columns - 2))
+        for f, (count, length) in enumerate([(size.rows, size.columns), (size.columns, size.rows)]):
+            part = np.arange(first[f], first[f + 1])
+            self.v[part, part] += ridge
+            weights[part], excess[part] = length + ridge, counts[part] - n / count
+            self.offset += (n / count - length - ridge) / (count + ridge)
+        # No difference between test lines depends on the mean of the rows or of the columns, so both are pinned
+        # by adding 1 to their blocks. A border does that for the columns, whose own block then stays diagonal.
+        self.v[: first[1], : first[1]] += 1
+        self.v[levels, first[1] : first[2]] = self.v[first[1] : first[2], levels] = 1
+        self.v[levels, levels] = -1
+        self.q[range(levels), range(levels)] = weights
+        self.pull = np.zeros(levels)
+        self.scores[:] = np.inf
+        if exchange.invert(self.v, self.q, size.rows):
+            self.scores[:] = exchange.add_excess(self.v, self.q, self.pull, weights, excess, size.test_lines)
 
     @property
     def a_tt(self) -> float:

@@ -23,37 +23,50 @@ _NOISE = 1e-11
 
 
 @kernel
-def invert(v: NDArray, q: NDArray, pull: NDArray, weights: NDArray, excess: NDArray, lines: int) -> float:
-    """Turn M into V, fill Q and `pull` = V e, and return the score, or inf if M is singular."""
+def invert(v: NDArray, q: NDArray, first_pivot: int) -> bool:
+    """Turn a matrix into its inverse V, and another, W, into V W V. False if the first is singular.
+
+    This is Gauss-Jordan elimination, with V W V as the derivative of the inverse in the direction of -W. It is
+    quick for a narrow field if the first pivots are the field's columns, which have no entries in common.
+    """
     p, width = v.shape
-    row = np.empty(width)
-    for pivot in range(p):
-        if v[pivot, pivot] < _SINGULAR:
-            return np.inf
-        scale = 1.0 / v[pivot, pivot]
-        v[pivot, pivot] = 1.0
+    row, slope = np.empty(width), np.empty(width)
+    for step in range(p):
+        pivot = (first_pivot + step) % p
+        if abs(v[pivot, pivot]) < _SINGULAR:
+            return False
+        scale, drift = 1.0 / v[pivot, pivot], -q[pivot, pivot]
+        v[pivot, pivot], q[pivot, pivot] = 1.0, 0.0
         for y in range(width):
             row[y] = v[pivot, y] = v[pivot, y] * scale
+            slope[y] = q[pivot, y] = (q[pivot, y] + drift * row[y]) * scale
         for x in range(p):
-            if x != pivot:
-                factor, v[x, pivot] = v[x, pivot], 0.0
+            factor, change = v[x, pivot], q[x, pivot]
+            if x != pivot and (factor != 0 or change != 0):
+                v[x, pivot] = q[x, pivot] = 0.0
                 for y in range(width):
                     v[x, y] -= factor * row[y]
-    score = 0.0
+                    q[x, y] -= factor * slope[y] + change * row[y]
     for x in range(p):
-        pull[x] = 0.0
+        for y in range(width):
+            q[x, y] = -q[x, y]
+    return True
+
+
+@kernel
+def add_excess(v: NDArray, q: NDArray, pull: NDArray, weights: NDArray, excess: NDArray, lines: int) -> float:
+    """Bring the second term of W into Q, fill `pull` = V e, and return the score."""
+    p, score = len(weights), 0.0
+    for x in range(p):
+        total = 0.0
         for y in range(p):
-            pull[x] += v[x, y] * excess[y]
-        score += weights[x] * v[x, x] - excess[x] * pull[x] / lines
+            total += v[x, y] * excess[y]
+        pull[x] = total
+        score += weights[x] * v[x, x] - excess[x] * total / lines
     for x in range(p):
-        for y in range(x + 1):
-            row[y] = -pull[x] * pull[y] / lines
-        for z in range(p):
-            factor = v[x, z] * weights[z]
-            for y in range(x + 1):
-                row[y] += factor * v[z, y]
-        for y in range(x + 1):
-            q[x, y] = q[y, x] = row[y]
+        factor = pull[x] / lines
+        for y in range(p):
+            q[x, y] -= factor * pull[y]
     return score
 
 
@@ -103,8 +116,6 @@ def walk(
     v: NDArray,
     q: NDArray,
     pull: NDArray,
-    weights: NDArray,
-    excess: NDArray,
     scores: NDArray,
     best: NDArray,
     kinds: NDArray,
@@ -120,7 +131,7 @@ def walk(
     marks the control plots by their row's and column's levels. `scores` holds the present score and that of `best`.
     `kinds` has 64 rows of KINDS to draw from, and `thresholds` 1,024 exponential quantiles, shuffled.
     """
-    n, (p, width) = len(plots), v.shape
+    n, p, width = len(plots), len(pull), v.shape[1]
     lines = first[1] * (first[2] - first[1]) - n
     vd, vu, zd, zu, yd, yu = (
         np.empty(width), np.empty(width), np.empty(width), np.empty(width), np.empty(width), np.empty(width)
@@ -215,10 +226,6 @@ def walk(
                 pull[x] += vd_x * (f != 2)
                 for w in range(width):
                     q[x, w] += vd_x * vu[w] + vw_x * vd[w]
-            if f == 2:
-                weights[a], weights[b] = weights[b], weights[a]
-            else:
-                excess[a], excess[b] = excess[b], excess[a]
 
         _transfer(plots, members, counts, starts, i, f, b)
         if f != 2:

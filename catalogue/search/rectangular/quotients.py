@@ -1,0 +1,46 @@
+"""A field's size divided by a symmetry: the small matrices on which kernels/symmetric.py works."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from catalogue.designs.draws import Draws
+from catalogue.designs.field import VARIANCE_RATIOS, FieldSize
+from catalogue.search.rectangular.kernels import symmetric
+from catalogue.search.rectangular.symmetries import Symmetry
+from catalogue.search.rectangular.walking import THRESHOLDS, Cells
+
+
+def symmetric_design(
+    size: FieldSize, symmetry: Symmetry, temperatures: NDArray[np.float64], effort: int, draws: Draws
+) -> tuple[Cells, float] | None:
+    """Anneal from a random design with the symmetry. Returns the best and its score, or None if there is none.
+
+    Fixed rows and columns are taken as random with the largest variance, so that any design has a score.
+    """
+    images, orbit, waves, copies = symmetry.tables()
+    lengths, counts = np.bincount(orbit), np.array([plots for plots, _ in symmetry.orbits])
+    leaders = np.cumsum(lengths) - lengths
+    factor = np.searchsorted([size.rows, size.rows + size.columns], leaders, side="right")
+
+    ridge, n = 1 / (size.variance_ratio or VARIANCE_RATIOS[1]), size.control_plots
+    is_present, unit, root = waves[:, leaders] != 0, np.eye(len(leaders)), np.sqrt(lengths)
+    bases = np.where(is_present, ridge * (factor < 2), 1.0)[:, None] * unit
+    bases[0] += np.outer(root, root) * (factor[:, None] == factor) * (factor < 2)
+    weights = (is_present * np.choose(factor, [size.columns + ridge, size.rows + ridge, -counts]))[:, None] * unit
+    excess = root * np.choose(factor, [counts - n / size.rows, counts - n / size.columns, 0])
+    weights[0] -= np.outer(excess, excess) / size.test_lines
+
+    by_factor = np.repeat(leaders, counts * lengths // symmetry.order).reshape(3, -1).tolist()
+    levels = [[images[draws.below(symmetry.order), x] for x in draws.shuffled(part)] for part in by_factor]
+    plots = np.array(levels).T.copy()
+    steps = effort // (len(temperatures) * (6 + len(copies) * (12 + len(leaders) ** 2 // 70)))
+    heats = temperatures * (symmetry.order * (size.test_lines - 1) / 2)
+    score = symmetric.anneal(
+        plots, images, orbit, waves, copies, bases, weights, heats, THRESHOLDS, steps, draws.below(2**31)
+    )
+    if score == np.inf:
+        return None
+    cells = np.zeros((size.rows, size.columns), dtype=np.int16)
+    rows, columns, controls = images[:, plots].T
+    cells[rows, columns - size.rows] = controls - (size.rows + size.columns - 1)
+    return cells, score
