@@ -78,10 +78,10 @@ class Walk:
         self.plots, self.has_moved = self.best.copy(), False
         held = self.plots.ravel().astype(np.int64)
         counts = np.bincount(held, minlength=levels)
-        self.counts, self.starts = counts.astype(np.uint32), (np.cumsum(counts + 1) - counts - 1).astype(np.uint32)
+        self.counts, self.starts = counts.astype(np.uint32), (np.cumsum(counts + 2) - counts - 2).astype(np.uint32)
         order = np.argsort(held, kind="stable")
-        self.members = np.zeros(3 * n + levels, dtype=np.uint32)
-        self.members[np.arange(3 * n) + held[order]] = order // 3
+        self.members = np.zeros(3 * n + 2 * levels, dtype=np.uint32)
+        self.members[np.arange(3 * n) + 2 * held[order]] = order // 3
 
         self.v, self.q = _matrices(levels + 1)
         np.add.at(self.v, (self.plots[:, :, None], self.plots[:, None, :]), 1.0)
@@ -102,7 +102,7 @@ class Walk:
         self.q[range(levels), range(levels)] = weights
         self.pull = np.zeros(levels)
         self.scores[:] = np.inf
-        if exchange.invert(self.v, self.q, size.rows):
+        if exchange.invert(self.v, self.q, np.r_[first[1] : first[2], levels, : first[1], first[2] : levels]):
             self.scores[:] = exchange.add_excess(self.v, self.q, self.pull, weights, excess, size.test_lines)
 
     @property

@@ -23,7 +23,7 @@ _NOISE = 1e-11
 
 
 @kernel
-def invert(v: NDArray, q: NDArray, first_pivot: int) -> bool:
+def invert(v: NDArray, q: NDArray, pivots: NDArray) -> bool:
     """Turn a matrix into its inverse V, and another, W, into V W V. False if the first is singular.
 
     This is Gauss-Jordan elimination, with V W V as the derivative of the inverse in the direction of -W. It is
@@ -31,8 +31,7 @@ def invert(v: NDArray, q: NDArray, first_pivot: int) -> bool:
     """
     p, width = v.shape
     row, slope = np.empty(width), np.empty(width)
-    for step in range(p):
-        pivot = (first_pivot + step) % p
+    for pivot in pivots:
         if abs(v[pivot, pivot]) < _SINGULAR:
             return False
         scale, drift = 1.0 / v[pivot, pivot], -q[pivot, pivot]
@@ -127,7 +126,7 @@ def walk(
 ) -> int:
     """Walk until the effort is spent, at 1 for a move tried and `update_cost` for one made. Returns the moves made.
 
-    `members` lists the `counts[level]` plots of each level from `starts[level]`, with room for one more. `taken`
+    `members` lists the `counts[level]` plots of each level from `starts[level]`, with room for two more. `taken`
     marks the control plots by their row's and column's levels. `scores` holds the present score and that of `best`.
     `kinds` has 64 rows of KINDS to draw from, and `thresholds` 1,024 exponential quantiles, shuffled.
     """
