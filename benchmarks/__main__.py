@@ -6,7 +6,19 @@ from importlib import import_module
 
 from benchmarks.harness import MISSED
 
-NAMES = ("enumeration", "queries", "search", "peer", "fields", "analysis", "methods", "scaling", "refresh", "web")
+NAMES = (
+    "enumeration",
+    "queries",
+    "search",
+    "peer",
+    "fields",
+    "first_answers",
+    "analysis",
+    "methods",
+    "scaling",
+    "refresh",
+    "web",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

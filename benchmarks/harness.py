@@ -1,6 +1,8 @@
 """Timing, memory and targets."""
 
 import csv
+import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -72,6 +74,17 @@ def run(arguments: list[str]) -> str:
     return subprocess.run(arguments, check=True, capture_output=True, text=True).stdout
 
 
+def run_r(package: str, script: str, given: str) -> list[str] | None:
+    """The lines that a script prints, run on one core with the package loaded. None if R or the package is missing."""
+    rscript, load = shutil.which("Rscript"), f"suppressMessages(library({package}))\n"
+    if not rscript or subprocess.run([rscript, "-e", load], capture_output=True).returncode:
+        return None
+    one_core = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    arguments = [rscript, "-e", load + script]
+    done = subprocess.run(arguments, input=given, env=one_core, capture_output=True, text=True, check=True)
+    return done.stdout.splitlines()
+
+
 @dataclass(frozen=True)
 class Watched:
     seconds: float
@@ -80,10 +93,12 @@ class Watched:
     output: str
 
 
-def watch(arguments: list[str]) -> Watched:
+def watch(arguments: list[str], *, one_core: bool = False) -> Watched:
     start, samples = time.perf_counter(), []
     with tempfile.TemporaryFile("w+") as output:
         process = psutil.Popen(arguments, stdout=output, stderr=subprocess.DEVNULL)
+        if one_core:
+            process.cpu_affinity(process.cpu_affinity()[:1])
         while process.poll() is None:
             with suppress(psutil.Error):
                 samples.append(sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]) / 1e6)

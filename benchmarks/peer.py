@@ -1,18 +1,14 @@
 """Time on one core to match R's blocksdesign with 500 searches, summed over the paper's 61 sizes."""
 
-import os
-import shutil
-import subprocess
 from statistics import mean
 
-from benchmarks.harness import TOLERANCE, report, targets
+from benchmarks.harness import TOLERANCE, report, run_r, targets
 from catalogue.designs.sizes import Size
 from catalogue.search.square import portfolio
 
 #: The baseline where R lacks blocksdesign: version 4.9 on one core of another machine.
 STATED_SECONDS = 237
 _R = """
-library(blocksdesign)
 sizes <- read.table(file("stdin"))
 for (i in seq_len(nrow(sizes))) {
   t <- sizes[i, 1]; k <- sizes[i, 2]
@@ -25,13 +21,10 @@ for (i in seq_len(nrow(sizes))) {
 
 
 def run_blocksdesign(sizes: list[Size]) -> tuple[dict[Size, float], float] | None:
-    rscript = shutil.which("Rscript")
-    if not rscript or subprocess.run([rscript, "-e", "library(blocksdesign)"], capture_output=True).returncode:
+    lines = run_r("blocksdesign", _R, "".join(f"{t} {k}\n" for t, k in sizes))
+    if lines is None:
         return None
-    listed = "".join(f"{t} {k}\n" for t, k in sizes)
-    one_core = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    done = subprocess.run([rscript, "-e", _R], input=listed, env=one_core, capture_output=True, text=True, check=True)
-    rows = [line.split() for line in done.stdout.splitlines()]
+    rows = [line.split() for line in lines]
     return {(int(t), int(k)): float(value) for t, k, value, _ in rows}, sum(float(row[3]) for row in rows)
 
 
