@@ -28,13 +28,12 @@ for (i in seq_len(nrow(sizes))) with(sizes[i, ], {
 def reference() -> dict[FieldSize, dict[str, str]]:
     """The 47 sizes of fields.csv. docs/records.md says where its figures come from."""
     with Path(__file__).with_name("fields.csv").open() as file:
-        return {
-            FieldSize.checked(
-                *(int(row[name]) for name in ("rows", "columns", "k", "control_plots")),
-                variance_ratio=float(row["variance_ratio"]) if row["variance_ratio"] else None,
-            ): row
-            for row in csv.DictReader(file)
-        }
+        return {_size_in(row): row for row in csv.DictReader(file)}
+
+
+def _size_in(row: dict[str, str]) -> FieldSize:
+    rows, columns, k, control_plots = (int(row[name]) for name in ("rows", "columns", "k", "control_plots"))
+    return FieldSize(rows, columns, k, control_plots, float(row["variance_ratio"]) if row["variance_ratio"] else None)
 
 
 def _blocksdesign() -> dict[FieldSize, tuple[float, float]]:

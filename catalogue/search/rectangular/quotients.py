@@ -16,6 +16,7 @@ def symmetric_design(
     """Anneal from a random design with the symmetry. Returns the best and its score, or None if there is none.
 
     Fixed rows and columns are taken as random with the largest variance, so that any design has a score.
+    That of a disconnected design is huge, and only rough.
     """
     images, orbit, waves, copies = symmetry.tables()
     lengths, counts = np.bincount(orbit), np.array([plots for plots, _ in symmetry.orbits])
