@@ -21,9 +21,10 @@ _LOG_EVERY = 30
 class _Task:
     name: str
     began: float
-    first_done: int
     done: int
     total: int
+    #: The time and the step at which its length became known. Before that it may have been compiling.
+    first_step: tuple[float, int] | None
     #: When `done` last changed.
     stepped: float
     #: When it may next be shown.
@@ -32,9 +33,10 @@ class _Task:
 
     def seconds_left(self, now: float) -> float | None:
         """At its pace so far, once it has one."""
-        if not self.total or self.done <= self.first_done or self.stepped - self.began < 1:
+        since, from_step = self.first_step or (now, self.done)
+        if not self.total or self.done <= from_step or self.stepped - since < 1:
             return None
-        pace = (self.stepped - self.began) / (self.done - self.first_done)
+        pace = (self.stepped - since) / (self.done - from_step)
         return max(pace * (self.total - self.done) - (now - self.stepped), 0)
 
 
@@ -82,10 +84,12 @@ class Reporter(logging.Handler):
         now = self._clock()
         if self._task is None or self._task.name != task or done < self._task.done:
             self._end()
-            self._task = _Task(task, now, done, done, total, now, now + (_QUIET_SECONDS if total else 0))
+            self._task = _Task(task, now, done, total, None, now, now + (_QUIET_SECONDS if total else 0))
         current = self._task
         if done != current.done:
             current.stepped = now
+        if total and not current.first_step:
+            current.first_step = now, done
         current.done, current.total = done, total
         if 0 < total <= done:
             self._end()

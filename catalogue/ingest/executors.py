@@ -22,8 +22,6 @@ class SchedulerLost(CannotBeMet):
 
 
 class Workers(Protocol):
-    description: str
-
     def slots(self) -> int:
         """How many units can run at once, now."""
 
@@ -37,7 +35,6 @@ class LocalWorkers:
     """loky's pool, which needs no `if __name__ == "__main__"` guard in the caller's script."""
 
     def __init__(self, count: int) -> None:
-        self.description = f"{count} local worker{'s' * (count > 1)}"
         self._count = count
         self._pool = self._new_pool()
 
@@ -99,7 +96,7 @@ class ClusterWorkers:
             self._client = Client(address, timeout=5, set_as_default=False)
         except (OSError, ValueError, TimeoutError) as error:
             raise CannotBeMet(f"Cannot reach a Dask scheduler at {address}: {error}") from None
-        self.description = f"Dask at {address}"
+        self._address = address
         self._executor: Executor = self._client.get_executor(pure=False)
         self._most = most
 
@@ -108,7 +105,7 @@ class ClusterWorkers:
             threads = sum(self._client.nthreads(callback_timeout=2).values())
         except Exception:  # Dask has no one error for a scheduler that is busy or away
             if self._client.status not in ("running", "connecting"):
-                raise SchedulerLost(f"Lost the scheduler ({self.description}).") from None
+                raise SchedulerLost(f"Lost the scheduler (Dask at {self._address}).") from None
             return 0
         return min(threads, self._most or threads)
 

@@ -36,6 +36,7 @@ T = TypeVar("T")
 _GRACE_SECONDS = 3  # past the budget, for units that are nearly done
 _SHORTEST_SEARCH = 0.25
 _LONGEST_SEARCH = 30
+_STEPS = 100_000  # of progress: fine enough to show the pace in the first second
 _MOST_FAILURES = 50  # in a row, after which the fault is taken to be everywhere
 
 
@@ -47,7 +48,7 @@ class RefreshOptions:
     scheduler: str | None = None
     #: The square sizes to work on, or None for all.
     sizes: Collection[Size] | None = None
-    wants_field: Callable[[FieldSize], bool] = bool
+    wants_field: Callable[[FieldSize], object] = bool
 
 
 def refresh(database: Database, options: RefreshOptions, progress: Progress, stop: Event) -> int:
@@ -141,7 +142,7 @@ class _Run:
                 self.stop.wait(0.2)  # for a cluster's first worker
             for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
                 self._collect(running.pop(future), future)
-            progress("Refreshing", int(self.options.seconds - max(self.time_left(), 0)), int(self.options.seconds))
+            progress("Refreshing", int(_STEPS * (1 - max(self.time_left(), 0) / self.options.seconds)), _STEPS)
         if not self.stop.is_set() and (running or not started) and workers.slots() == 0:
             self.fail("the refresh", RuntimeError("the scheduler has no workers, or does not answer"))
 

@@ -52,6 +52,15 @@ def test_a_task_says_that_it_ended_before_anything_else_is_said(capsys, ending):
     assert capsys.readouterr().err == ""
 
 
+def test_setting_up_does_not_count_towards_the_pace(capsys):
+    with Reporter(clock := Clock()) as reporter:
+        work(reporter, clock, 1, 0, 37)
+        for done in range(1, 30):
+            reporter("Sowing", done, 500)
+            clock.now += 0.1
+    assert re.search(r"38 s so far, about 49 s to go", capsys.readouterr().err)
+
+
 def test_a_task_that_fails_is_not_called_done(capsys):
     with pytest.raises(KeyboardInterrupt), Reporter(clock := Clock()) as reporter:
         work(reporter, clock, 3, 0)
