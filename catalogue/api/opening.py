@@ -1,18 +1,15 @@
 """An open catalogue, which the methods of every subject share."""
 
 import os
+from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from catalogue.errors import InvalidRequest
 from catalogue.progress import Progress, silent
 from catalogue.query.holdings import Holdings
 from catalogue.store.database import Database
-from catalogue.store.schema import check_current, ensure_current
-
-if TYPE_CHECKING:
-    pass
-
+from catalogue.store.schema import Outdated, Upgrade, check_current, ensure_current
 
 PathLike = str | os.PathLike[str]
 
@@ -21,19 +18,29 @@ class Opened:
     def __init__(
         self, db: PathLike | None = None, *, read_only: bool = False, progress: Progress | None = None
     ) -> None:
-        self._database = Database(db, read_only=read_only)
+        self._progress = progress or silent
+        self._database = self._named = Database(db, read_only=read_only)
         try:
-            self._upgrade = ensure_current(self._database)
+            self._upgrade = self._bring_up_to_date()
         except BaseException:
             self.close()
             raise
-        self._progress = progress or silent
         self._holdings = Holdings(self._database, self._progress)
+
+    def _bring_up_to_date(self) -> Upgrade:
+        try:
+            return ensure_current(self._database)
+        except Outdated:
+            from catalogue.ingest.stand_in import StandIn
+
+        with closing(self._named):
+            self._database = StandIn(self._named, self._progress)
+        return ensure_current(self._database)
 
     @property
     def location(self) -> str:
         """The file or the URL, without any password."""
-        return str(self._database.location)
+        return str(self._named.location)
 
     @property
     def read_only(self) -> bool:
@@ -67,7 +74,7 @@ class Opened:
         return f"Catalogue({self.location!r})"
 
     def _output(self, path: PathLike) -> Path:
-        own = self._database.location.path
+        own = self._named.location.path
         if own and str(Path(path).resolve()) in (f"{own}{suffix}" for suffix in ("", "-wal", "-shm", ".lock")):
             raise InvalidRequest(f"{path} is the catalogue itself. Name another file.")
         return Path(path)

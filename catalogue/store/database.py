@@ -46,7 +46,7 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Connection]:
         """One consistent snapshot. It neither waits for a writer nor holds one up."""
-        with self._watching_protected_file(), self.translating_errors(), self.engine.connect() as connection:
+        with self._watching_protected_file(), self.translating_errors("read"), self.engine.connect() as connection:
             if self.location.path:
                 connection.exec_driver_sql("BEGIN")
             else:
@@ -109,23 +109,23 @@ class Database:
         self.engine.dispose()
 
     @contextmanager
-    def translating_errors(self) -> Iterator[None]:
+    def translating_errors(self, verb: str = "write to") -> Iterator[None]:
         # `from None`, because a driver's exception may show the URL.
         try:
             yield
         except exc.DBAPIError as error:
-            raise self._explain(error.orig or error, error.connection_invalidated) from None
+            raise self._explain(error.orig or error, error.connection_invalidated, verb) from None
         except sqlite3.Error as error:
-            raise self._explain(error, False) from None
+            raise self._explain(error, False, verb) from None
 
-    def _explain(self, error: BaseException, disconnected: bool) -> StoreError:
+    def _explain(self, error: BaseException, disconnected: bool, verb: str) -> StoreError:
         where = self.location
         cause = where.scrub(" ".join(str(error).split("\n")[0].split()))
         code = getattr(error, "sqlstate", None) or getattr(error, "sqlite_errorname", "")
         if code == "SQLITE_NOTADB":
             return StoreError(f"{where} is not a catalogue: it is not a SQLite file. It was left untouched.")
         if code.startswith(("SQLITE_READONLY", "25006", "42501")):
-            return NotWritable(f"Cannot write to the catalogue at {where}: {cause}.")
+            return NotWritable(f"Cannot {verb} the catalogue at {where}: {cause}.")
         if code.startswith(("SQLITE_FULL", "SQLITE_IOERR", "53100")):
             return StoreError(f"Cannot write to {where}: {cause}. Is the disk full? Nothing committed is lost.")
         if code.startswith("SQLITE_CORRUPT"):

@@ -1,5 +1,7 @@
 """What PostgreSQL needs. Nothing here outlasts a transaction, so a pooler may share the server's sessions."""
 
+from collections.abc import Iterable
+
 from sqlalchemy import Connection, Engine, create_engine, exc, text
 
 from catalogue.errors import StoreError
@@ -22,6 +24,10 @@ _TRY_LOCK = """
 _OF_EXTENSIONS = """
     SELECT relname FROM pg_class JOIN pg_depend ON classid = 'pg_class'::regclass AND objid = pg_class.oid
     WHERE deptype = 'e' AND pg_table_is_visible(pg_class.oid)"""
+_GRANTS_LIKE_VERSION_TABLE = f"""
+    SELECT format('GRANT %s ON %I TO %s', privilege_type, CAST(:name AS text),
+        CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END)
+    FROM pg_class, aclexplode(coalesce(relacl, acldefault('r', relowner))) WHERE oid = to_regclass('{VERSION_TABLE}')"""
 
 
 def engine_for(location: Location) -> Engine:
@@ -61,3 +67,10 @@ def tables_of_extensions(connection: Connection) -> set[str]:
     if connection.dialect.name != "postgresql":
         return set()
     return set(connection.exec_driver_sql(_OF_EXTENSIONS).scalars())
+
+
+def share_like_the_rest(connection: Connection, tables: Iterable[str]) -> None:
+    """Give each role the rights on these new tables that it has on the catalogue, so that it goes on working."""
+    for name in tables if connection.dialect.name == "postgresql" else ():
+        for grant in connection.scalars(text(_GRANTS_LIKE_VERSION_TABLE), {"name": name}).all():
+            connection.exec_driver_sql(grant.replace("%", "%%"))

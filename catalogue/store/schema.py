@@ -2,17 +2,18 @@
 
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from sqlalchemy import Connection, inspect
+from sqlalchemy import Connection, MetaData, inspect, select
 
 from catalogue.errors import StoreError
-from catalogue.store.database import Database, NoCatalogue
+from catalogue.store.database import Database, NoCatalogue, NotWritable
 from catalogue.store.models import REVISIONS, now
-from catalogue.store.postgres import VERSION_TABLE, tables_of_extensions
+from catalogue.store.postgres import VERSION_TABLE, share_like_the_rest, tables_of_extensions
 from catalogue.store.resources import shipped_folder
+from catalogue.store.shelves import has_unchecked_claims
 
 
 @dataclass(frozen=True)
@@ -32,19 +33,43 @@ class Upgrade:
     backup: Path | None = None
 
 
+class Outdated(StoreError):
+    """The database is from an earlier release, and cannot be brought up to date from here."""
+
+
 def ensure_current(database: Database) -> Upgrade:
     """Bring the schema up to date in one transaction. A SQLite file is copied first."""
     head = REVISIONS[-1]
     with database.read() as connection:
         found = revision_of(database, connection)
-    if found == head:
-        return Upgrade(head, head)
-    if database.read_only:
-        kind, state = (StoreError, f"has the older schema {found}") if found else (NoCatalogue, "is empty")
-        raise kind(f"The database at {database.location} {state}. Run `catalogue db upgrade` on it first.")
-    with upgrading(database) as (connection, upgrade):
-        migrate(connection, head)
+        if found == head and not (database.read_only and has_unchecked_claims(connection)):
+            return Upgrade(head, head)
+    if found is None and database.read_only:
+        raise NoCatalogue(f"The database at {database.location} is empty. Run `catalogue db upgrade` on it first.")
+    try:
+        with upgrading(database) as (connection, upgrade):
+            migrate(connection, head)
+    except NotWritable as error:
+        raise (Outdated(str(error)) if found else error) from None
     return upgrade
+
+
+def check_exists(db: str | None) -> None:
+    """Refuse a place that has no catalogue of any release, and create nothing there."""
+    with closing(Database(db, read_only=True)) as database, suppress(Outdated):
+        ensure_current(database)
+
+
+def copy_upgraded(original: Database, empty: Database) -> None:
+    """Copy a catalogue row by row, between any engines, and bring the copy's schema up to date."""
+    with original.read() as source, upgrading(empty) as (target, upgrade):
+        migrate(target, revision_of(original, source) or upgrade.new)
+        tables = MetaData()
+        tables.reflect(target, only=lambda name, _: name != VERSION_TABLE)
+        for table in tables.sorted_tables:
+            for batch in source.execute(select(table)).partitions(5000):
+                target.execute(table.insert(), [row._asdict() for row in batch])
+        migrate(target, upgrade.new)
 
 
 @contextmanager
@@ -58,7 +83,10 @@ def upgrading(database: Database, known: Sequence[str] = REVISIONS) -> Iterator[
         found = revision_of(database, connection, known)  # another process may have been first
         path = database.location.path
         backup = _back_up(path, found) if path and found and found != known[-1] else None
+        before = inspect(connection).get_table_names()
         yield connection, Upgrade(found, known[-1], backup)
+        if found:
+            share_like_the_rest(connection, set(inspect(connection).get_table_names()) - set(before))
         if path and connection.exec_driver_sql("PRAGMA foreign_key_check").first():
             raise StoreError("The upgrade would leave broken references between tables, so it was undone.")
 

@@ -85,6 +85,30 @@ def test_a_database_of_each_revision_opens_whole(revision, empty_db, tmp_path, m
         assert catalogue.verify().problems == ()
 
 
+@pytest.mark.parametrize("revision", schema.REVISIONS[:-1])
+def test_an_earlier_database_can_be_read_without_changing_it(revision, empty_db, tmp_path, monkeypatch, caplog):
+    ship_only(tmp_path, monkeypatch, "t12.toml")
+    stored_with(revision, empty_db, tmp_path)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    before = all_rows(empty_db)
+    with Catalogue(empty_db, read_only=True) as reader:
+        assert reader.show(OWN_DESIGN).sources[0].citation == "Our station's 2019 layout"
+        assert (reader.best(12, 3).optimality.status, reader.fields(), reader.is_new) == ("proven", [], False)
+        assert f"{reader.location} is from an earlier release" in caplog.text
+        for write in (reader.upgrade, reader.mend):
+            with pytest.raises(StoreError, match="Its owner can run"):
+                write()
+    assert (all_rows(empty_db), list(tmp_path.glob("catalogue-*"))) == (before, [])
+
+
+def test_a_nightly_dump_goes_on_after_a_new_release(cli, tmp_path, monkeypatch):
+    ship_only(tmp_path, monkeypatch)
+    stored_with("0002", str(tmp_path / "old.db"), tmp_path)
+    (tmp_path / "nightly.jsonl").write_text("last night's")
+    assert cli("db dump nightly.jsonl", db="old.db").status == 0
+    assert OWN_DESIGN in (tmp_path / "nightly.jsonl").read_text("utf-8")
+
+
 def test_a_failed_upgrade_changes_nothing(empty_db, tmp_path):
     stored_with("0001", empty_db, tmp_path)
     with closing(Database(empty_db)) as database, database.write() as connection:

@@ -12,6 +12,8 @@ from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from catalogue import CannotBeMet, Catalogue, InvalidRequest, StoreError
 from catalogue.store.database import Database
 from catalogue.store.locks import RefreshLock
+from tests.ingest.releases import ship_only
+from tests.store.test_schema import OWN_DESIGN, stored_with
 from tests.support import program, running, wait_for
 
 
@@ -124,6 +126,22 @@ def test_the_lock_outlasts_a_timeout_for_idle_transactions(new_db):
 def test_the_first_release_and_this_one_exclude_each_other(new_db):
     with refreshing(new_db):
         assert sql(new_db, f"SELECT pg_try_advisory_lock({0x5A17_0002})") == [False]
+
+
+def test_a_role_that_only_reads_goes_on_reading_through_an_upgrade(new_db, tmp_path, monkeypatch):
+    ship_only(tmp_path, monkeypatch)
+    stored_with("0002", new_db, tmp_path)
+    sql(new_db, 'CREATE ROLE "50% reader" LOGIN; GRANT SELECT ON ALL TABLES IN SCHEMA public TO "50% reader"')
+    as_reader = make_conninfo(new_db, user="50% reader")
+    for db in (as_reader, new_db, as_reader):
+        with Catalogue(db) as catalogue:
+            assert (catalogue.show(OWN_DESIGN).id, catalogue.fields()) == (OWN_DESIGN, [])
+    with Catalogue(as_reader) as reader:
+        with pytest.raises(StoreError, match=r"Cannot write.*permission denied"):
+            reader.mend()
+        sql(new_db, 'REVOKE SELECT ON field_records FROM "50% reader"')
+        with pytest.raises(StoreError, match=r"Cannot read.*permission denied"):
+            reader.fields()
 
 
 def test_an_extensions_table_is_no_obstacle(new_db):
