@@ -1,7 +1,6 @@
 """The methods that fill, check and copy a catalogue."""
 
 import gzip
-from collections import Counter
 from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
@@ -20,17 +19,14 @@ from catalogue.designs.sizes import (
     WindowLike,
     check_seconds,
     enumerated_sizes,
-    parse_span,
     whole_size,
 )
 from catalogue.ingest.outcomes import Ingested, Verification
 from catalogue.query import history
 from catalogue.query.choosing import filtered_sizes, window_for
 from catalogue.query.coverage import Coverage, coverage
-from catalogue.query.field_choosing import parse_shape
-from catalogue.query.field_lookup import field_sizes
 from catalogue.query.history import Run
-from catalogue.query.listing import page
+from catalogue.query.listing import FieldFilters, page
 from catalogue.search.cores import check_workers
 from catalogue.store.schema import Upgrade
 
@@ -181,7 +177,7 @@ class AdminMethods(Opened):
             t: The side of a square array, or a range such as "10-30".
             k: The number of controls, or a range.
             window: The percentage of plots for controls, such as "15-30". Default: any.
-            field: The held field sizes to take: a shape such as "12x20" or "12xauto", either way round, or "all".
+            field: The held field sizes to take: "12x20" or "12xauto", either way round, or "auto" for all.
             stop: Setting this ends the run early, as interrupted.
 
         Returns:
@@ -231,7 +227,7 @@ class AdminMethods(Opened):
         Args:
             t: The side of a square array, or a range such as "10-30".
             k: The number of controls, or a range.
-            field: The held field sizes to take: a shape such as "12x20" or "12xauto", either way round, or "all".
+            field: The held field sizes to take: "12x20" or "12xauto", either way round, or "auto" for all.
             deep: Also repeat the enumerations that ship, and those that take long. Needs genbg, and many minutes.
 
         Returns:
@@ -239,7 +235,7 @@ class AdminMethods(Opened):
 
         Raises:
             InvalidRequest: If an argument is malformed.
-            CannotBeMet: If no size matches.
+            CannotBeMet: If no square array could match.
             StoreError: If the database cannot be read.
 
         >>> catalogue.verify(12, 3).ok
@@ -276,6 +272,8 @@ class AdminMethods(Opened):
         Raises:
             StoreError: If the database cannot be written.
         """
+        if self._database is not self._named:
+            self._database.check_writable()
         self._holdings.seed()
         return self._upgrade
 
@@ -336,7 +334,7 @@ class AdminMethods(Opened):
 
         Args:
             folder: Where the files go.
-            field: Held field sizes to ship from now on: a shape such as "12x20", or "all".
+            field: Held field sizes to ship from now on: "12x20", "12xauto", or "auto" for all.
 
         Returns:
             How many sizes were written.
@@ -348,27 +346,18 @@ class AdminMethods(Opened):
         """
         from catalogue.ingest.seed_files import write_records
 
-        is_new = _field_filter(field, None)
         with self._holdings.read() as connection:
-            return write_records(connection, Path(folder), [*filter(is_new, field_sizes(connection))])
+            added = [] if field is None else FieldFilters.parse(field).sizes(connection)
+            return write_records(connection, Path(folder), [size.wide for size in added])
 
 
 def _only(
     t: SpanLike, k: SpanLike, window: WindowLike | None, field: str | None
-) -> tuple[set[Size] | None, Callable[[FieldSize], bool]]:
+) -> tuple[set[Size] | None, Callable[[FieldSize], object]]:
     """The square sizes that the filters take (None for all), and a test for the field sizes."""
     if all(given is None for given in (t, k, window, field)):
-        return None, _field_filter("all", None)
+        return None, FieldFilters().match
     if field is not None and t is None and window is None:
-        return set(), _field_filter(field, k)
-    return set(filtered_sizes(t, k, window_for(t, k, window, ANY_PERCENTAGE))), _field_filter(field, k)
-
-
-def _field_filter(field: str | None, k: SpanLike) -> Callable[[FieldSize], bool]:
-    if field is None:
-        return lambda size: False
-    sides = []
-    if str(field).strip().lower() != "all":
-        sides = [side for side in parse_shape(field) if side]
-    ks = parse_span("k", k)
-    return lambda size: Counter(sides) <= Counter([size.rows, size.columns]) and (ks is None or size.k in ks)
+        return set(), FieldFilters.parse(field, k).match
+    squares = set(filtered_sizes(t, k, window_for(t, k, window, ANY_PERCENTAGE)))
+    return squares, (lambda size: False) if field is None else FieldFilters.parse(field, k).match

@@ -10,16 +10,15 @@ from typing import Any
 import click
 
 from catalogue.cli import options
+from catalogue.cli.design_files import held_fields
 from catalogue.cli.options import FILE, open_catalogue
 from catalogue.cli.printing import Facts, Printable, emit, labelled, note, number, table
 from catalogue.cli.progress import Reporter
 from catalogue.ingest.outcomes import Ingested
 from catalogue.messages import counted
 from catalogue.query.history import Run
-
-_field = click.option(
-    "--field", metavar="RxC", help="The held field sizes of this shape, such as 12x20 or 12xauto, or `all` of them."
-)
+from catalogue.store.database import NoCatalogue
+from catalogue.store.schema import check_exists
 
 
 @click.group()
@@ -86,7 +85,7 @@ def _stopping_on_signals() -> Iterator[Event]:
 @click.option("--seconds", type=float, default=600, show_default=True, metavar="S", help="The budget.")
 @options.workers
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-@options.together(options.seed, options.spans, options.window("any"), _field, options.style)
+@options.together(options.seed, options.spans, options.window("any"), held_fields, options.style)
 def refresh(style: str, **request: Any) -> int:
     """Run the nightly job, and print what improved.
 
@@ -120,7 +119,7 @@ def runs(style: str, limit: int) -> None:
 
 
 @click.command()
-@options.together(options.spans, _field)
+@options.together(options.spans, held_fields)
 @click.option(
     "--deep", is_flag=True, help="Also repeat the enumerations behind the proofs. Needs genbg, and many minutes."
 )
@@ -135,7 +134,9 @@ def verify(style: str, **request: Any) -> int:
         *result.problems,
         f"Checked {counted(result.designs, 'design')} of {counted(result.sizes, 'size')}. {outcome}",
     )
-    if not request["deep"]:
+    if result.ok and not result.sizes:
+        note("No size that is held matches, so no design was checked.")
+    elif not request["deep"]:
         note("Enumerations that ship, or that take long, were not repeated. --deep repeats them.")
     return int(not result.ok)
 
@@ -166,7 +167,7 @@ def upgrade(style: str) -> None:
 def dump(path: Path, style: str) -> None:
     """Write a complete copy as JSON Lines, compressed if FILE ends in .gz."""
     if path.exists():
-        open_catalogue(read_only=True)  # a mistyped --db must not replace a backup with a new catalogue
+        check_exists(click.get_current_context().obj)  # a mistyped --db must not replace a backup with a new catalogue
     count = open_catalogue().dump(path)
     Facts(file=str(path), designs=count).emit(
         style, f"Wrote {count:,} designs, their sources and the history to {path}."
@@ -205,7 +206,7 @@ def mend(style: str) -> None:
 
 @db.command("write-seed")
 @click.argument("folder", type=FILE)
-@options.together(_field, options.style)
+@options.together(held_fields, options.style)
 def write_seed(folder: Path, field: str | None, style: str) -> None:
     """Write this catalogue's records in the form that a release ships.
 
@@ -220,8 +221,6 @@ def write_seed(folder: Path, field: str | None, style: str) -> None:
 @click.option("--port", type=int, default=8000, show_default=True, metavar="P", help="0 takes any free port.")
 def serve(host: str, port: int) -> None:
     """Serve the pages and the HTTP API. It never changes a catalogue."""
-    from catalogue.store.database import NoCatalogue
-
     try:
         catalogue = open_catalogue(read_only=True)
     except NoCatalogue:

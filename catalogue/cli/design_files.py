@@ -12,7 +12,7 @@ from catalogue.messages import counted
 from catalogue.query.assessment import Skipped
 from catalogue.trials.options import FieldOptions
 
-_field = click.option(
+held_fields = click.option(
     "--field", metavar="RxC", help="The fields held, in place of square arrays: 12x20, 12xauto, or auto for all."
 )
 
@@ -39,7 +39,7 @@ def import_(style: str, **request: Any) -> None:
 
 
 @click.command()
-@options.together(options.output, options.spans, options.lines, options.window(), options.family, _field)
+@options.together(options.output, options.spans, options.lines, options.window(), options.family, held_fields)
 @click.option(
     "--all", "all_designs", is_flag=True, help="Every design held, not the best alone. It has no default window."
 )
@@ -60,7 +60,7 @@ def export(style: str, path: Path, **filters: Any) -> None:
     options.lines,
     options.window("15-30, unless both -t and -k are given"),
     options.family,
-    _field,
+    held_fields,
 )
 @click.option("--since", metavar="DATE|RUN", help="Show what changed from this date (UTC), or after this run.")
 @options.style

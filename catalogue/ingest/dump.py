@@ -17,6 +17,7 @@ from sqlalchemy import Column, Connection, select, type_coerce
 from sqlalchemy.types import NullType
 
 from catalogue.errors import InvalidFile
+from catalogue.progress import Progress
 from catalogue.store import models
 from catalogue.store.shelves import FIELDS, SHELVES, SQUARES, Shelf
 
@@ -32,6 +33,10 @@ PLAIN = {model.__tablename__: model for model in (*_BEFORE_DESIGNS, *_AFTER_DESI
 DESIGNS = {shelf.designs.__tablename__: shelf for shelf in SHELVES}
 # What is computed, or was checked in one database and has to be again in the next.
 _NOT_DUMPED = ("class_id", "design_id", "fingerprint", "checked", "checked_seconds", "searched", "searched_cyclic")
+
+
+class BrokenOff(Exception):
+    """A compressed dump can be read no further."""
 
 
 def dumped_columns(model: Any) -> list[Column]:
@@ -101,7 +106,7 @@ def _with_printed_values(source: dict[str, Any]) -> dict[str, Any]:
         return source  # damaged, as restoring will say
 
 
-def read_lines(path: Path) -> Iterator[tuple[int, bytes]]:
+def read_lines(path: Path, progress: Progress) -> Iterator[tuple[int, bytes]]:
     """The numbered lines of a dump of any version so far, after the first."""
     try:
         with path.open("rb") as raw:
@@ -109,9 +114,14 @@ def read_lines(path: Path) -> Iterator[tuple[int, bytes]]:
             numbered = enumerate(iter(lambda: file.readline(_LONGEST_LINE), b""), 1)
             lines = ((number, line) for number, line in numbered if line.strip())
             _check_heading(path, next(lines, (0, b""))[1])
-            yield from lines
-    except (OSError, EOFError, zlib.error) as error:
-        raise InvalidFile(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None
+            length = path.stat().st_size if raw.seekable() else 0
+            for line in lines:
+                progress("Restoring", length and raw.tell() - 1, length)
+                yield line
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise BrokenOff(f"its compression is broken ({error})") from None
+    except OSError as error:
+        raise InvalidFile(f"Cannot read {path}: {error.strerror or error}.") from None
 
 
 def _check_heading(path: Path, line: bytes) -> None:

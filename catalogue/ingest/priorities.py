@@ -57,7 +57,7 @@ def square_priorities(connection: Connection, only: Collection[Size] | None) -> 
     return Priorities(found)
 
 
-def field_priorities(connection: Connection, wanted: Callable[[FieldSize], bool]) -> Priorities[FieldSize]:
+def field_priorities(connection: Connection, wanted: Callable[[FieldSize], object]) -> Priorities[FieldSize]:
     """A size that someone has just asked for has had little search, so it comes before those that ship."""
     found = []
     for size, row in held_sizes(connection, FIELDS).items():

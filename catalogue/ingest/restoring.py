@@ -40,14 +40,20 @@ def restore(connection: Connection, path: Path, progress: Progress, *, mend: boo
     filling = _Filling(connection, progress, mend)
     counts: Counter[str] = Counter()
     expected = None
-    for number, line in dump.read_lines(path):
-        with filling.guarding(f"Line {number} of {path}", line[:100_000].decode(errors="replace")):
-            row = json.loads(line)
-            if row["table"] == "end":
-                expected = {name: count for name, count in row.items() if name != "table"}
-            else:
-                counts[row["table"]] += 1
-                filling.add(row)
+    try:
+        for number, line in dump.read_lines(path, progress):
+            with filling.guarding(f"Line {number} of {path}", line[:100_000].decode(errors="replace")):
+                row = json.loads(line)
+                if row["table"] == "end":
+                    expected = {name: count for name, count in row.items() if name != "table"}
+                else:
+                    counts[row["table"]] += 1
+                    filling.add(row)
+    except dump.BrokenOff as error:
+        if not counts:
+            raise InvalidFile(f"Cannot read {path}: {error}.") from None
+        with filling.guarding(f"The end of {path}", None):
+            raise ValueError(error) from None
     if expected != counts:
         if not mend:
             raise InvalidFile(f"{path} is incomplete: rows are missing. Nothing was restored. --mend takes the rest.")
@@ -61,7 +67,8 @@ def mend(connection: Connection, progress: Progress) -> int:
     for table in reversed(models.Base.metadata.sorted_tables):
         connection.execute(delete(table))
     filling = _Filling(connection, progress, mend=True)
-    for row in held:
+    for done, row in enumerate(held):
+        progress("Mending", done, len(held))
         with filling.guarding(f"A row of {row['table']}", row):
             filling.add(row)
     return filling.finish()
@@ -156,7 +163,6 @@ class _Filling:
         sources = list(self._sources(shelf, row["sources"]))
         self.waiting += [(shelf, Candidate(m, source, precedence), at) for m in measures for source, at in sources]
         self.designs += 1
-        self.progress("Restoring", self.designs, 0)
 
     def _design(self, shelf: Shelf, row: dict[str, Any]) -> AnyDesign:
         design: AnyDesign

@@ -45,7 +45,7 @@ def verify(
     connection: Connection,
     progress: Progress,
     squares: Collection[Size] | None,
-    wants_field: Callable[[FieldSize], bool],
+    wants_field: Callable[[FieldSize], object],
     deep: bool,
 ) -> Verification:
     """`deep` also repeats the enumerations that ship, and those that take long."""

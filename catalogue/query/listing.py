@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection
 
-from catalogue.designs.sizes import Size, SpanLike, Window, WindowLike, whole_number
+from catalogue.designs.field import FieldSize
+from catalogue.designs.sizes import Size, SpanLike, Window, WindowLike, parse_span, whole_number
 from catalogue.errors import NotFound
-from catalogue.query import lookup
+from catalogue.query import field_lookup, lookup
 from catalogue.query.choosing import check_family, filtered_sizes, window_for
+from catalogue.query.field_choosing import parse_shape
+from catalogue.query.fields import FieldRecord
 from catalogue.query.results import ROW_COLUMNS, Design
 
 if TYPE_CHECKING:
@@ -80,6 +83,29 @@ class Filters:
 
     def fetch(self, connection: Connection, ids: Sequence[str]) -> Iterator[Design]:
         return (with_spare_plots(design, self.lines) for design in lookup.fetch(connection, ids))
+
+
+@dataclass(frozen=True)
+class FieldFilters:
+    """Which held field sizes to take. A side that is `auto` matches any, and a shape matches either way round."""
+
+    rows: int | None = None
+    columns: int | None = None
+    k: range | None = None
+
+    @classmethod
+    def parse(cls, field: str | None, k: SpanLike = None) -> "FieldFilters":
+        return cls(*parse_shape("auto" if field is None else field), parse_span("k", k))
+
+    def sizes(self, connection: Connection) -> list[FieldSize]:
+        """Those that match and have a record, smallest first, each lying as asked."""
+        return [*filter(None, map(self.match, field_lookup.field_sizes(connection)))]
+
+    def records(self, connection: Connection) -> list[FieldRecord]:
+        return [*filter(None, (field_lookup.held_field(connection, size) for size in self.sizes(connection)))]
+
+    def match(self, size: FieldSize) -> FieldSize | None:
+        return size.lying_as(self.rows, self.columns) if self.k is None or size.k in self.k else None
 
 
 def with_spare_plots(design: Design, lines: int | None) -> Design:

@@ -172,8 +172,8 @@ def _records(records: Sequence[FieldRecord]) -> Iterator[str | Table | Chart]:
     cited = [
         [*_size_cells(record.size), Cell(source.citation)]
         for record in records
+        if all(source.kind != "search" for source in record.sources)
         for source in record.sources
-        if source.kind in ("literature", "file")
     ]
     if cited:
         yield Table("Sources of designs that this catalogue did not find itself", [*_SIZE_HEADER, "Source"], cited)

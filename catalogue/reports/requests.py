@@ -19,17 +19,15 @@ from catalogue.designs.sizes import (
     SpanLike,
     Window,
     WindowLike,
-    parse_span,
 )
 from catalogue.errors import CannotBeMet, InvalidRequest, NotFound
 from catalogue.formats.output import format_of, replacing
 from catalogue.progress import Progress
 from catalogue.query import field_lookup, history, lookup
 from catalogue.query.choosing import window_for
-from catalogue.query.field_choosing import parse_shape
 from catalogue.query.fields import FieldRecord
 from catalogue.query.holdings import Holdings
-from catalogue.query.listing import Filters
+from catalogue.query.listing import FieldFilters, Filters
 from catalogue.reports import contents, exports, writers
 from catalogue.store.database import NotWritable
 
@@ -62,9 +60,7 @@ class Selection:
         for name in ("t", "lines", "window", "family"):
             if getattr(self, name) not in (None, "any"):
                 raise InvalidRequest(f"The option {name} is for square arrays. Field designs take only field and k.")
-        shape = parse_shape("auto" if self.field is None else self.field)
-        sizes = [size.lying_as(*shape) for size in field_lookup.field_sizes(connection, k=parse_span("k", self.k))]
-        return [record for size in sizes if size and (record := field_lookup.held_field(connection, size))]
+        return FieldFilters.parse(self.field, self.k).records(connection)
 
 
 def _held_fields(connection: Connection, selection: Selection) -> list[FieldRecord]:

@@ -1,5 +1,6 @@
 """Forged claims and damaged values, in a dump and in a database, and the ways to mend them."""
 
+import gzip
 import json
 import shutil
 import sqlite3
@@ -10,10 +11,8 @@ import pytest
 
 from catalogue import AuxiliaryDesign, Catalogue, InvalidFile, StoreError
 from catalogue.designs.exact import exact_a_abd
-from catalogue.designs.field import FieldSize
 from catalogue.ingest import intake, size_facts
 from catalogue.ingest.measure import candidate
-from catalogue.query import searches
 from catalogue.store.resources import seed_digest
 from catalogue.store.rows import Source
 from tests.ingest.releases import ship_only
@@ -37,8 +36,7 @@ def files(tmp_path_factory):
     Catalogue(folder / "empty.db").close()
     with pytest.MonkeyPatch.context() as patch, Catalogue(folder / "used.db") as catalogue:
         ship_only(folder, patch, "t10.toml", "t12.toml")
-        size = FieldSize.checked(5, 7, 2, 15)
-        searches.search_field(catalogue._holdings, size, seed=1, seconds=None, work=2, fresh=True, workers=1)
+        catalogue.search(field="5x7", k=2, control_plots=15, seed=1, work=2, workers=1)
         change(catalogue.location, "UPDATE field_sizes SET searched = true")
         catalogue.ingest_cyclic(12, 3)
         catalogue.refresh(60, t=10, k=4, workers=1)
@@ -100,8 +98,8 @@ def forged_by_the_release(tmp_path):
 
 def test_claims_that_the_release_restored_are_checked_on_upgrading(forged_by_the_release, cli):
     Catalogue(forged_by_the_release).close()
-    with Catalogue(forged_by_the_release, read_only=True) as reader, pytest.raises(StoreError, match="db upgrade"):
-        reader.best(10, 3)
+    with Catalogue(forged_by_the_release, read_only=True) as reader:
+        assert_set_right(reader)
     outcome = cli("verify", db=forged_by_the_release)
     assert "t=10, k=3 is retracted" in outcome.err
     assert "Retracted earlier" in outcome.out
@@ -236,7 +234,7 @@ def test_a_design_under_a_proof_is_refused(catalogue, monkeypatch):
 
 COMMANDS = [
     *("best -t 12 -k 3", "list -t 12", "show t12k3-up75wv4cdpnl", "classes -t 12 -k 3", "evaluate --spacings 3,4,5"),
-    *("plan -t 12 -k 3", "export -t 12 -o all.csv", "runs", "db dump all.jsonl", "verify -t 12 -k 2-3 --field all"),
+    *("plan -t 12 -k 3", "export -t 12 -o all.csv", "runs", "db dump all.jsonl", "verify -t 12 -k 2-3 --field auto"),
     *("best --field 5x7 -k 2 --control-plots 15", "ingest constructions -t 12 -k 3"),
 ]
 DAMAGE = {
@@ -264,7 +262,7 @@ def test_a_damaged_value_gets_a_message_and_can_be_mended(cli, sqlite_db, table,
         assert outcome.status == 1 or not command.startswith("verify")
     assert cli("db mend", db=db).status == 0
     with Catalogue(db) as catalogue:
-        assert catalogue.verify(12, "2-3", field="all").problems == ()
+        assert catalogue.verify(12, "2-3", field="auto").problems == ()
         assert catalogue.best(12, 3).optimality.status == "proven"
         assert (catalogue.coverage().field_designs, len(catalogue.runs())) == (1, 1)
 
@@ -317,3 +315,12 @@ def test_a_cut_or_garbled_dump_can_be_mended(empty_db, tmp_path):
         kept = sum(row["table"] == "designs" for row in rows_of(DATA / "dump-1.jsonl")[1:20])
         assert catalogue.restore(tmp_path / "cut.jsonl", mend=True) == kept
         assert "incomplete" in catalogue.verify(10, 3).retractions[1]
+
+
+def test_a_compressed_dump_that_was_cut_can_be_mended(new_db, tmp_path):
+    whole = gzip.compress((DATA / "dump-1.jsonl").read_bytes())
+    (tmp_path / "cut.gz").write_bytes(whole[: len(whole) * 2 // 3])
+    with Catalogue(new_db) as catalogue:
+        with pytest.raises(InvalidFile, match=r"compression is broken.*--mend"):
+            catalogue.restore(tmp_path / "cut.gz")
+        assert 0 < catalogue.restore(tmp_path / "cut.gz", mend=True) <= rows_of(DATA / "dump-1.jsonl")[-1]["designs"]

@@ -17,7 +17,7 @@ from catalogue.designs.field import FieldSize
 from catalogue.designs.full_model import array_metrics
 from catalogue.ingest import field_units
 from catalogue.ingest.refresh import RefreshOptions, _Run
-from catalogue.query import field_lookup, searches
+from catalogue.query import field_lookup
 from catalogue.search.rectangular import portfolio
 from catalogue.store.values import exact_in, exact_text
 from tests.ingest.releases import ship_only
@@ -63,34 +63,43 @@ def searched(monkeypatch):
     return calls
 
 
+def options_for(size):
+    named = {"k": size.k, "control_plots": size.control_plots, "variance_ratio": size.variance_ratio}
+    return {"field": f"{size.rows}x{size.columns}", **named}
+
+
+def best(catalogue, size):
+    return catalogue.best(**options_for(size))
+
+
 def layout_file(folder, design, name="layout.json"):
     (folder / name).write_text(json.dumps(design.array))
     return folder / name
 
 
 def test_a_size_and_its_transpose_share_one_record(small, searched):
-    tall, wide = small._holdings.best_field(TALL), small._holdings.best_field(TALL.wide)
+    tall, wide = best(small, TALL), best(small, TALL.wide)
     assert (tall.size, tall.design.cells.shape, tall.best_id) == (TALL, (9, 6), tall.id)
     assert (wide.design, wide.a_tt_exact) == (tall.design.transposed(), tall.a_tt_exact)
     assert tall.a_tt == pytest.approx(array_metrics(tall.design.cells).a_tt)
-    assert small._holdings.show_field(f" {tall.id.upper()} ") == replace(tall, class_members=(tall.id,))
-    assert small._holdings.show_field(wide.id).design == wide.design
+    assert small.show(f" {tall.id.upper()} ") == replace(tall, class_members=(tall.id,))
+    assert small.show(wide.id).design == wide.design
     assert (len(searched), small.coverage().field_designs, small.verify().problems) == (1, 1, ())
     for wrong in (tall.id[:-1] + "1", "r0c6k2n18-" + "a" * 12, "r9c6k2n18-" + "a" * 12):
         with pytest.raises(NotFound):
-            small._holdings.show_field(wrong)
+            small.show(wrong)
 
 
 def test_each_model_has_its_own_record_and_says_what_it_assumes(small, tmp_path):
-    fixed = small._holdings.best_field(TALL)
+    fixed = best(small, TALL)
     path = tmp_path / "same.json"
     path.write_text(json.dumps({"array": fixed.array, "variance_ratio": 0.5}))
     [random] = small.import_files(path)
     assert (random.id, random.model, random.verdict) == (fixed.id, "random", "new_record")
     assert random.a_tt == pytest.approx(array_metrics(fixed.design.cells, 0.5).a_tt)
     assert "0.5 times the plot variance" in random.optimality.reason
-    assert small._holdings.best_field(TALL).a_tt == small._holdings.show_field(fixed.id).a_tt == fixed.a_tt
-    assert small._holdings.show_field(fixed.id, 3).a_tt == pytest.approx(array_metrics(fixed.design.cells, 3).a_tt)
+    assert best(small, TALL).a_tt == small.show(fixed.id).a_tt == fixed.a_tt
+    assert small.show(fixed.id, variance_ratio=3).a_tt == pytest.approx(array_metrics(fixed.design.cells, 3).a_tt)
     held = small.coverage()
     assert (held.field_designs, held.field_sizes, small.verify().problems) == (1, 2, ())
 
@@ -98,7 +107,7 @@ def test_each_model_has_its_own_record_and_says_what_it_assumes(small, tmp_path)
 def test_a_first_answer_starts_from_square_records_and_shows_progress(small, searched):
     tasks = []
     small._holdings.progress = lambda task, done, total: tasks.append((task, total))
-    record = small._holdings.best_field(FieldSize.checked(12, 12, 1, 36))
+    record = best(small, FieldSize.checked(12, 12, 1, 36))
     square = small.best(12, 3)
     assert square.auxiliary in searched[0]["starts"]
     assert record.a_tt <= square.a_tt + 1e-12
@@ -107,15 +116,15 @@ def test_a_first_answer_starts_from_square_records_and_shows_progress(small, sea
 
 def test_a_reader_and_an_evaluation_store_nothing_and_remember(small, empty_db, searched):
     with Catalogue(empty_db, read_only=True) as reader:
-        first = reader._holdings.best_field(TALL)
-        assert reader._holdings.best_field(TALL) == first
-        assert reader._holdings.show_field(first.design.transposed().id).a_tt == first.a_tt
+        first = best(reader, TALL)
+        assert best(reader, TALL) == first
+        assert reader.show(first.design.transposed().id).a_tt == first.a_tt
         with pytest.raises(NotFound, match="best --field 80x80 -k 4 --control-plots 1280"):
-            reader._holdings.best_field(FieldSize.checked(80, 80, 4, 1280))
+            best(reader, FieldSize.checked(80, 80, 4, 1280))
     assert len(searched) == 1
     assert small._holdings.best_field(TALL, store=False) == first
     assert small.coverage().field_sizes == 0
-    assert small._holdings.best_field(TALL) == first
+    assert best(small, TALL) == first
     assert (len(searched), small.coverage().field_sizes) == (2, 1)
 
 
@@ -123,13 +132,13 @@ def test_a_poor_import_is_not_the_answer_unsearched(small, empty_db, tmp_path):
     [poor] = small.import_files(layout_file(tmp_path, POOR), citation="Our 2019 layout")
     assert (poor.verdict, poor.design, poor.stored) == ("new_record", POOR, True)
     with Catalogue(empty_db, read_only=True) as reader:
-        assert reader._holdings.best_field(TALL).a_tt < poor.a_tt
-    best = small._holdings.best_field(TALL)
-    shown = small._holdings.show_field(poor.id)
-    assert (shown.optimality.status, shown.best_id, shown.sources) == ("dominated", best.id, poor.sources)
-    assert shown.relative_efficiency == pytest.approx(best.a_tt / poor.a_tt)
+        assert best(reader, TALL).a_tt < poor.a_tt
+    record = best(small, TALL)
+    shown = small.show(poor.id)
+    assert (shown.optimality.status, shown.best_id, shown.sources) == ("dominated", record.id, poor.sources)
+    assert shown.relative_efficiency == pytest.approx(record.a_tt / poor.a_tt)
     with small._database.read() as connection:
-        assert [found.id for found in field_lookup.all_field_designs(connection, TALL)] == [best.id, poor.id]
+        assert [found.id for found in field_lookup.all_field_designs(connection, TALL)] == [record.id, poor.id]
 
 
 def test_an_import_is_classified(small, tmp_path):
@@ -140,7 +149,7 @@ def test_an_import_is_classified(small, tmp_path):
     found = small.import_files(paths)
     assert [item.verdict for item in found] == ["new_record", "isomorphic", "held"]
     assert found[1].isomorphic_to == POOR.transposed().id
-    assert set(small._holdings.show_field(twin.id).class_members) == {twin.id, POOR.transposed().id}
+    assert set(small.show(twin.id).class_members) == {twin.id, POOR.transposed().id}
 
 
 def test_an_uneven_layout_is_refused_with_the_reason(catalogue, tmp_path):
@@ -149,20 +158,20 @@ def test_an_uneven_layout_is_refused_with_the_reason(catalogue, tmp_path):
     with pytest.raises(InvalidDesign, match="not evenly spread: row 5 has 6 of them"):
         catalogue.import_files([layout_file(tmp_path, POOR, "good.json"), layout_file(tmp_path, FieldDesign(cells))])
     with pytest.raises(NotFound):
-        catalogue._holdings.show_field(POOR.id)
+        catalogue.show(POOR.id)
 
 
 def test_a_disconnected_layout_is_held_but_is_no_record(small, tmp_path):
     apart = FieldDesign(np.kron(np.eye(2, dtype=int), np.ones((3, 4), int)))
     [found] = small.import_files(layout_file(tmp_path, apart))
     assert (found.connected, found.a_tt, found.verdict) == (False, None, "new")
-    assert (small._holdings.show_field(apart.id).connected, small.coverage().field_sizes) == (False, 0)
+    assert (small.show(apart.id).connected, small.coverage().field_sizes) == (False, 0)
     assert small.verify().problems == ()
 
 
 def test_a_search_repeats_and_never_worsens_the_record(small):
     def search(**options):
-        return searches.search_field(small._holdings, TALL, seconds=None, workers=1, **options)
+        return small.search(**options_for(TALL), workers=1, **options)
 
     first = search(seed=4, work=2, fresh=True)
     assert (first.new_record, first.rows, first.start_id) == (True, 9, None)
@@ -173,13 +182,13 @@ def test_a_search_repeats_and_never_worsens_the_record(small):
 
 def test_a_dump_carries_field_designs_but_not_the_claim_to_have_searched(small, tmp_path, searched):
     small.import_files(layout_file(tmp_path, POOR))
-    best = small._holdings.best_field(TALL)
-    random = small._holdings.best_field(replace(TALL, variance_ratio=0.25))
+    record = best(small, TALL)
+    random = best(small, replace(TALL, variance_ratio=0.25))
     small.dump(tmp_path / "first.jsonl")
     with Catalogue(tmp_path / "back.db") as back:
         back.restore(tmp_path / "first.jsonl")
         back.dump(tmp_path / "second.jsonl")
-        assert back._holdings.show_field(random.id, 0.25).a_tt_exact == random.a_tt_exact
+        assert back.show(random.id, variance_ratio=0.25).a_tt_exact == random.a_tt_exact
     assert (tmp_path / "second.jsonl").read_bytes() == (tmp_path / "first.jsonl").read_bytes()
 
     def keep_the_poor_design(row):
@@ -187,7 +196,7 @@ def test_a_dump_carries_field_designs_but_not_the_claim_to_have_searched(small, 
 
     with Catalogue(tmp_path / "forged.db") as other:
         other.restore(forged(tmp_path, keep_the_poor_design, tmp_path / "first.jsonl"))
-        assert other._holdings.best_field(TALL).id == best.id
+        assert best(other, TALL).id == record.id
 
 
 @pytest.mark.parametrize(
@@ -208,7 +217,7 @@ def test_a_dump_carries_field_designs_but_not_the_claim_to_have_searched(small, 
 @pytest.mark.parametrize("empty_db", ["sqlite"], indirect=True)
 def test_verify_finds_damage_to_a_field_design(small, empty_db, tmp_path, damage, problem):
     small.import_files(layout_file(tmp_path, POOR))
-    small._holdings.best_field(TALL)
+    best(small, TALL)
     change(empty_db, damage)
     assert small.verify(12).problems == () or "source" in problem
     assert any(problem in found for found in small.verify(field="9xauto").problems)
@@ -224,11 +233,11 @@ def test_a_refresh_improves_the_fields_asked_for_and_reports_them(catalogue, cli
         return real(size, seed, starts, 0.1)
 
     monkeypatch.setattr(field_units, "search_unit", once)
-    run = cli("refresh --seconds 600 --workers 1 -t 14 -k 2-3 --field all --format json").json
+    run = cli("refresh --seconds 600 --workers 1 -t 14 -k 2-3 --field auto --format json").json
     assert (units, run["status"], run["units"], run["note"]) == ([TALL.wide], "finished", 2, None)
     [change] = run["field_improvements"]
     assert (change["old_id"], change["old_a_tt"], change["rows"]) == (POOR.wide().id, poor.a_tt, 6)
-    assert change["new_a_tt"] == catalogue._holdings.show_field(change["new_id"]).a_tt < poor.a_tt
+    assert change["new_a_tt"] == catalogue.show(change["new_id"]).a_tt < poor.a_tt
     assert cli("runs --format json").json == [run]
 
 
@@ -238,6 +247,10 @@ def test_fields_take_every_other_turn_and_the_least_searched_goes_first(catalogu
     sizes = [task.size for task in islice(run._tasks(), 6)]
     assert sizes[::2] == [TALL.wide] * 3
     assert not any(isinstance(size, FieldSize) for size in sizes[1::2])
+
+
+def test_verify_says_when_nothing_matches(cli):
+    assert "no design was checked" in cli("verify --field 3x77").err
 
 
 @pytest.mark.parametrize("style", ["table", "json", "csv"])
@@ -255,12 +268,11 @@ def test_a_superseded_design_goes_on_shipping(tmp_path, monkeypatch):
             if release == 0:
                 ids += [catalogue.import_files(layout_file(tmp_path, POOR))[0].id]
             else:
-                options = {"seed": 1, "seconds": None, "work": 2, "fresh": True, "workers": 1}
-                ids += [searches.search_field(catalogue._holdings, TALL, **options).id]
+                ids += [catalogue.search(**options_for(TALL), seed=1, work=2, fresh=True, workers=1).id]
             ids += [catalogue.search(26, 4, seed=1, work=work, fresh=True).id]
             catalogue.write_seed(records, field="6x9" if release == 0 else None)
     with Catalogue(tmp_path / "new.db") as new:
-        found = [new._holdings.show_field(name) if name[0] == "r" else new.show(name) for name in ids]
+        found = [new.show(name) for name in ids]
         assert [design.best_id for design in found] == ids[2:] * 2
         assert len(set(ids)) == 4
         new.write_seed(tmp_path / "again")
@@ -290,13 +302,20 @@ def test_the_shipped_fields_meet_their_targets(shipped):
     assert beaten >= 12
 
 
-def test_a_held_field_needs_no_heavy_import(seeded_file):
+def test_a_held_field_needs_no_heavy_import(shipped):
     script = f"""
 import sys
 from catalogue import Catalogue
-from catalogue.designs.field import FieldSize
-holdings = Catalogue({str(seeded_file)!r})._holdings
-print(holdings.show_field(holdings.best_field(FieldSize.checked(20, 12, 4, 48)).id).to_dict()["rows"])
+catalogue = Catalogue({shipped.location!r}, read_only=True)
+print(catalogue.show(catalogue.best(field="20x12", k=4, control_plots=48).id).to_dict()["rows"])
 print(*{{"numba", "flint", "scipy", "igraph", "pandas", "alembic"}} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["20"]
+
+
+@pytest.mark.parametrize(("field", "count"), [("auto", 1), ("9xauto", 1), ("autox9", 1), ("6x9", 1), ("9x9", 0)])
+@pytest.mark.parametrize("empty_db", ["sqlite"], indirect=True)
+def test_every_command_chooses_held_fields_alike(small, tmp_path, field, count):
+    small.import_files(layout_file(tmp_path, POOR))
+    assert len(small.fields(field)) == small.verify(field=field).sizes == count
+    assert small.write_seed(tmp_path / "with", field=field) - small.write_seed(tmp_path / "without") == count

@@ -86,7 +86,7 @@ def test_verify_finds_damage(cli, sqlite_db, damage, problem):
 
 def test_a_new_catalogue_verifies(shipped):
     result = shipped.verify()
-    assert (result.problems, result.sizes) == ((), 425)
+    assert (result.problems, result.sizes) == ((), 425 + len(shipped.fields()))
 
 
 def test_a_search_is_stored_with_what_repeats_it(catalogue, tmp_path):

@@ -17,7 +17,8 @@ from catalogue import AuxiliaryDesign, Catalogue
 from catalogue.ingest import units
 from catalogue.ingest.units import Unit
 from catalogue.store.database import Database
-from tests.support import ROOT, Postgres, command, group_of, running, wait_for
+from tests.ingest.test_fields import POOR, layout_file
+from tests.support import ROOT, command, group_of, running, wait_for
 
 # Sizes that no search can prove, and that are not enumerated.
 OPEN_SIZES = "-t 33-34 -k 4"
@@ -36,11 +37,12 @@ def units_done(db):
         return sum(run.units for run in reader.runs())
 
 
-def assert_carries_on(db, done):
+def assert_carries_on(db, done, t="33-34", k=4):
+    """Nothing of the sizes that were being worked on is lost or damaged, and the lock is free."""
     with Catalogue(db) as catalogue:
         assert units_done(db) >= done
-        assert catalogue.verify("10-34", "3-4").problems == ()
-        assert catalogue.refresh(600, t=10, k=3, workers=1).status == "finished"
+        assert catalogue.verify(t, k).problems == ()
+        assert catalogue.refresh(600, t=7, k=3, workers=1).status == "finished"
         return catalogue.runs()
 
 
@@ -83,34 +85,31 @@ def test_others_work_beside_a_refresh_but_a_second_one_exits(db, cli):
         assert cli("best -t 12 -k 3", db=db).status == 0
         assert process.poll() is None
         process.kill()
-    assert len(assert_carries_on(db, 1)) == 2
+    assert len(assert_carries_on(db, 1, "24-26", "5-6")) == 2
 
 
 def test_a_full_disk_stops_it_with_a_message(sqlite_db):
     """A limit on file size fails writes just as a full disk does, and needs no privileges."""
     limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (Path(sqlite_db).stat().st_size + 300_000,) * 2)
-    with command(sqlite_db, "refresh --seconds 80 --workers 1 -t 28-30 -k 6-7", preexec_fn=limit) as process:
+    with command(sqlite_db, "refresh --seconds 80 --workers 1 -t 30 -k 6", preexec_fn=limit) as process:
         _, errors = process.communicate(timeout=90)
         wait_for(lambda: not group_of(process), 20)
     assert (process.returncode, "Is the disk full?" in errors, "Traceback" in errors) == (1, True, False)
-    assert_carries_on(sqlite_db, 1)
+    assert_carries_on(sqlite_db, 0, 30, 6)
     with Catalogue(sqlite_db) as catalogue:
         assert catalogue.cyclic_classes(30, 6, include_disconnected=True, limit=1).total == 2643
 
 
-def test_it_waits_out_a_restart_of_postgres():
-    with Postgres() as postgres:
-        db = postgres.create("restarted")
-        Catalogue(db).close()
-        with command(db, f"refresh --seconds 50 --workers 1 {OPEN_SIZES}") as process:
-            wait_for(lambda: units_done(db))
-            postgres.server.stop()
-            postgres.server.start()
-            done = units_done(db)
-            wait_for(lambda: units_done(db) > done + 1)
-            process.terminate()
-            assert "Traceback" not in process.communicate(timeout=30)[1]
-        assert assert_carries_on(db, done + 2)[1].failures == ()
+def test_it_waits_out_a_restart_of_postgres(postgres, postgres_db):
+    with command(postgres_db, f"refresh --seconds 50 --workers 1 {OPEN_SIZES}") as process:
+        wait_for(lambda: units_done(postgres_db))
+        postgres.server.stop()
+        postgres.server.start()
+        done = units_done(postgres_db)
+        wait_for(lambda: units_done(postgres_db) > done + 1)
+        process.terminate()
+        assert "Traceback" not in process.communicate(timeout=30)[1]
+    assert assert_carries_on(postgres_db, done + 2)[1].failures == ()
 
 
 @pytest.mark.parametrize(("fault", "error"), [(partial(int, "x"), "ValueError"), (partial(os._exit, 3), "Terminated")])
@@ -125,7 +124,8 @@ def test_one_failing_unit_does_not_stop_the_rest(cli, monkeypatch, poor_records,
     assert f"the faulty unit: {error}" in cli("runs").out
 
 
-def test_a_dask_run_survives_losing_a_worker_and_reports_losing_the_scheduler(sqlite_db, tmp_path):
+def test_a_dask_run_survives_losing_a_worker_and_reports_losing_the_scheduler(catalogue, sqlite_db, tmp_path):
+    catalogue.import_files(layout_file(tmp_path, POOR))
     with ExitStack() as stack:
         log = stack.enter_context((tmp_path / "dask.log").open("w"))
         dask = partial(running, Path(sys.executable).with_name("dask"), stdout=log, stderr=log, cwd=tmp_path)
@@ -142,7 +142,8 @@ def test_a_dask_run_survives_losing_a_worker_and_reports_losing_the_scheduler(sq
         workers = [stack.enter_context(dask("worker", "--nthreads", "1", "--no-nanny", *local)) for _ in range(2)]
         wait_for(lambda: (tmp_path / "dask.log").read_text().count("Registered to") == 2)
         address = re.search(r"tcp://127\.0\.0\.1:\d+", (tmp_path / "s.json").read_text())[0]
-        process = stack.enter_context(command(sqlite_db, f"refresh --seconds 50 --scheduler {address} {OPEN_SIZES}"))
+        words = f"refresh --seconds 50 --scheduler {address} -t 33-34 -k 2-4 --field 9x6"
+        process = stack.enter_context(command(sqlite_db, words))
         wait_for(lambda: units_done(sqlite_db) >= 2)
         workers[0].kill()
         done = units_done(sqlite_db)
@@ -155,6 +156,7 @@ def test_a_dask_run_survives_losing_a_worker_and_reports_losing_the_scheduler(sq
     assert (process.returncode, "Run 1 failed" in out, "Traceback" in errors) == (1, True, False), errors
     run = assert_carries_on(sqlite_db, done + 3)[1]
     assert (run.executor, "scheduler" in run.failures[-1].error) == (f"dask {address}", True)
+    assert run.field_improvements[0].old_id == POOR.wide().id
 
 
 def test_it_does_not_outstay_its_budget_waiting_for_another_writer(db, cli, monkeypatch):

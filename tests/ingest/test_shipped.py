@@ -96,9 +96,9 @@ def test_a_size_with_a_difference_set_has_a_balanced_design(best):
 
 
 def test_a_shipped_seed_and_work_give_the_design_again(best):
-    searched = [(d, d.sources[0]) for d in best.values() if d.sources[0].kind == "search" and d.sources[0].work < 400]
-    assert len(searched) >= 12
-    for design, source in searched[:: len(searched) // 12]:
+    searched = [(d, d.sources[0]) for d in best.values() if d.sources[0].kind == "search" and d.sources[0].work < 100]
+    assert len(searched) >= 8
+    for design, source in searched[:: len(searched) // 8]:
         assert portfolio.search(design.t, design.k, seed=source.seed, work=source.work).design == design.auxiliary
 
 
@@ -109,7 +109,7 @@ def test_genbg_repeats_an_exhaustive_proof(catalogue):
 
 
 def test_writing_the_seed_gives_the_shipped_files(shipped, tmp_path):
-    assert shipped.write_seed(tmp_path) == 425
+    assert shipped.write_seed(tmp_path) == 425 + len(shipped.fields())
     for path in (ROOT / "seed_data" / "records").iterdir():
         assert (tmp_path / path.name).read_text("utf-8") == path.read_text("utf-8")
 

@@ -43,8 +43,12 @@ def from_git(source):
     return f"git+{source.as_uri()}"
 
 
+def names_in(folder):
+    return {path.relative_to(folder) for path in folder.rglob("*")}
+
+
 @pytest.mark.parametrize("packaged", [from_a_wheel, from_git])
-def test_best_works_once_installed(packaged, source, tmp_path):
+def test_it_works_once_installed(packaged, source, tmp_path):
     site = tmp_path / "site"
     run(
         sys.executable,
@@ -65,8 +69,10 @@ def test_best_works_once_installed(packaged, source, tmp_path):
         "f('migrations').parent)"
     )
     assert run(sys.executable, "-c", where, **elsewhere).split() == [str(site / "catalogue")] * 2
-    best = json.loads(run(site / "bin" / "catalogue", "best", "-t", "12", "-k", "3", "--format", "json", **elsewhere))
-    assert round(best["a_tt"], 4) == 4.0075
+    assert names_in(site / "catalogue" / "_seed_data") == names_in(ROOT / "seed_data")
+    if packaged is from_a_wheel:  # once is enough: it loads all that ships
+        best = run(site / "bin" / "catalogue", "best", "-t", "12", "-k", "3", "--format", "json", **elsewhere)
+        assert round(json.loads(best)["a_tt"], 4) == 4.0075
     for name in ("web/templates/base.html", "web/static/style.css", "reports/templates/report.html", "py.typed"):
         assert (site / "catalogue" / name).exists()
 

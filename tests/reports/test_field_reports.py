@@ -75,6 +75,14 @@ def test_a_report_on_one_shape_has_its_record_source_and_history(either, tmp_pat
     assert re.findall(r"r\d+c\d+k\S+", changes) == [own.id]
 
 
+def test_a_report_credits_no_file_with_a_design_that_was_searched_for(catalogue, tmp_path):
+    catalogue.search(field="7x11", k=2, control_plots=26, seed=1, work=1, workers=1)
+    catalogue.export(tmp_path / "ours.json", field="7x11")
+    catalogue.import_files(tmp_path / "ours.json")
+    catalogue.report(tmp_path / "report.md", field="7x11")
+    assert "did not find itself" not in (tmp_path / "report.md").read_text("utf-8")
+
+
 def test_gains_on_published_figures_allow_for_their_rounding(catalogue, tmp_path):
     record = bring(catalogue, tmp_path, diagonal(16, 24, 5, 80))
 
