@@ -16,9 +16,9 @@ from catalogue.designs.precision import model_assumed
 from catalogue.designs.sizes import ANY_PERCENTAGE, line_count, sizes_within
 from catalogue.errors import CatalogueError, InvalidDesign, InvalidFile, InvalidRequest
 from catalogue.formats.designs.files import read_designs
+from catalogue.formats.tables.cells import listing
 from catalogue.formats.tables.reading import Document
 from catalogue.formats.tables.text import naming, read_bytes
-from catalogue.formats.trials.books.lines import listing
 from catalogue.formats.trials.books.places import check_site_size
 from catalogue.formats.trials.field_books import BookOptions, FieldBook, NoFieldBook, read_field_book
 from catalogue.messages import counted

@@ -13,6 +13,8 @@ from catalogue.errors import InvalidRequest
 MAX_LINES = line_count(MAX_T, MIN_K)
 _LONGEST_NAME = 200
 _MOST_SHOWN = 10
+_DIGITS = re.compile(r"\d+")
+_QUALIFIER = re.compile(r"[(\[*]| - | (?=\w+$)")  # as in `Apex (check)`
 # Cyrillic letters that look like Latin ones.
 _LOOKALIKES = str.maketrans("авекмнорстх", "abekmhopctx")
 
@@ -49,13 +51,13 @@ class EntryList:
         return cls.of_names(f"L{n:0{len(str(count))}}" for n in range(1, count + 1))
 
 
-def check_name(name: str, where: str) -> None:
+def check_name(name: str, where: str, error: type[InvalidRequest] = InvalidRequest) -> None:
     if not name:
-        raise InvalidRequest(f"{where} has no name.")
+        raise error(f"{where} has no name.")
     if len(name) > _LONGEST_NAME:
-        raise InvalidRequest(f"{where} has a name of {len(name)} characters. The limit is {_LONGEST_NAME}.")
+        raise error(f"{where} has a name of {len(name)} characters. The limit is {_LONGEST_NAME}.")
     if re.search("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]", name):
-        raise InvalidRequest(f"{where} has a line break or another control character in its name, {name!r}.")
+        raise error(f"{where} has a line break or another control character in its name, {name!r}.")
 
 
 def identity(name: str) -> str:
@@ -151,16 +153,28 @@ def _with_rows(entries: Sequence[Entry], joiner: str = ", ") -> str:
     return shown + (f" and {len(entries) - _MOST_SHOWN:,} more" if entries[_MOST_SHOWN:] else "")
 
 
-def _on_twins(lines: Sequence[Entry], control_names: Sequence[str]) -> Iterator[str]:
-    controls = [Entry(name, 0) for name in control_names]
-    groups: dict[tuple[Entry, ...], None] = {}
+def twins_among(names: Sequence[str]) -> list[list[str]]:
+    """The sets of names that differ only by case, spacing or spelling."""
+    groups: list[list[str]] = []
     for key in (_skeleton, loosely):
         alike = defaultdict(list)
-        for entry in (*lines, *controls):
-            alike[key(entry.name)].append(entry)
-        named = {entry for group in groups for entry in group}
-        groups.update((tuple(same), None) for same in alike.values() if same[1:] and not named.issuperset(same))
-    if twins := [_with_rows(group, " and ") for group in groups]:
+        for name in names:
+            alike[key(name)].append(name)
+        named = {name for group in groups for name in group}
+        groups += [same for same in alike.values() if same[1:] and not named.issuperset(same)]
+    return groups
+
+
+def slips_for(name: str, others: Iterable[str]) -> list[str]:
+    """Those that differ from it by a letter or so. Codes such as L12 and L13 are always close, so digits must agree."""
+    digits = _DIGITS.findall(name)
+    rivals = {loosely(other): other for other in others if _DIGITS.findall(other) == digits}
+    return [rivals[key] for key in get_close_matches(loosely(name), rivals, cutoff=0.75)]
+
+
+def _on_twins(lines: Sequence[Entry], control_names: Sequence[str]) -> Iterator[str]:
+    entries = {entry.name: entry for entry in (*lines, *(Entry(name, 0) for name in control_names))}
+    if twins := [_with_rows([entries[name] for name in group], " and ") for group in twins_among(list(entries))]:
         more = f"; and {len(twins) - _MOST_SHOWN:,} more" if twins[_MOST_SHOWN:] else ""
         yield (
             "These names differ only by case, spacing or spelling, and are planted as different entries: "
@@ -179,20 +193,14 @@ def _on_odd_rows(lines: Sequence[Entry]) -> Iterator[str]:
 
 
 def _on_unlisted_controls(unlisted: Sequence[str], lines: Sequence[Entry]) -> Iterator[str]:
-    by_key = {loosely(entry.name): entry for entry in lines}
+    by_name = {entry.name: entry for entry in lines}
     for name in unlisted:
-        key = loosely(name)
         if name.isdecimal() and 0 < int(name[:9]) <= len(lines) and not lines[0].name.isdecimal():
             meant = lines[int(name[:9]) - 1].name
             yield f"A control is named {name!r}. If you meant that entry of the list, give its name, {meant!r}."
             continue
-        # Codes such as L12 and L13 are always close, so a slip must be in the letters.
-        rivals = [other for other in by_key if re.findall(r"\d+", other) == re.findall(r"\d+", key)]
-        close = get_close_matches(key, rivals, cutoff=0.75)
-        qualified = [
-            other for other, e in by_key.items() if key in map(loosely, re.split(r"[(\[*]| - | (?=\w+$)", e.name)[:1])
-        ]
-        near = [by_key[other] for other in dict.fromkeys([*close, *qualified])]
+        qualified = [other for other in by_name if loosely(_QUALIFIER.split(other)[0]) == loosely(name)]
+        near = [by_name[other] for other in dict.fromkeys([*slips_for(name, by_name), *qualified])]
         if near := [entry for entry in near if _skeleton(entry.name) != _skeleton(name)]:
             yield (
                 f"The control {name!r} is not in the list, but {_with_rows(near)} is, and is planted as a test line. "

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,6 +15,10 @@ _PADDING = re.compile(r"^[\s\u200b]+|(?<![\s\u200b])[\s\u200b]+$")
 # Spreadsheets translate their errors, but most keep the shape of #REF! and #NAME?. The rest are words for #N/A.
 _ERROR = re.compile(
     r"#[¡¿]?[^\W\d_][\w/.]+[!?]|#(?:N/[ABD]|NV|N\.D\.?|\u041d/\u0414|YOK|SAKNAS|I/T|GETTING_DATA|#{3,})|Err:\d{3}"
+)
+_MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_MANGLED = re.compile(
+    rf"\d\d?-({_MONTH})(-\d+)?|({_MONTH})-\d\d|\d[.,]\d+E\+\d\d|\d{{4}}-\d\d-\d\d 00:00:00", re.IGNORECASE
 )
 
 
@@ -44,6 +48,13 @@ class Cell(NamedTuple):
         """Such as `B7`."""
         return f"{column_letters(self.column)}{self.row}"
 
+    @property
+    def doubt(self) -> str | None:
+        """Why it may not be the name that its owner means."""
+        if self.is_struck_out:
+            return "it is struck out"
+        return "a spreadsheet may have made a date or a number of its name" if _MANGLED.fullmatch(self.text) else None
+
     def checked(self) -> str:
         """The text, unless the cell has a fault."""
         if self.fault:
@@ -62,6 +73,20 @@ class Sheet:
     rows: list[Row]
     #: What was guessed or left out on the way here, to pass on to the user.
     notes: tuple[str, ...] = ()
+
+
+def named_sheet(sheets: Sequence[Sheet], name: str, hidden: Sequence[str]) -> Sheet:
+    wanted = name.strip().casefold()
+    for sheet in sheets:
+        if sheet.name is None or sheet.name.strip().casefold() == wanted:
+            return sheet
+    if wanted in (other.strip().casefold() for other in hidden):
+        raise InvalidFile(f"The sheet {name!r} is hidden. Give --include-hidden to read it.")
+    raise InvalidFile(f"No sheet named {name!r} holds anything. The sheets are {sheet_names(sheets)}.")
+
+
+def sheet_names(sheets: Iterable[Sheet]) -> str:
+    return listing([repr(sheet.name) for sheet in sheets], 20)
 
 
 def text_cell(raw: str, row: int, column: int) -> Cell | None:
@@ -104,8 +129,11 @@ def trim(text: str) -> str:
 
 def quoted(cells: Iterable[Cell], most: int = 10) -> str:
     """The first few texts, for a message."""
-    texts = [repr(cell.text[:40]) for cell in cells]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if texts[most:] else "")
+    return listing([repr(cell.text[:40]) for cell in cells], most)
+
+
+def listing(items: Sequence[str], most: int = 5, between: str = ", ") -> str:
+    return between.join(items[:most]) + f" and {len(items) - most:,} more" * (len(items) > most)
 
 
 def check_cell_count(count: int) -> None:

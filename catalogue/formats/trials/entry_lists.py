@@ -6,9 +6,18 @@ from dataclasses import replace
 from itertools import pairwise
 
 from catalogue.errors import InvalidFile
-from catalogue.formats.tables.cells import Cell, Row, Sheet, column_letters, heading_key, quoted
+from catalogue.formats.tables.cells import (
+    Cell,
+    Row,
+    Sheet,
+    column_letters,
+    heading_key,
+    named_sheet,
+    quoted,
+    sheet_names,
+)
 from catalogue.formats.tables.reading import Document
-from catalogue.formats.trials.headings import DETAIL_HEADINGS, ENTRY_HEADINGS, NAME_HEADINGS
+from catalogue.formats.trials.headings import ENTRY_HEADINGS, NAME_HEADINGS, is_detail_heading
 from catalogue.formats.trials.lists.columns import check_one_list, on_wishes, read_roles
 from catalogue.formats.trials.lists.headers import USUAL_HEADINGS, any_headings, find_header, find_table
 from catalogue.formats.trials.lists.rows import sort_rows
@@ -36,7 +45,7 @@ def read_entry_list(
     if not sheets:
         is_hidden = bool(document.sheets(include_hidden=True))
         raise InvalidFile("The entry list is empty." + (" --include-hidden reads what is hidden." if is_hidden else ""))
-    chosen = _named_sheet(sheets, sheet, document.hidden_sheets) if sheet else _likeliest_sheet(sheets, name_column)
+    chosen = named_sheet(sheets, sheet, document.hidden_sheets) if sheet else _likeliest_sheet(sheets, name_column)
     try:
         table = find_table(chosen.rows, name_column)
         if not table.header and chosen.name is not None:
@@ -45,18 +54,9 @@ def read_entry_list(
     except InvalidFile as error:  # what is hidden may be the cause
         raise InvalidFile(" ".join([str(error), *(note for note in chosen.notes if "hidden" in note)])) from None
     notes = [*chosen.notes, *listed.notes]
-    if others := [repr(other.name) for other in sheets if other is not chosen]:
-        notes.append(f"Read sheet {chosen.name!r} alone, and not {', '.join(others[:20])}. --sheet chooses another.")
+    if others := [other for other in sheets if other is not chosen]:
+        notes.append(f"Read sheet {chosen.name!r} alone, and not {sheet_names(others)}. --sheet chooses another.")
     return replace(listed, notes=tuple(notes))
-
-
-def _named_sheet(sheets: list[Sheet], name: str, hidden: list[str]) -> Sheet:
-    for sheet in sheets:
-        if sheet.name is None or sheet.name.strip().casefold() == name.strip().casefold():
-            return sheet
-    if name.strip().casefold() in (other.strip().casefold() for other in hidden):
-        raise InvalidFile(f"The sheet {name!r} is hidden. Give --include-hidden to read it.")
-    raise InvalidFile(f"No sheet named {name!r} holds anything. The sheets are {_sheet_names(sheets)}.")
 
 
 def _likeliest_sheet(sheets: list[Sheet], name_column: str | None) -> Sheet:
@@ -68,12 +68,8 @@ def _likeliest_sheet(sheets: list[Sheet], name_column: str | None) -> Sheet:
     lists = [sheet for sheet in sheets if sheet in also or (not name_column and max(map(len, sheet.rows)) == 1)]
     is_dwarfed = any(len(sheet.rows) > 4 * len(longest.rows) for sheet in lists)
     if is_dwarfed or (others and 4 * len(others[0].rows) > len(longest.rows)):
-        raise InvalidFile(f"Several sheets could be the entry list. Give the sheet: {_sheet_names(sheets)} (--sheet).")
+        raise InvalidFile(f"Several sheets could be the entry list. Give the sheet: {sheet_names(sheets)} (--sheet).")
     return longest
-
-
-def _sheet_names(sheets: list[Sheet]) -> str:
-    return ", ".join(repr(sheet.name) for sheet in sheets[:20])
 
 
 def _check_names_not_hidden(document: Document, seen: Sheet) -> None:
@@ -89,7 +85,8 @@ def _read_table(table: Table, name_column: str | None, is_text: bool) -> EntryLi
     rows = sort_rows(table)
     notes += rows.notes
     if not rows.entries:
-        raise InvalidFile(" ".join(["The entry list has a heading and no names.", *notes]))
+        heading = quoted(table.header.values())
+        raise InvalidFile(" ".join([f"The entry list has a heading and no names under it: {heading}.", *notes]))
     columns, unused = _detail_columns(table, rows.entries, is_text)
     cells = column_of(rows.entries, table.name_column)
     names = _names(cells)
@@ -137,12 +134,14 @@ def _detail_columns(table: Table, rows: list[Row], is_text: bool) -> tuple[list[
             f"Row {stray.row} has more cells than the header: {stray.text[:40]!r} is under no heading. "
             "Head its column, or put a name that holds a separator in quotes."
         )
+    kept = [column for column in columns if column >= min(table.header)]  # to the left stand R's row numbers
     notes = [
-        f"Left out column {column_letters(column)}, which has no heading: {quoted(column_of(rows, column), 3)}."
+        f"Column {column_letters(column)} has no heading, and is {'carried along' if column in kept else 'left out'}: "
+        f"{quoted(column_of(rows, column), 3)}."
         for column in columns
-        if column < min(table.header)  # such as R's row numbers
+        if column not in table.header
     ]
-    return [column for column in columns if column >= min(table.header)], notes
+    return kept, notes
 
 
 def _names(cells: list[Cell]) -> list[str]:
@@ -169,13 +168,14 @@ def _on_mere_numbers(table: Table, rows: list[Row], names: list[str]) -> Iterato
         return
     counts_up = all(int(b) == int(a) + 1 for a, b in pairwise(names))
     is_from_one = counts_up and names[0] == "1"
-    is_serial = is_from_one or (counts_up and heading_key(table.heading(table.name_column)) in ENTRY_HEADINGS)
+    may_be_numbers = heading_key(table.heading(table.name_column)) in ENTRY_HEADINGS
     for column, cells in sorted(by_column(rows).items()):
         texts = {cell.text for cell in cells if number_in(cell) is None}
-        if len(texts) == len(rows) and (is_from_one or heading_key(table.heading(column)) not in DETAIL_HEADINGS):
+        is_detail = is_detail_heading(table.heading(column))
+        if len(texts) == len(rows) and (may_be_numbers or not is_detail):
             heading = table.heading(column) or f"column {column_letters(column)}"
             question = f"The entries are only numbered. Are their names under {heading!r}? {ASK_FOR_THE_COLUMN}"
-            if is_serial:
+            if is_from_one or (counts_up and may_be_numbers and not is_detail):
                 raise InvalidFile(question)
             yield question
             return

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 
 from catalogue.designs.field import check_ratio
 from catalogue.errors import InvalidFile
-from catalogue.formats.tables.cells import Sheet, quoted
+from catalogue.formats.tables.cells import Sheet, listing, quoted
 from catalogue.formats.tables.reading import Document
 from catalogue.formats.trials.books import details, roles
 from catalogue.formats.trials.books.columns import LAYOUT, Header, check_given, find_header
 from catalogue.formats.trials.books.details import Measurement
 from catalogue.formats.trials.books.grids import read_grid
 from catalogue.formats.trials.books.joining import join
-from catalogue.formats.trials.books.lines import Draft, Table, listing
+from catalogue.formats.trials.books.lines import Draft, Table
 from catalogue.formats.trials.books.numbering import number_plots
 from catalogue.formats.trials.books.options import BookOptions
 from catalogue.formats.trials.books.places import plots_of

@@ -7,18 +7,19 @@ from collections.abc import Collection
 from catalogue.formats.tables.cells import heading_key
 
 
-def _keys(words: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(map(heading_key, words.split())))
+def keys(*lines: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(heading_key(word) for line in lines for word in line.split()))
 
 
 # Each is in order of preference.
-USUAL_NAME_HEADINGS = _keys(
+USUAL_NAME_HEADINGS = keys(
     """name names entry_name line_name accession_name germplasm_name genotype_name variety_name designation genotype
     genotypes line lines test_line test_lines variety varieties cultivar accession accessions germplasm selection
     hybrid clone line_id"""
 )
-_OTHER_NAME_HEADINGS = _keys(
-    """seed_name cultivar_name cultivars hybrids clones selections strain inbred geno
+_OTHER_NAME_HEADINGS = keys(
+    """seed_name cultivar_name cultivars hybrids clones selections strain inbred geno stock_name uniquename varname
+    candidate denominación denominazione designação hibrid zuchtstamm
     nombre nombres genotipo genotipos línea líneas variedad variedades cultivares híbrido híbridos accesión clon
     nome nomes linhagem linhagens variedade acesso acessos varietà linee
     nom noms lignée lignées variété variétés hybride
@@ -28,83 +29,105 @@ _OTHER_NAME_HEADINGS = _keys(
     nume soi soiul naziv sorta linija genotip isim çeşit çeşit_adı hat hatlar
     название наименование имя сорт сорта линия линии образец сортообразец генотип гибрид назва лінія зразок
     όνομα ποικιλία γονότυπος σειρά الاسم اسم الصنف صنف السلالة نام رقم ژنوتیپ लाइन नाम किस्म
-    名称 品种 品种名称 品系 品系名称 材料 材料名称 基因型 名稱 品種 品種名 系統 系統名 名前 이름 품종 품종명 계통 계통명
-    nama varietas galur genotipe tên giống tên_giống ชื่อ พันธุ์ สายพันธุ์
-    gen material materiales materiais matériel"""
+    名称 品种 品种名 品种名称 品系 品系名称 材料 材料名称 基因型 名稱 品種 品種名 系統 系統名 名前
+    이름 품종 품종명 계통 계통명 nama varietas galur genotipe tên giống tên_giống
+    ชื่อ พันธุ์ สายพันธุ์ gen material materiales materiais matériel"""
 )
 #: These head numbers as often as names: FielDHub's ENTRY is a number, and its NAME the name.
-USUAL_ENTRY_HEADINGS = _keys("treatment entry entries")
-ENTRY_HEADINGS = (*USUAL_ENTRY_HEADINGS, *_keys("entrada entradas entrée entrées tratamiento tratamento traitement"))
+USUAL_ENTRY_HEADINGS = keys("treatment entry entries")
+ENTRY_HEADINGS = (
+    *USUAL_ENTRY_HEADINGS,
+    *keys("treatments entrada entradas entrée entrées tratamiento tratamento traitement"),
+)
 NAME_HEADINGS = (*USUAL_NAME_HEADINGS, *_OTHER_NAME_HEADINGS, *ENTRY_HEADINGS)
 #: No variety is called by one of these, as it may be by `Hybrid` or `Sorta`.
 PLAIN_HEADINGS = frozenset(
     (
         *(key for key in USUAL_NAME_HEADINGS if key not in ("hybrid", "clone", "selection")),
         *ENTRY_HEADINGS,
-        *_keys("nombre genotipo variedad linhagem variedade variété genotyp odmiana название сорт 品种 名称 品種"),
+        *keys("nombre genotipo variedad linhagem variedade variété genotyp odmiana название сорт 品种 名称 品種"),
     )
 )
 #: Over the only column, these head the names too. R writes `x`.
-LONE_HEADINGS = _keys("x V1 id ids code codes código pedigree cross gid sample entry_no entry_number line_no")
-DETAIL_HEADINGS = _keys("pedigree cross parentage source seed_source origin lot seed_lot notes comment comments")
-REPLICATION_HEADINGS = _keys(
-    """reps rep n_reps n_rep no_reps no_of_reps num_reps number_of_reps replicates replications replication
-    plots n_plots no_of_plots number_of_plots copies repeticiones repetições répétitions wiederholungen
-    повторность 重复"""
+LONE_HEADINGS = keys(
+    "x V1 id ids code codes código pedigree cross gid sample label var plant_id acc_no 品系编号 系統番号"
 )
-PLACE_HEADINGS = _keys("row column col range plot block site sites location locations")
-REJECTIONS = _keys("drop dropped discard discarded exclude excluded remove removed reject rejected omit no_seed")
-CHOICE_HEADINGS = (
-    *REJECTIONS,
-    *_keys("include included keep plant sow use selected advance decision status note notes comment comments remarks"),
+_DETAILS = keys(
+    """pedigree cross parentage parent female male mother father source origin lot note notes comment comments remarks
+    old previous former synonym alias"""
 )
-_BESIDE_A_NAME = _keys("id code código of the or de del la le du des da do o ou der test new breeding full parent s")
+_REPLICATIONS = keys(
+    """reps rep nreps nrep replicates replications replication plots nplots copies repeticiones repetições répétitions
+    wiederholungen wdh повторность 重复"""
+)
+_PLACES = keys("row column col range plot block site sites location locations")
+REJECTIONS = keys(
+    """drop dropped discard discarded exclude excluded remove removed reject rejected omit skip withdrawn no_seed
+    do_not_plant do_not_sow"""
+)
+#: A "no" under one of these asks for the row to be left out.
+CHOICE_HEADINGS = keys(
+    "include included include_in_trial keep plant sow use selected advance decision active seed_available"
+)
+_BESIDE_A_NAME = keys(
+    """id code código of the or de del la le du des da do o ou der test new breeding full parent s adı odrůdy
+    образца"""
+)
+_NUMBERINGS = keys("no nr num number número")
 
-_CONTROLS = _keys(
+_CONTROLS = keys(
     """control check chk ck ctrl ctl std standard testigo testemunha témoin controle controllo testimone kontrolle
     standaard wzorzec kontrola kontrol standart контроль стандарт μάρτυρας 对照 對照 対照 標準 대조 pembanding
-    check_entry check_variety check_line local_check control_variety"""
+    check_entry check_variety check_line check_cultivar control_variety st"""
 )
-CONTROL_GROUPS = _keys(
+CONTROL_GROUPS = keys(
     """checks controls standards check_varieties check_entries check_lines control_varieties testigos testemunhas
     témoins controles kontrollen wzorce стандарты контроли"""
 )
-_TESTS = _keys(
+_TESTS = keys(
     """test line new entry test_entry test_line new_line candidate experimental exp línea linhagem lignée linie
-    prueba teste essai линия"""
+    prueba teste essai линия selection genotype non_check not_check no_check"""
 )
 FILLER_NAMES = ("filler", "fill")
-_FILLERS = (*FILLER_NAMES, *_keys("filler_entry border guard buffer relleno bordura bordadura bordure remplissage"))
-ROLE_HEADINGS = _keys(
-    """role entry_type is_a_control is_check checks check control is_control entry_role check_type
-    rol papel rolle testigo testemunha témoin kontrolle контроль стандарт 对照"""
+#: No variety has one of these names, as it may have `Guard` or `Border`.
+PLAIN_FILLERS = (*FILLER_NAMES, *keys("fillers filler_entry relleno enchimento remplissage bordura bordadura füller"))
+FILLERS = (*PLAIN_FILLERS, *keys("border guard buffer borde bordure защитка"))
+ROLE_HEADINGS = keys(
+    """role entry_type is_a_control is_check checks check control is_control entry_role check_type chk ck
+    check_flag check_test rol papel rolle testigo testemunha témoin kontrolle контроль стандарт 对照"""
 )
 #: These may head roles, or anything else.
-TYPE_HEADINGS = _keys("type tipo typ тип 类型 status category class line_type standard")
+TYPE_HEADINGS = keys("type tipo typ тип 类型 status statut category class kind group line_type type_code standard")
 
 _ROLES = {
     **dict.fromkeys((*_CONTROLS, *CONTROL_GROUPS, "c"), "control"),
-    **dict.fromkeys(_keys("true yes y x sí sim oui ja да 是 vrai verdadero verdadeiro wahr истина"), "control"),
+    **dict.fromkeys(keys("true yes y x sí sim oui ja да 是 vrai verdadero verdadeiro wahr истина"), "control"),
     **dict.fromkeys((*_TESTS, "t"), "test"),
-    **dict.fromkeys(_keys("false no n na 0 - non não nein нет 否 faux falso falsch ложь"), ""),
-    **dict.fromkeys((*_FILLERS, "f"), "filler"),
+    **dict.fromkeys(keys("false no n na 0 - non não nein нет 否 faux falso falsch ложь"), ""),
+    **dict.fromkeys((*FILLERS, "f"), "filler"),
 }
 
-_SUBTOTALS = _keys("subtotal sous_total zwischensumme subtotale 小计 小計 소계 grand_total total_général gesamtsumme")
-_MEANS = _keys("mean means average avg promedio media moyenne mittel mittelwert среднее 平均")
-STATISTICS = _keys("min max minimum maximum median range sd stdev std_dev se sem cv cv% lsd variance n")
-_TOTALS = _MEANS + _keys(
-    """total totals totale totaal totalt totales sum summe suma soma somme summa gesamt insgesamt razem celkem összesen
-    toplam jumlah итого всего сумма разом σύνολο 合计 总计 合計 총계 합계 المجموع count anzahl"""
+_SUBTOTALS = keys("subtotal sous_total zwischensumme subtotale 小计 小計 소계 grand_total total_général gesamtsumme")
+_BESIDE_A_TOTAL = keys("overall general geral all of the no number seed seeds semilla weight trial check")
+_MEANS = keys("mean means average avg promedio media moyenne mittel mittelwert среднее 平均")
+_STATISTICS = keys("min max minimum maximum median range sd stdev std_dev se sem cv lsd variance n")
+#: Varieties are called by these too.
+TOTALS_OR_NAMES = keys("soma suma summa media")
+_TOTALS = _MEANS + keys(
+    """total totals totale totaal totalt totales sum summe suma soma somme summa gesamt gesamtergebnis ergebnis
+    insgesamt razem celkem összesen toplam jumlah итого всего сумма разом σύνολο 合计 总计 合計 총계 합계 المجموع
+    count anzahl"""
 )
-_GROUPS = _keys(
+_GROUPS = keys(
     """lines entries genotypes varieties cultivars hybrids clones accessions selections checks controls standards
     líneas entradas variedades genotipos testigos linhagens testemunhas lignées variétés témoins linien sorten stämme
     линии сорта"""
 )
-_SECTIONS = _keys("family group set block tray box page section population familia grupo famille groupe gruppe")
-_TRIALS = _keys(
-    "trial trials nursery experiment list ensayo vivero ensaio essai pépinière versuch lista liste питомник"
+_SECTIONS = keys("family group set block tray box page section population familia grupo famille groupe gruppe")
+_TRIALS = keys("trial trials nursery experiment list ensayo vivero ensaio essai pépinière versuch lista liste питомник")
+_REMARK = re.compile(
+    r"[#*] |[-=*_]{2}|(notes?|source|date|updated) ?:|(prepared|compiled|checked) by |printed |page \d+ of \d",
+    re.IGNORECASE,
 )
 
 
@@ -115,6 +138,8 @@ def role_of(mark: str) -> str | None:
     key = heading_key(mark)
     if key not in _ROLES and key.rstrip("0123456789") in (*_CONTROLS, "c"):
         return "control"  # such as CHK2
+    if key not in _ROLES and " " in mark and _words(mark)[-1:] in (["check"], ["control"]):
+        return None if _words(mark)[0] in ("no", "not", "non") else "control"  # such as Resistant check
     number = re.fullmatch(r"(\d+)(?:[.,]0+)?", mark)
     return ("control" if number[1].strip("0") else "") if number else _ROLES.get(key)
 
@@ -132,18 +157,32 @@ def roles_of(marks: Collection[str]) -> dict[str, str | None]:
 
 def names_a_control(mark: str) -> bool:
     """Whether it is a word for a control, rather than a yes, a letter or a number."""
-    return heading_key(mark).rstrip("0123456789") in (*_CONTROLS, *CONTROL_GROUPS)
+    is_word = heading_key(mark).rstrip("0123456789") in (*_CONTROLS, *CONTROL_GROUPS)
+    return is_word or (" " in mark and role_of(mark) == "control")
 
 
 def without_aside(text: str) -> str:
     """`Check` for `Check (Y/N)`."""
-    return re.sub(r"(?<=\w) ?[(\[][^(\[]*[)\]]$", "", text)
+    return re.sub(r"(?<=\w) *[(\[][^()\[\]]*[)\]]$", "", text)
 
 
-def is_phrase_for_names(text: str) -> bool:
-    """A heading such as `Variety / Line` or `Nombre de la línea`."""
-    words = _words(without_aside(text))
-    return any(word in NAME_HEADINGS for word in words) and set(words) <= {*NAME_HEADINGS, *_BESIDE_A_NAME}
+def is_phrase_for_names(text: str, *, or_numbers: bool = False) -> bool:
+    """A heading such as `Variety / Line` or `Nombre de la línea`. One such as `Line No.` often heads mere numbers."""
+    words = set(_words(without_aside(text))).difference(_BESIDE_A_NAME, _NUMBERINGS if or_numbers else ())
+    return bool(words) and words.issubset(NAME_HEADINGS)
+
+
+def is_detail_heading(text: str) -> bool:
+    """Such as `Female parent` or `Old name`, which heads no entries however like them its cells are."""
+    return any(word.rstrip("0123456789") in _DETAILS for word in _words(text))
+
+
+def asks_for_replication(heading: str) -> bool:
+    return any(word in _REPLICATIONS for word in _words(without_aside(heading)))
+
+
+def asks_for_a_place(heading: str) -> bool:
+    return heading_key(without_aside(heading)) in _PLACES
 
 
 def is_total(text: str) -> bool:
@@ -162,15 +201,20 @@ def is_surely_total(text: str) -> bool:
     if any(word in _SUBTOTALS for word in (*words, "".join(words[:2]))):
         return True
     if words[0].isdecimal():
-        return len(words) > 1 and words[1] in _GROUPS
+        return len(words) > 1 and words[1] in (*_GROUPS, "rows", "records")
     counts = any(word in _GROUPS for word in words) or bool(re.search("[:=(]", text))
     return counts and (words[0] in _TOTALS or words[:2] in (["number", "of"], ["no", "of"]))
 
 
-def is_usual_total(text: str) -> bool:
-    """Not `Soma` or `Mean Green`, which are likelier names than totals in a list of varieties."""
-    words = [word for word in _words(text) if not word.isdecimal()]
-    return len(words) == 1 and words[0] in _TOTALS and words[0] not in ("soma", "suma", "summa", "media")
+def is_plain_total(text: str, count: int | None = None) -> bool:
+    """It has no word but those of a total, and no number but this count. `Mean Green` and `Total 5` have more."""
+    words = set(_words(text)).difference(_BESIDE_A_TOTAL, [str(count)])
+    return bool(words) and words.issubset(_TOTALS)
+
+
+def is_statistic(text: str) -> bool:
+    """Such as `Max` or `LSD (5%)`."""
+    return heading_key(without_aside(text)) in _STATISTICS
 
 
 def is_mean(text: str) -> bool:
@@ -185,12 +229,12 @@ def is_group(text: str) -> bool:
 
 def is_placeholder(text: str) -> bool:
     key = heading_key(text)
-    return key in ("", "0", "tbd", "tba", "empty", "blank", "spare", "nan") or key.rstrip("0123456789") in _FILLERS
+    return key in ("", "0", "tbd", "tba", "empty", "blank", "spare", "nan") or key.rstrip("0123456789") in FILLERS
 
 
 def is_label(text: str) -> bool:
     """A title or a section's label, such as `Wheat trial 2027`, `Late lines` or `--- Set 2 ---`."""
-    if re.match(r"# |[-=*_]{2}|(?i:notes?|source|date|updated) ?:", text) or text.endswith(":"):
+    if _REMARK.match(text) or text.endswith(":"):
         return True
     words = _words(text)
     named = [word for word in words if not word.isdecimal()]

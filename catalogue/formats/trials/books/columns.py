@@ -1,7 +1,7 @@
 """Finding a field book's header, and what each of its columns holds."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +10,7 @@ from catalogue.errors import InvalidFile
 from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Cell, Row, heading_key, quoted
 from catalogue.formats.trials.books import vocabulary
 from catalogue.formats.trials.books.vocabulary import HEADINGS, is_missing
-from catalogue.formats.trials.headings import role_of
+from catalogue.formats.trials.headings import is_phrase_for_names, role_of, without_aside
 from catalogue.trials.trial import BOOK_COLUMNS
 
 LAYOUT = ("row", "column", "entry")
@@ -19,7 +19,7 @@ _GPS = re.compile(r"-?\d+\.\d+ ?[;,] ?-?\d+\.\d+.*")
 
 def key_of(heading: str) -> str:
     """Also without a remark in brackets, as in `Row (north to south)`."""
-    return heading_key(re.sub(r"(?<=\w) *[(\[][^()\[\]]*[)\]]$", "", heading[:200]))
+    return heading_key(without_aside(heading[:200]))
 
 
 @dataclass
@@ -78,6 +78,8 @@ def find_header(rows: list[Row], given: dict[str, str]) -> Header | None:
         body = rows[index + 1 :]
         header = Header(_over_its_columns(row, body), rows[:index], body, {}, [])
         _assign(header, given)
+        if _states_sizes(header):
+            continue
         if not header.missing and all(part in header.parts for part in given):
             return header
         if len(header.parts) > most:
@@ -97,6 +99,12 @@ def check_given(header: Header, given: dict[str, str]) -> None:
 def _heads_designs(keys: Collection[str]) -> bool:
     """The catalogue's own tables have a design in each row."""
     return "k" in keys and ("rectangle" in keys or "array" in keys)
+
+
+def _states_sizes(header: Header) -> bool:
+    """As the title `Rows, 12, Columns, 20` does."""
+    numbers = {cell.column for cell in header.cells if cell.text.isdecimal()}
+    return all(part in header.parts and header.parts[part].column + 1 in numbers for part in ("row", "column"))
 
 
 def _over_its_columns(header: Row, body: list[Row]) -> Row:
@@ -132,7 +140,8 @@ def _assign(header: Header, given: dict[str, str]) -> None:
             continue
         found = sorted((c for c in free if key_of(c.text) in keys), key=lambda cell: keys.index(key_of(cell.text)))
         if part == "entry":
-            take(part, _names(header, found))
+            phrases = [cell for cell in free if is_phrase_for_names(cell.text, or_numbers=True)]
+            take(part, _names(header, found or phrases))
         else:
             fitting = (cell for cell in found if _can_hold(header, part, cell))
             take(part, next(fitting, None))
@@ -142,6 +151,8 @@ def _can_hold(header: Header, part: str, heading: Cell) -> bool:
     key = key_of(heading.text)
     if key in ("x", "y"):  # alone, it is R's name for row numbers, or a response
         return {"x", "y"} <= set(header.keys)
+    if part in LAYOUT:  # Breedbase heads the positions even where a trial has none
+        return not header.body or bool(header.values(heading))
     if part == "site":
         return not any(_GPS.fullmatch(text) for text in header.values(heading)[:20])
     if key in vocabulary.VAGUE_ROLE_HEADINGS:
@@ -159,7 +170,10 @@ def _names(header: Header, headings: list[Cell]) -> Cell | None:
     named = [cell for cell in headings if kinds[cell] > 1 and not all(text.isdecimal() for text in values[cell])]
     likely = [cell for cell in headings if 3 * kinds[cell] >= max(kinds.values())]
     proper = [cell for cell in named if key_of(cell.text) not in vocabulary.TREATMENT_HEADINGS]
-    if len(proper) == 1 and all(key_of(c.text) in vocabulary.TREATMENT_HEADINGS for c in likely):
+    # Entries have some names in one plot and some in several. Plots' own labels do not, nor do treatments.
+    if augmented := [c for c in likely if kinds[c] < len(values[c]) and 1 in Counter(values[c]).values()]:
+        likely = augmented
+    elif len(proper) == 1 and all(key_of(c.text) in vocabulary.TREATMENT_HEADINGS for c in likely):
         likely = proper  # however many treatments a factorial trial has
     chosen = next((cell for cell in (*proper, *named) if cell in likely), likely[0])
     for rival in headings:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median_high
 
 from catalogue.errors import InvalidFile
-from catalogue.formats.tables.cells import Cell, Row, heading_key, quoted
+from catalogue.formats.tables.cells import Cell, Row, after_blank_rows, heading_key, quoted
 from catalogue.formats.trials.books import vocabulary
 from catalogue.formats.trials.books.lines import Line, Table
 from catalogue.formats.trials.books.rows import check_cells, name_rows
@@ -18,17 +18,11 @@ _AXIS_WORDS = {"", "r", "v", "x", "c", *vocabulary.HEADINGS["row"], *vocabulary.
 def read_grid(rows: list[Row], sheet: str | None, has_controls: bool, notes: list[str]) -> Table | None:
     """None unless most of its rows and columns hold a name that stands nowhere else, as no design's rectangle does."""
     width = median_high(map(len, rows))
-    wide = [index for index, row in enumerate(rows) if 2 * len({cell.text for cell in row}) > min(width, 3)]
-    if len(wide) < 2:
+    body = _without_captions(rows, width)
+    if len(body) < 2:
         return None
-    body, around = rows[wide[0] : wide[-1] + 1], [*rows[: wide[0]], *rows[wide[-1] + 1 :]]
-    counts = Counter(cell.text for row in body for cell in row)
-    column_labels = _labels(body[0], counts) or _labels(body[0][1:], counts)
-    body = body[1:] if column_labels else body
-    left = min(row[0].column for row in body)
-    firsts = [row[0] for row in body]
-    row_labels = _labels(firsts, counts) if all(cell.column == left for cell in firsts) else {}
-    body = [row[1:] for row in body if row[1:]] if row_labels else body
+    around = [row for row in rows if not body[0][0].row <= row[0].row <= body[-1][0].row]
+    body, row_labels, column_labels = _without_labels(body)
     if not _is_field(body, has_controls):
         return None
     if lone := next((row[0] for row in body if len(row) == 1 and width > 3), None):
@@ -55,6 +49,36 @@ def read_grid(rows: list[Row], sheet: str | None, has_controls: bool, notes: lis
     return Table(lines, {"plot": "plot"} if "plot" in lines[0].parts else {}, [], is_grid=True)
 
 
+def _without_captions(rows: list[Row], width: int) -> list[Row]:
+    """A title or a key is short, or stands apart from the grid and is narrower."""
+    wide = [index for index, row in enumerate(rows) if 2 * len({cell.text for cell in row}) > min(width, 3)]
+    body = rows[wide[0] : wide[-1] + 1] if wide else []
+    gaps = after_blank_rows(body)
+    parts = [body[start:end] for start, end in pairwise([0, *gaps, len(body)])]
+    full = [index for index, part in enumerate(parts) if any(len(row) >= width - 1 for row in part)]
+    return [row for part in parts[full[0] : full[-1] + 1] for row in part] if full else body
+
+
+def _without_labels(rows: list[Row]) -> tuple[list[Row], dict[Cell, int], dict[Cell, int]]:
+    """Also the labels of the rows and those of the columns, which may stand at either edge or both."""
+    counts = Counter(cell.text for row in rows for cell in row)
+    left = min(row[0].column for row in rows)
+    row_labels: dict[Cell, int] = {}
+    column_labels: dict[Cell, int] = {}
+    for edge in (0, -1):
+        cells = rows[edge]
+        is_cornered = len(cells[0].text) > 1 and heading_key(cells[0].text) in _AXIS_WORDS
+        if found := _labels(cells, counts, cells[0].column > left) or _labels(cells[1:], counts, is_cornered):
+            column_labels, rows = found, [row for row in rows if row is not cells]
+    for edge in (0, -1):
+        cells = [row[edge] for row in rows]
+        columns = {cell.column for cell in cells}
+        is_outside = bool(column_labels) and columns.isdisjoint(cell.column for cell in column_labels)
+        if len(columns) == 1 and (found := _labels(cells, counts, is_outside)):
+            row_labels, rows = found, [rest for row in rows if (rest := [cell for cell in row if cell not in found])]
+    return rows, row_labels, column_labels
+
+
 def _counted_columns(body: list[Row], notes: list[str]) -> dict[int, int]:
     columns = defaultdict(list)
     for cell in (cell for row in body for cell in row):
@@ -68,21 +92,24 @@ def _counted_columns(body: list[Row], notes: list[str]) -> dict[int, int]:
     return {column: number for number, column in enumerate(sorted(columns), 1)}
 
 
-def _labels(cells: Sequence[Cell], counts: Counter[str]) -> dict[Cell, int]:
-    """Their numbers, if they count up or down as 1, 2, 3 or Row1, Row2, or as letters that are no entries."""
-    numbers = []
-    for cell in cells:
-        found = re.fullmatch(r"(\D*)(\d{1,4})", heading_key(cell.text))
-        if found and found[1] in _AXIS_WORDS:
-            numbers.append(int(found[2]))
-        elif re.fullmatch("[A-Z]", cell.text):
-            numbers.append(ord(cell.text) - ord("A") + 1)
-        else:
-            return {}
-    steps = {after - before for before, after in pairwise(numbers)}
-    # Controls named A, B and C, or C1, C2 and C3, can stand in that order too.
-    are_entries = all(counts[cell.text] > 2 for cell in cells)
-    return dict(zip(cells, numbers, strict=True)) if steps in ({1}, {-1}) and not are_entries else {}
+def _labels(cells: Sequence[Cell], counts: Counter[str], is_margin: bool = False) -> dict[Cell, int]:
+    """Their numbers, if they count up or down and are no entries. In a margin, they cannot be."""
+    numbers = [number for cell in cells if (number := _axis_number(cell)) is not None]
+    if len(numbers) < len(cells) or {after - before for before, after in pairwise(numbers)} not in ({1}, {-1}):
+        return {}
+    # Controls named A, B and C can stand in that order too, and so can entries that are numbered as they come.
+    are_controls = all(counts[cell.text] > 2 for cell in cells)
+    goes_on = cells[0].text.isdecimal() and counts[str(max(numbers) + 1)] > 0 and counts[str(2 * max(numbers))] > 0
+    are_entries = are_controls or (goes_on and any(counts[cell.text] == 1 for cell in cells))
+    return dict(zip(cells, numbers, strict=True)) if is_margin or not are_entries else {}
+
+
+def _axis_number(cell: Cell) -> int | None:
+    """Of a label such as 3, Row 3 or C."""
+    found = re.fullmatch(r"(\D*)(\d{1,4})", heading_key(cell.text))
+    if found and found[1] in _AXIS_WORDS:
+        return int(found[2])
+    return ord(cell.text) - ord("A") + 1 if re.fullmatch("[A-Z]", cell.text) else None
 
 
 def _is_field(rows: list[Row], has_controls: bool) -> bool:

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Hashable
 
 from catalogue.errors import InvalidFile
-from catalogue.formats.trials.books.lines import Draft, Line, Table, listing
+from catalogue.formats.tables.cells import listing
+from catalogue.formats.trials.books.lines import Draft, Line, Table
 from catalogue.formats.trials.books.places import note_repeats, plots_of, whole
 from catalogue.formats.trials.books.vocabulary import is_missing
 from catalogue.formats.trials.headings import role_of

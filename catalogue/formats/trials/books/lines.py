@@ -83,7 +83,3 @@ def free_heading(heading: str, taken: Sequence[str]) -> str:
         number += 1
         name = f"{heading}_{number}"
     return name
-
-
-def listing(items: Sequence[str], most: int = 5, between: str = ", ") -> str:
-    return between.join(items[:most]) + f" and {len(items) - most:,} more" * (len(items) > most)

@@ -5,9 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 
 from catalogue.errors import InvalidFile, LimitExceeded
+from catalogue.formats.tables.cells import listing
 from catalogue.formats.trials.books import vocabulary
 from catalogue.formats.trials.books.columns import key_of
-from catalogue.formats.trials.books.lines import Draft, Line, Table, listing
+from catalogue.formats.trials.books.lines import Draft, Line, Table
 from catalogue.formats.trials.books.vocabulary import is_missing
 from catalogue.messages import counted
 from catalogue.trials.entries import identity, loosely

@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 
 from catalogue.errors import InvalidFile
-from catalogue.formats.tables.cells import heading_key
-from catalogue.formats.trials.books.lines import Draft, Table, listing
+from catalogue.formats.tables.cells import heading_key, listing
+from catalogue.formats.trials.books.lines import Draft, Table
 from catalogue.formats.trials.books.options import BookOptions
-from catalogue.formats.trials.books.vocabulary import FILLER_WORDS, TEST_MARKS, is_missing
-from catalogue.formats.trials.headings import FILLER_NAMES, roles_of
+from catalogue.formats.trials.books.vocabulary import FILLER_WORDS, is_missing
+from catalogue.formats.trials.headings import PLAIN_FILLERS, roles_of
 from catalogue.messages import counted
-from catalogue.trials.entries import identity, loosely
+from catalogue.trials.entries import identity, loosely, slips_for, twins_among
+
+_MOST_CHECKED = 20  # where nothing marks the controls, there may be thousands
 
 
 def read_marks(table: Table, plots: list[Draft], options: BookOptions, notes: list[str]) -> None:
@@ -52,8 +54,14 @@ def _meanings(marks: list[str], entries: list[str]) -> list[str | None]:
             known[mark] = ""
         elif heading_key(mark) in FILLER_WORDS:
             known[mark] = "filler"
-        elif known[mark] is None and heading_key(mark) in TEST_MARKS:
+        elif heading_key(mark) in ("e", "l"):
             known[mark] = "test"
+    # Beside marks for controls, the one other word is that for the lines, if most of the entries have it.
+    unknown = [mark for mark, role in known.items() if role is None]
+    if len(unknown) == 1 and "control" in known.values() and "test" not in known.values():
+        plots_of = Counter(entry for mark, entry in zip(marks, entries, strict=True) if mark == unknown[0])
+        if 2 * len(plots_of) > len(set(entries)):
+            known[unknown[0]] = "test"
     # Some books repeat a control's name as its mark.
     return [
         "control" if mark == entry and known[mark] not in ("", "filler") else known[mark]
@@ -106,10 +114,8 @@ def _cells(plots: Sequence[Draft]) -> str:
 def _find_fillers(plots: list[Draft], controls: set[str], filler: str | None, is_ours: bool, notes: list[str]) -> None:
     marked = Counter(plot.entry for plot in plots if plot.role == "filler")
     plots_of = Counter((plot.site, plot.entry) for plot in plots)
-    controls = controls | {
-        name for name, count in Counter(p.entry for p in plots if p.role == "control").items() if count > 1
-        if not marked[name] and name.casefold() != "filler" and (is_ours or not is_missing(name))
-    }  # fmt: skip
+    controls = controls | {name for name in _sure_controls(plots, is_ours) if not marked[name]}
+    are_numbers = 2 * sum(plot.entry.isdecimal() for plot in plots) > len(plots)
     repeated = {entry for (_, entry), count in plots_of.items() if count > 1}
     # A plan gives all its fillers one name, so typing that name over a line's makes a filler.
     usual = next((name for name, count in marked.most_common(1) if is_ours and count > 1), None)
@@ -125,7 +131,7 @@ def _find_fillers(plots: list[Draft], controls: set[str], filler: str | None, is
             plot.role = "filler"
         elif name in controls:
             continue
-        elif is_missing(name):
+        elif is_missing(name) or (name == "0" and name in repeated and not are_numbers):
             is_name = name not in repeated and (plot.role or any(map(str.isalpha, name)))
             (kept if name and is_name else empty).append(plot)
         elif name == usual or _is_filler_name(name, name in repeated, is_ours):
@@ -133,7 +139,8 @@ def _find_fillers(plots: list[Draft], controls: set[str], filler: str | None, is
     if empty:
         notes.append(f"Read {counted(len(empty), 'plot')} with no entry as empty: {_cells(empty)}.")
     if doubtful := [plot for plot in by_name if plot.role or plot.entry.casefold() != "filler"]:
-        notes.append(f"Read {counted(len(doubtful), 'plot')} as fillers, by their name: {_cells(doubtful)}.")
+        advice = " If that is a control, give --controls." * any(p.entry.casefold() != "filler" for p in doubtful)
+        notes.append(f"Read {counted(len(doubtful), 'plot')} as fillers, by their name: {_cells(doubtful)}.{advice}")
     if kept and not is_ours:
         notes.append(f"Read {_cells(kept)} as a line's name. If the plot is empty, give that name to --filler.")
     if stated:
@@ -144,12 +151,19 @@ def _find_fillers(plots: list[Draft], controls: set[str], filler: str | None, is
         plot.role = "filler"
 
 
+def _sure_controls(plots: list[Draft], is_ours: bool) -> set[str]:
+    """Marked in several plots. A word such as `None` needs as many as another control, or it stands for lost plots."""
+    counts = Counter(plot.entry for plot in plots if plot.role == "control" and plot.entry.casefold() != "filler")
+    usual = 2 if is_ours else min((count for name, count in counts.items() if not is_missing(name)), default=2)
+    return {name for name, count in counts.items() if count >= max(2, usual if is_missing(name) else 0)}
+
+
 def _is_filler_name(name: str, is_repeated: bool, is_ours: bool) -> bool:
     """A variety may be named Guard, and a plan's line Fill."""
     word = heading_key(name).rstrip("0123456789")
     if is_repeated:
         return word in FILLER_WORDS
-    return name.casefold() == "filler" if is_ours else word in (*FILLER_NAMES, "empty", "blank")
+    return name.casefold() == "filler" if is_ours else word in (*PLAIN_FILLERS, "empty", "blank")
 
 
 def _marked(plots: list[Draft]) -> set[str]:
@@ -179,7 +193,8 @@ def _replicated(plots: list[Draft], notes: list[str]) -> set[str]:
         named = listing([f"{entry!r} ({count} plots)" for entry, count in counts.items()], 8)
         notes.append(
             f"Nothing marks the controls, so every entry with several plots was taken for one: {named}. "
-            "If some are test lines or fillers, give --controls and --filler."
+            "If some are test lines or fillers, give --controls and --filler. If they are no entries at all, give "
+            "--entry-column."
         )
     return set(counts)
 
@@ -189,14 +204,19 @@ def _check_twins(plots: list[Draft], is_settled: bool, notes: list[str]) -> None
     first: dict[str, Draft] = {}
     for plot in plots:
         first.setdefault(plot.entry, plot)
-    groups = defaultdict(list)
-    for name, plot in first.items():
-        groups[loosely(name)].append(plot)
-    twins = [group for group in groups.values() if len(group) > 1]
+    twins = [[first[name] for name in names] for names in twins_among(list(first))]
     for group in twins[:10]:
-        fault = f"These names differ only by case or spacing: {_cells(group)}."
-        if not is_settled and any(plot.role == "control" for plot in group):
+        fault = f"These names differ only by case, spacing or spelling: {_cells(group)}."
+        is_slip = len({loosely(plot.entry) for plot in group}) < len(group)
+        if is_slip and not is_settled and any(plot.role == "control" for plot in group):
             raise InvalidFile(f"{fault} Spell them alike, or if they are different, name the controls with --controls.")
         notes.append(f"{fault} They were read as different entries: spell them alike if they are one.")
     if len(twins) > 10:
         notes.append(f"So do {len(twins) - 10:,} more sets of names.")
+    named = {plot.entry for group in twins for plot in group}
+    lines = [name for name, plot in first.items() if plot.role == "test" and name not in named]
+    for control in [name for name, plot in first.items() if plot.role == "control"][:_MOST_CHECKED]:
+        if near := slips_for(control, lines):
+            notes.append(
+                f"Read as a test line, though nearly the control {control!r}: {_cells([first[n] for n in near])}."
+            )

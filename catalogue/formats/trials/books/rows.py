@@ -1,19 +1,19 @@
 """From the rows under a header to the lines that tell of plots. Any other row is named in a note."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 from textwrap import shorten
 
 from catalogue.errors import InvalidFile
 from catalogue.formats.safe_text import without_guard
-from catalogue.formats.tables.cells import Cell, Row, quoted
+from catalogue.formats.tables.cells import Cell, Row, listing, quoted
 from catalogue.formats.trials.books import vocabulary
 from catalogue.formats.trials.books.columns import LAYOUT, Header, key_of
-from catalogue.formats.trials.books.lines import Line, Table, free_heading, listing
+from catalogue.formats.trials.books.lines import Line, Table, free_heading
 from catalogue.formats.trials.books.vocabulary import is_missing
-from catalogue.formats.trials.headings import is_total
+from catalogue.formats.trials.headings import is_statistic, is_total
 from catalogue.trials.entries import check_name
 from catalogue.trials.trial import BOOK_COLUMNS
 
@@ -40,6 +40,7 @@ def read_table(header: Header, sheet: str | None, is_text: bool, notes: list[str
         notes.append(f"Skipped the rows above the header{where}: {name_rows(header.above)}.")
     if left_out:
         notes.append(f"Left out the rows{where} that are not plots: {name_rows(left_out)}.")
+    notes += _on_doubtful_entries(lines)
     headings = {part: cell.text for part, cell in header.parts.items()}
     table = Table(lines, headings, list(others.values()), is_ours=header.is_ours)
     table.observation = _observation(header, others, lines)
@@ -53,6 +54,15 @@ def name_rows(rows: list[Row]) -> str:
     ordered = sorted(rows, key=lambda row: row[0].row)
     labels = (next((cell for cell in row if is_total(cell.text)), row[0]) for row in ordered)
     return listing([f"row {cell.row} ({shorten(cell.text[:200], 50, placeholder='...')!r})" for cell in labels], 12)
+
+
+def _on_doubtful_entries(lines: list[Line]) -> Iterator[str]:
+    by_doubt = defaultdict(list)
+    for line in lines:
+        if (cell := line.parts.get("entry")) and (doubt := cell.doubt):
+            by_doubt[doubt].append(f"{cell.text[:40]!r} in {line.place('entry')}")
+    for doubt, cells in by_doubt.items():
+        yield f"Check {listing(cells, 4, '; ')}. {'Each' if cells[1:] else 'It'} was read as planted, but {doubt}."
 
 
 def _check_not_doubled(header: Header) -> None:
@@ -103,7 +113,8 @@ def _lines(
     section = header.above[-1][0].text if header.above and _is_label(header.above[-1]) else ""
     for row in header.body:
         if _repeats_header(row, part_keys):
-            moved = _columns_again(row, first_columns, header)
+            if not any(cell.is_merged for cell in row):  # or it is the lower half of a header, with the units
+                moved = _columns_again(row, first_columns, header)
             left_out.append(row)
         elif _is_label(row) and not (header.missing and row[0].column in parts):
             section = row[0].text
@@ -147,8 +158,8 @@ class _PlotTest:
 
     def __init__(self, lines: list[Line], header: Header) -> None:
         named = [line for line in lines if _is_name(line.text("entry"))]
-        self._rows = {line.text("row") for line in named}
-        self._columns = {line.text("column") for line in named}
+        self._rows = {line.text("row") for line in named} - {""}
+        self._columns = {line.text("column") for line in named} - {""}
         self._is_ours = header.is_ours
         self._has_layout = not header.missing and any(self._rows)
         sites = Counter(line.text("site") for line in lines if line.parts.keys() & {"column", "plot", "plot_id"})
@@ -165,7 +176,8 @@ class _PlotTest:
             return (_is_name(entry) or has_id) and not self._is_labelled(line, cells)
         if not _is_name(entry):
             return (row in self._rows or column in self._columns) and not self._is_labelled(line, cells)
-        return True
+        # A row of counts has a number in every column but that of its label.
+        return not (entry.isdecimal() or _is_total(line.text("plot"))) or not self._is_labelled(line, cells)
 
     def _is_labelled(self, line: Line, cells: Row) -> bool:
         texts = {without_guard(cells[0].text), *map(line.text, line.parts)} - self._sites
@@ -173,7 +185,8 @@ class _PlotTest:
             texts.discard(line.text("entry"))
         if re.search(r"\d$", line.text("plot_id")):
             texts.discard(line.text("plot_id"))
-        return any(map(_is_total, texts))
+        labels = texts.intersection(map(line.text, ("entry", "plot", "plot_id")))
+        return any(map(_is_total, texts)) or any(map(is_statistic, labels))
 
 
 _is_total = lru_cache(4096)(is_total)
@@ -188,7 +201,7 @@ def check_cells(line: Line) -> None:
         if cell.fault:
             raise InvalidFile(f"The cell in {line.place(part)} holds {cell.fault}")
         if part in ("entry", "site", "plot_id") and (len(cell.text) > 200 or not cell.text.isprintable()):
-            check_name(line.text(part), f"The cell in {line.place(part)}")
+            check_name(line.text(part), f"The cell in {line.place(part)}", InvalidFile)
         if cell.is_date and part in LAYOUT:
             raise InvalidFile(
                 f"The {part} in {line.place(part)} has become the date {cell.text}. "

@@ -4,12 +4,12 @@ import re
 from dataclasses import replace
 
 from catalogue.errors import InvalidFile
-from catalogue.formats.tables.cells import Sheet, heading_key, quoted
+from catalogue.formats.tables.cells import Sheet, heading_key, named_sheet, quoted
 from catalogue.formats.tables.delimited import split_text
 from catalogue.formats.tables.reading import Document
 from catalogue.formats.trials.books import own_files
 from catalogue.formats.trials.books.columns import find_header
-from catalogue.formats.trials.books.lines import listing
+from catalogue.formats.trials.books.grids import read_grid
 from catalogue.formats.trials.books.options import BookOptions
 from catalogue.formats.trials.books.vocabulary import KNOWN_HEADINGS
 
@@ -27,24 +27,15 @@ def sheets_of(document: Document, options: BookOptions) -> tuple[list[Sheet], di
     if options.sheet is None:
         sheets = [s for s in sheets if not own_files.read_summary(s) and not own_files.is_map(s)] or sheets
     else:
-        sheets = [_named(sheets, options.sheet, bool(document.hidden_sheets))]
+        sheets = [named_sheet(sheets, options.sheet, document.hidden_sheets)]
     if not options.include_hidden and any(map(_on_hidden_columns, (note for s in sheets for note in s.notes))):
         whole = {sheet.name: sheet for sheet in document.sheets(include_hidden=True)}
         sheets = [_with_needed_columns(sheet, whole[sheet.name], options) for sheet in sheets]
     return sheets, about
 
 
-def _named(sheets: list[Sheet], name: str, has_hidden: bool) -> Sheet:
-    for sheet in sheets:
-        if (sheet.name or "").strip().casefold() == name.strip().casefold():
-            return sheet
-    names = listing([repr(sheet.name) for sheet in sheets], 20)
-    hidden = " A hidden one needs --include-hidden." * has_hidden
-    raise InvalidFile(f"No sheet named {name!r} holds anything. The sheets are {names}.{hidden}")
-
-
 def _split_at_spaces(sheet: Sheet, text: str, options: BookOptions) -> Sheet:
-    """As R writes and prints a table, if that gives it a field book's header."""
+    """As R writes and prints a table, if that gives it a field book's header or makes it a grid."""
     if any(len(row) > 1 for row in sheet.rows[:50]) or not re.search("[A-Za-z]", text[:2000]):
         return sheet
     trimmed = "\n".join(line.strip() for line in text.split("\n"))
@@ -55,7 +46,8 @@ def _split_at_spaces(sheet: Sheet, text: str, options: BookOptions) -> Sheet:
         return sheet
     header = find_header(rows, options.headings)
     if header is None or header.missing:
-        return sheet
+        is_even = len({len(row) for row in rows}) == 1
+        return replace(sheet, rows=rows) if is_even and read_grid(rows, None, bool(options.controls), []) else sheet
     for row in header.body:
         if row[-1].column != header.cells[-1].column:
             raise InvalidFile(

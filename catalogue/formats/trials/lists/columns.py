@@ -8,10 +8,20 @@ from typing import NamedTuple
 from catalogue.errors import InvalidFile
 from catalogue.formats.tables.cells import Cell, Row, column_letters, heading_key, quoted
 from catalogue.formats.trials import headings as words
-from catalogue.formats.trials.lists.table import Table, are_codes, by_column, cell_in, mostly, series, shape
+from catalogue.formats.trials.lists.table import (
+    Table,
+    are_codes,
+    are_serial,
+    by_column,
+    cell_in,
+    mostly,
+    number_in,
+    series,
+    shape,
+)
 from catalogue.messages import counted
 
-_CONTINUED = re.compile(r"\d+|cont|contd|continued|continuation|continuacion|continuacao|suite|fortsetzung|more")
+_CONTINUED = re.compile(r"\d*|cont|contd|continued|continuation|continuacion|continuacao|suite|fortsetzung|mores?")
 
 
 class Roles(NamedTuple):
@@ -29,45 +39,68 @@ def check_one_list(table: Table, is_given: bool) -> Iterator[str]:
     used = by_column(table.body)
     for column in sorted({*used, *table.header} - {table.name_column}):
         cells, heading = used.get(column, []), table.heading(column)
-        key = heading_key(heading)
-        where = f"Column {column_letters(column)}" + (f", headed {heading!r}," if heading else "")
         if heading == table.heading(table.name_column):
             raise InvalidFile(
                 f"Several columns are headed {heading!r}: {column_letters(table.name_column)} and "
                 f"{column_letters(column)}. Put all the names in one."
             )
         are_new = mostly([cell.text not in texts for cell in cells]) and len({c.text for c in cells}) == len(cells)
-        are_alike = are_new and mostly([shapes[shape(cell.text)] > 1 for cell in cells])
-        is_sequel = key == own or (key.startswith(own) and bool(_CONTINUED.fullmatch(key.removeprefix(own))))
-        is_apart = not heading or (column > table.name_column and column - 1 not in used)
-        are_words = mostly([re.search(r"[^\W\d]", cell.text) and not cell.is_date for cell in cells])
-        could_be = are_new and are_words and len(cells) > 1 and (is_apart or own in key) and column > min(table.header)
-        if is_given or not (are_alike or (is_sequel and are_new) or could_be):
+        if is_given or not are_new or words.is_detail_heading(heading):
             continue
-        is_surely_more = is_sequel and (are_alike or not are_codes(names) or not key[-1].isdecimal())
-        if is_surely_more or (are_alike and (not heading or _counts_on(names, cells))):
+        key = heading_key(heading)
+        are_alike = mostly([shapes[shape(cell.text)] > 1 for cell in cells])
+        is_same_kind = len(cells) > 1 and _kind(cells) == _kind(names)
+        is_sequel = own in key and bool(_CONTINUED.fullmatch(key.replace(own, "", 1)))
+        is_apart = (column - 1 if column > table.name_column else column + 1) not in used
+        goes_on = (
+            (is_sequel and (are_alike or is_same_kind or not key[-1].isdecimal()))
+            or (are_alike and (not heading or _counts_on(names, cells)))
+            or (is_same_kind and is_apart and not heading and 2 * len(cells) > len(names))
+            or (column > table.name_column + 1 and _numbers_go_on(used, table.name_column - 1, column - 1))
+        )
+        where = f"Column {column_letters(column)}" + (f", headed {heading!r}," if heading else "")
+        # Synonyms under `Name 2` are as likely, where the lines have codes of another series.
+        if goes_on and (are_alike or not (key[-1:].isdecimal() and series(cells))):
             raise InvalidFile(
                 f"{where} seems to go on with the names: {quoted(cells, 3)}. Put all the names in one column. "
                 f"If it holds something else, give --name-column {table.heading(table.name_column)!r}."
             )
-        yield f"{where} has what look like more names: {quoted(cells, 3)}. They are carried along, and not planted."
+        could_head_names = (key in words.NAME_HEADINGS and key not in words.ENTRY_HEADINGS) or words.is_group(heading)
+        if goes_on or are_alike or (is_same_kind and heading and (is_apart or (could_head_names and not shapes))):
+            yield f"{where} has what look like more names: {quoted(cells, 3)}. They are carried along, and not planted."
 
 
-def _counts_on(names: list[Cell], cells: list[Cell]) -> bool:
+def _kind(cells: list[Cell]) -> tuple[bool, ...]:
+    """Whether they are numbers, codes, pedigrees or dates."""
+    are_numbers = mostly([number_in(cell) is not None for cell in cells])
+    return are_numbers, are_codes(cells), mostly(["/" in c.text for c in cells]), mostly([c.is_date for c in cells])
+
+
+def _counts_on(first: list[Cell], second: list[Cell]) -> bool:
     """As L07 does after L06."""
-    ends = [re.findall(r"\d{1,15}", cell.text) for cell in (names[-1], cells[0])]
+    ends = [re.findall(r"\d{1,15}", cell.text) for cell in (first[-1], second[0])]
     return all(ends) and int(ends[1][-1]) == int(ends[0][-1]) + 1
+
+
+def _numbers_go_on(used: dict[int, list[Cell]], first: int, second: int) -> bool:
+    """As the entry numbers of two tables side by side do."""
+    return all(are_serial(used.get(column, [])) for column in (first, second)) and _counts_on(used[first], used[second])
 
 
 def read_roles(table: Table, rows: list[Row], names: Sequence[str]) -> Roles:
     """From the first column that marks any controls or fillers."""
-    notes = []
+    notes: list[str] = []
     for column, heading in sorted(table.header.items()):
         key = heading_key(words.without_aside(heading.text))
         is_for_roles = key in words.ROLE_HEADINGS or key in words.CONTROL_GROUPS
-        if column == table.name_column or not (is_for_roles or key in words.TYPE_HEADINGS):
+        if column == table.name_column:
             continue
         cells = [cell_in(row, column) for row in rows]
+        if not (is_for_roles or key in words.TYPE_HEADINGS):
+            codes = Counter(cell.text if cell else "" for cell in cells)
+            if set(map(str.casefold, codes)) <= {"c", "t", ""}:
+                notes += _on_unknown_marks(heading.text, codes, len(rows), is_for_roles=False)
+            continue
         marks = [(cell.checked() if is_for_roles else cell.text) if cell else "" for cell in cells]
         meanings = words.roles_of(marks)
         if not is_for_roles:
@@ -97,10 +130,12 @@ def read_roles(table: Table, rows: list[Row], names: Sequence[str]) -> Roles:
 def _where_plain(meanings: dict[str, str | None], key: str) -> dict[str, str | None]:
     """Under `Type`, C may be a control or a maturity group. It is a control only where all the marks are roles."""
     meanings = {mark: "test" if mark.casefold() in ("e", "l") else role for mark, role in meanings.items()}
+    if "l" in map(str.casefold, meanings):  # beside línea or linhagem, T is testigo or testemunha
+        meanings |= {mark: None for mark in meanings if mark.casefold() == "t"}
     if None not in meanings.values() and (key in ("type", "standard") or "test" in meanings.values()):
         return meanings
     unmistakable = (mark for mark in meanings if words.names_a_control(mark) or mark.casefold() == "filler")
-    kept = {mark for mark in unmistakable if heading_key(mark) not in ("standard", "std")}
+    kept = {mark for mark in unmistakable if heading_key(mark) not in ("standard", "std", "st")}
     return {mark: role if mark in kept else None for mark, role in meanings.items()}
 
 
@@ -121,15 +156,15 @@ def on_wishes(table: Table, rows: list[Row]) -> Iterator[str]:
     for column, heading in sorted(table.header.items()):
         key, cells = heading_key(words.without_aside(heading.text)), columns.get(column, [])
         start = f"The column {heading.text!r} is carried along, but"
-        if key in words.REPLICATION_HEADINGS:
+        if words.asks_for_replication(heading.text):
             if asking := [cell for cell in cells if not re.fullmatch(r"0*1([.,]0*)?", cell.text)]:
                 yield (
                     f"{start} ignored: each test line gets one plot, and the design gives the controls theirs. "
                     f"It asks otherwise in {counted(len(asking), 'row')}, first in cell {asking[0].address}."
                 )
-        elif key in words.PLACE_HEADINGS and cells:
+        elif words.asks_for_a_place(heading.text) and cells:
             yield f"{start} does not steer the plan: every entry is placed at random, at every site."
-        elif key in words.CHOICE_HEADINGS and (against := _against(key, cells)):
+        elif column != table.name_column and (against := _against(key, cells)):
             yield (
                 f"{start} ignored: every row is planted, though cell {against[0].address} says {against[0].text[:40]!r}"
                 f" ({counted(len(against), 'such row')}). Delete or hide the rows that you do not want."
@@ -139,5 +174,8 @@ def on_wishes(table: Table, rows: list[Row]) -> Iterator[str]:
 def _against(key: str, cells: list[Cell]) -> list[Cell]:
     if key in words.REJECTIONS:
         return [cell for cell in cells if words.role_of(cell.text) != ""]
-    may_say_no = key not in ("status", "notes", "note", "comment", "comments", "remarks")
-    return [c for c in cells if heading_key(c.text) in words.REJECTIONS or (may_say_no and words.role_of(c.text) == "")]
+    texts = {cell.text for cell in cells if cell.number is None or key in words.CHOICE_HEADINGS}
+    against = {text for text in texts if heading_key(text) in words.REJECTIONS}
+    if key in words.CHOICE_HEADINGS:
+        against.update(text for text in texts if words.role_of(text) == "")
+    return [cell for cell in cells if cell.text in against]

@@ -71,7 +71,9 @@ def _is_part_of_the_title(rows: list[Row], index: int, column: int, later: int) 
     """As `Lines` is over `Name`, or `Name, Winter wheat` over `Entry, Line`."""
     row, header = rows[index], rows[later]
     if len(row) == 1:
-        return later == index + 1
+        return later == index + 1 and (len(header) > 1 or heading_key(header[0].text) in words.PLAIN_HEADINGS)
+    if any(number_in(cell) is not None for cell in header):
+        return False
     keys, later_keys = ({heading_key(cell.text) for cell in cells} for cells in (row, header))
     under = [heading_key(cell.text) for cell in header if cell.column == column]
     is_headed_again = bool(words.PLAIN_HEADINGS.intersection(under)) or len(header) > len(row)
@@ -97,6 +99,8 @@ def _is_header(rows: list[Row], index: int, cell: Cell, is_given: bool) -> bool:
     key = heading_key(cell.text)
     is_apart = row[0].row > above[-1][0].row + 1
     if key in USUAL_HEADINGS and (is_apart or all(map(_is_title, above))):
+        return True
+    if index == 1 and key in words.PLAIN_HEADINGS:
         return True
     # A lone `Sorta` or `Hybrid` under other words may be one more variety.
     if index > _FEW_TITLES or any(shape(other[0].text) in {shape(name.text) for name in names} for other in above):
@@ -139,15 +143,21 @@ def _without_header(rows: list[Row]) -> Table:
     # A total may have its count beside it.
     columns = sorted({cell.column for row in rows if not words.is_total(row[0].text) for cell in row})
     if len(columns) < 2:
-        if rows[1:] and heading_key(rows[0][0].text) in words.LONE_HEADINGS and not series(rows[0]) & series(rows[1]):
-            return Table({rows[0][0].column: rows[0][0]}, rows[0][0].column, rows[1:], notes)
-        return Table({}, min(columns, default=rows[0][0].column), rows, notes)
+        top = rows[0][0]
+        heads = heading_key(top.text) in words.LONE_HEADINGS or words.is_phrase_for_names(top.text, or_numbers=True)
+        if rows[1:] and heads and not series(rows[0]) & series(rows[1]):
+            return Table({top.column: top}, top.column, rows[1:], notes)
+        return Table({}, min(columns, default=top.column), rows, notes)
     if len(columns) == 2:
         is_headed = number_in(rows[0][0]) is None or rows[0][0].column != columns[0]
         body = rows[is_headed:]
         if _are_numbered(column_of(body, columns[0]), column_of(body, columns[1])):
             notes += _skipped(rows[:is_headed], "as a header")
             return Table({}, columns[1], body, (*notes, "The numbers before the names were left out."))
+    for cell in rows[0]:  # such as `Accession number`, over codes
+        below = column_of(rows[1:], cell.column)
+        if words.is_phrase_for_names(cell.text, or_numbers=True) and mostly([number_in(c) is None for c in below]):
+            return Table({other.column: other for other in rows[0]}, cell.column, rows[1:], notes)
     widest = max(rows[: MOST_TITLE_ROWS + 1], key=len)
     raise InvalidFile(
         f"Cannot tell which column holds the names. Row {widest[0].row} has: {quoted(widest)}. {ASK_FOR_THE_COLUMN}"

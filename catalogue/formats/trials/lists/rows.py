@@ -9,15 +9,20 @@ from dataclasses import dataclass, field
 from math import isclose
 
 from catalogue.errors import InvalidFile
-from catalogue.formats.tables.cells import Cell, Row, heading_key, quoted
+from catalogue.formats.tables.cells import Cell, Row, heading_key, listing, quoted
 from catalogue.formats.trials import headings as words
-from catalogue.formats.trials.lists.table import Table, are_codes, by_column, cell_in, mostly, number_in, shape
+from catalogue.formats.trials.lists.table import (
+    Table,
+    are_codes,
+    are_serial,
+    by_column,
+    cell_in,
+    mostly,
+    number_in,
+    shape,
+)
 
 _MOST_NAMED = 30
-_MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-_MANGLED = re.compile(
-    rf"\d\d?-({_MONTH})(-\d+)?|({_MONTH})-\d\d|\d[.,]\d+E\+\d\d|\d{{4}}-\d\d-\d\d 00:00:00", re.IGNORECASE
-)
 _TOTAL, _LABEL, _HEADER, _UNNAMED = "a total", "a title, label or note", "a repeated header", "a number with no name"
 
 
@@ -37,6 +42,8 @@ def sort_rows(table: Table) -> Sorted:
     under_controls = False
     for index, row in enumerate(table.body):
         kind = judge.kind(index)
+        if not kind and (doubt := judge.doubt(index)):
+            result.doubts[row[0].row] = doubt
         judge.record(row, kind)
         if kind:
             left_out[kind].append(row)
@@ -48,17 +55,14 @@ def sort_rows(table: Table) -> Sorted:
         result.entries.append(row)
         if under_controls:
             result.controls.append(row)
-        if doubt := judge.doubt(index):
-            result.doubts[row[0].row] = doubt
     result.notes = [_on_left_out(kind, rows) for kind, rows in left_out.items()]
     return result
 
 
 def _on_left_out(kind: str, rows: list[Row]) -> str:
-    shown = "; ".join(f"row {row[0].row} ({quoted(row, 4)})" for row in rows[:_MOST_NAMED])
-    more = f"; and {len(rows) - _MOST_NAMED:,} more" if rows[_MOST_NAMED:] else ""
+    shown = listing([f"row {row[0].row} ({quoted(row, 4)})" for row in rows], _MOST_NAMED, "; ")
     advice = " If that is an entry, mark it `test` in a column headed `role`." if kind in (_TOTAL, _LABEL) else ""
-    return f"Left out as {kind}: {shown}{more}.{advice}"
+    return f"Left out as {kind}: {shown}.{advice}"
 
 
 @dataclass
@@ -81,7 +85,10 @@ class _Judge:
         self.are_codes = are_codes(names)
         self.are_numbers = mostly([number_in(cell) is not None for cell in names])
         self.are_in_series = mostly([self.shapes[shape(cell.text)] > 1 for cell in names])
-        self.are_phrases = 4 * sum(_is_phrase(cell.text) for cell in names) > len(names)
+        self.are_phrases, self.are_prose, self.are_capitals = (
+            4 * sum(is_such(cell.text) for cell in names) > len(names)
+            for is_such in (_is_phrase, _is_prose, str.isupper)
+        )
         self.have_details = mostly([len(row) > 1 for row in self.body])
         self.is_spaced_out = 4 * sum(map(self.follows_blank, range(len(self.body)))) > len(self.body)
         self.last_name = names[-1].row if names else 0
@@ -92,9 +99,16 @@ class _Judge:
             if 2 * sum(number_in(cell) is None for cell in cells) < len(cells)
         }
         self.numeric.discard(table.name_column)
+        #: The columns that number the entries.
+        self.serial = {
+            column
+            for column in self.numeric
+            if column < table.name_column and are_serial(cells := table.column(column)) and len(cells) > len(names) / 2
+        }
         like_totals = [cell.text for cell in names if words.is_total(cell.text)]
         self.like_totals = set(like_totals) if 2 * len(like_totals) <= len(names) else set()
         self.follows_total = False
+        self.count = 0
         #: By column, over the entries so far, and over those since a row was left out.
         self.all_so_far: dict[int, _Tally] = defaultdict(_Tally)
         self.section: dict[int, _Tally] = defaultdict(_Tally)
@@ -104,6 +118,7 @@ class _Judge:
         if kind:
             self.section.clear()
             return
+        self.count += 1
         for cell in row:
             for amount in _amounts(cell)[:1]:
                 self.all_so_far[cell.column].add(amount)
@@ -132,7 +147,7 @@ class _Judge:
             return _TOTAL
         if name.text in self.like_totals and self._is_total(index, name, others):
             return _TOTAL
-        if self.follows_total and heading_key(name.text) in words.STATISTICS and all(map(_amounts, others)):
+        if self.follows_total and words.is_statistic(name.text) and all(map(_amounts, others)):
             return _TOTAL
         is_rule = re.fullmatch(r"[-=_*.–—]{3,}", name.text)
         is_comment = name.text.startswith("# ") and len(self.table.header) > 1
@@ -146,9 +161,8 @@ class _Judge:
         if any(words.is_total(cell.text) for cell in cells):
             return _TOTAL
         are_misplaced = all(cell.column in self.numeric and number_in(cell) is None for cell in cells)
-        if not any(cell.fault for cell in cells) and (
-            are_misplaced or (len(cells) == 1 and words.is_label(cells[0].text))
-        ):
+        is_label = len(cells) == 1 and (words.is_label(cells[0].text) or words.is_group(cells[0].text))
+        if not any(cell.fault for cell in cells) and (are_misplaced or is_label):
             return _LABEL
         if row[0].row > self.last_name and all(cell.column in self.numeric for cell in cells):
             if len(cells) == 1 and cells[0].column < self.table.name_column:
@@ -179,7 +193,9 @@ class _Judge:
 
     def _is_total(self, index: int, name: Cell, others: Row) -> bool:
         """A variety may be called `Total`, so the word alone is not enough."""
-        if words.is_surely_total(name.text) or self._sums_up(others, words.is_mean(name.text)):
+        is_plain = words.is_plain_total(name.text, self.count)
+        # Where all the rows have the same amount, a line called `Mean Green` has the mean too.
+        if words.is_surely_total(name.text) or self._sums_up(others, is_plain and words.is_mean(name.text)):
             return True
         if any(not _amounts(cell) or cell.column < name.column for cell in others):
             return False
@@ -189,7 +205,7 @@ class _Judge:
             return False
         if others:
             return any(self._is_count_or_too_large(cell) for cell in others)
-        return self.shapes[shape(name.text)] < 3 and (self.are_codes or words.is_usual_total(name.text))
+        return is_plain and (self.are_codes or heading_key(name.text) not in words.TOTALS_OR_NAMES)
 
     def _sums_up(self, cells: Row, is_mean: bool = False) -> bool:
         return any(
@@ -210,11 +226,12 @@ class _Judge:
         if name is None:
             return None
         text = name.text
-        if name.is_struck_out:
-            return "it is struck out. Delete or hide the row to leave it out"
-        if _MANGLED.fullmatch(text):
-            return "a spreadsheet may have made a date or a number of its name"
-        if text in self.like_totals:
+        if name.doubt:
+            return name.doubt + ". Delete or hide the row to leave it out" * name.is_struck_out
+        is_last = name.row == self.last_name
+        if text in self.like_totals or (
+            is_last and self.count > 3 and (words.is_statistic(text) or self._sums_up(row))
+        ):
             return "may be a total"
         if words.is_placeholder(text) and not (text == "0" and self.are_numbers):
             return "may only hold a place. A `role` column can mark it as the `filler`"
@@ -238,23 +255,40 @@ class _Judge:
                 return f"the column {self.table.heading(cell.column)!r} says {cell.text!r}"
         return None
 
+    def _has_odd_details(self, row: Row) -> bool:
+        """Words where the other rows have numbers, or a number where they have words."""
+        return any(
+            (cell.column in self.numeric) == (number_in(cell) is None)
+            for cell in row
+            if cell.column != self.table.name_column
+        )
+
     def _stands_out(self, index: int, name: Cell) -> bool:
         text, like_it = name.text, self.shapes[shape(name.text)]
+        row, is_rare = self.body[index], like_it < max(2, len(self.body) / 4)
         if words.is_group(text) or words.is_label(text) or heading_key(text) in words.PLAIN_HEADINGS:
-            return like_it < 3 or like_it < len(self.body) / 4
-        if _is_phrase(text) and self.are_codes and not self.are_phrases:
-            return like_it == 1 or like_it < len(self.body) / 4
+            return like_it < 3 or is_rare
+        is_bare = self.have_details and all(cell is name or cell.is_merged for cell in row)
+        lacks_its_number = bool(self.serial) and not any(cell.column in self.serial for cell in row)
+        if self.have_details and not (is_bare or lacks_its_number or self._has_odd_details(row)):
+            return False  # its row is like the others, as that of a variety among numbered lines is
+        if (_is_phrase(text) and self.are_codes and not self.are_phrases) or (_is_prose(text) and not self.are_prose):
+            return is_rare
         if like_it > 1:
             return False
         is_first = index == 0 and not self.table.header
         is_apart = self.follows_blank(index) and not self.is_spaced_out
-        is_bare = self.have_details and all(cell is name or cell.is_merged for cell in self.body[index])
         is_wordy = _is_phrase(text) and not self.are_phrases
-        if is_bare or (self.are_in_series and (is_first or is_apart or " " in text or text.isalpha())):
+        is_followed_by_blank = self.follows_blank(index + 1) and not self.is_spaced_out
+        is_alone = (is_first or is_apart) and (is_followed_by_blank or name.row == self.last_name)
+        if is_bare or lacks_its_number or is_alone:
             return True
-        if is_first and not self.are_codes and re.search(r"(19|20)\d\d", text):
+        if self.are_in_series and (is_first or is_apart or " " in text or not re.search(r"\d", text)):
             return True
-        return (is_first or is_apart) and (is_wordy or (self.are_codes and text.isalpha()))
+        if is_first and not self.are_codes and re.search(r"(19|20|_)\d\d", text):
+            return True
+        is_loud = text.isupper() and text.isalpha() and not self.are_capitals
+        return (is_first or is_apart) and (is_wordy or is_loud or (self.are_codes and text.isalpha()))
 
 
 def _amounts(cell: Cell) -> list[float]:
@@ -271,6 +305,11 @@ def _amounts(cell: Cell) -> list[float]:
 def _is_phrase(text: str) -> bool:
     """Whether it has two words or more, not counting codes and numbers."""
     return sum(word.strip("(),.:").isalpha() for word in text.split()) > 1
+
+
+def _is_prose(text: str) -> bool:
+    """Such as `Spring wheat` or `(continued)`. A variety's words each have a capital."""
+    return text[0] in "([" or any(word.isalpha() and word.islower() and word[3:] for word in text.split()[1:])
 
 
 def _are_one_series(parts: list[str]) -> bool:
