@@ -133,7 +133,7 @@ def test_lists_side_by_side_are_refused_until_the_column_is_given(data):
 
 
 def test_a_column_that_may_be_more_names_is_named():
-    assert "Column B, headed 'mother'" in read_entry_list(side_by_side(["name", "mother"], LATE, EARLY)).notes[0]
+    assert "Column B, headed 'Spring'" in read_entry_list(side_by_side(["name", "Spring"], LATE, EARLY)).notes[0]
     assert "Column C" in read_entry_list(side_by_side(["Line", None, "Old"], VARIETIES[:4], VARIETIES[4:])).notes[0]
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -22,8 +22,8 @@ _NO_CONTROL = {*EMPTY_MARKS, "0", "", "None", "nan", "NaN"}
 @dataclass(frozen=True)
 class _Map:
     plots: list[Cell]
-    rows: range
-    columns: range
+    rows: Sequence[int]
+    columns: Sequence[int]
     #: What stood round it, for the user.
     dropped: list[str]
 
@@ -37,6 +37,7 @@ def read_layout(rows: list[Row]) -> tuple[FieldDesign, str] | None:
     found = _without_margins(rows)
     if found is None:
         return None
+    found = _without_spacing(found)
     counts = Counter(cell.text for cell in found.plots if not _is_unnamed(cell.text))
     controls, lines = _controls_and_lines(counts, is_full=counts.total() == found.size)
     if not _could_be_field(found, counts, controls, lines):
@@ -46,7 +47,7 @@ def read_layout(rows: list[Row]) -> tuple[FieldDesign, str] | None:
     array = np.zeros(check_shape(len(found.rows), len(found.columns)), dtype=int)
     numbers = {name: number for number, name in enumerate(controls, 1)}
     for cell in found.plots:
-        array[cell.row - found.rows[0], cell.column - found.columns[0]] = numbers.get(cell.text, 0)
+        array[found.rows.index(cell.row), found.columns.index(cell.column)] = numbers.get(cell.text, 0)
     design = FieldDesign(array)
     if _is_damaged_square(design):
         return None
@@ -62,7 +63,8 @@ def read_layout(rows: list[Row]) -> tuple[FieldDesign, str] | None:
 
 def has_only_marks(rows: list[Row], k: int) -> bool:
     """Whether it holds k names and marks for other plots, with no stray cell that could be a label."""
-    return len({cell.text for row in rows for cell in row} - _NO_CONTROL) == k
+    texts = {cell.text for row in rows for cell in row}
+    return len(texts - _NO_CONTROL) == k < len(texts)
 
 
 def _is_unnamed(text: str) -> bool:
@@ -104,6 +106,15 @@ def _without_margins(rows: list[Row]) -> _Map | None:
         dropped.append(f"column {left} taken as labels")
     used = [cell.column for cell in (*plots, *header)]
     return _Map(plots, numbers, range(min(used), max(used) + 1), dropped)
+
+
+def _without_spacing(found: _Map) -> _Map:
+    """Where every plot is filled in, with 0 or the like for the lines, a blank row or column holds no plots."""
+    rows, columns = sorted({cell.row for cell in found.plots}), sorted({cell.column for cell in found.plots})
+    is_spaced = len(found.plots) == len(rows) * len(columns) < found.size
+    if not is_spaced or not any(cell.text in _NO_CONTROL for cell in found.plots):
+        return found
+    return _Map(found.plots, rows, columns, [*found.dropped, "blank rows and columns taken as spacing"])
 
 
 def _is_label(text: str) -> bool:

@@ -11,7 +11,7 @@ from catalogue.formats.trials.books.columns import key_of
 from catalogue.formats.trials.books.lines import Draft, Line, Table
 from catalogue.formats.trials.books.vocabulary import is_missing
 from catalogue.messages import counted
-from catalogue.trials.entries import identity, loosely
+from catalogue.trials.entries import identity, loosely, twins_among
 
 MAX_SIDE = 1000
 MAX_SITE_PLOTS = 40_000
@@ -140,13 +140,19 @@ def _named_sites(table: Table, places: list[tuple[object, ...]], notes: list[str
             sites[index] = line.sheet or ""
         held[sites[index]].add(place)
         first_line.setdefault(sites[index], line)
-    usual: dict[str, str] = {}
-    spelling = {}
-    for site, _ in Counter(sites).most_common():
-        other = usual.setdefault(loosely(site), site)
-        if other != site and not held[site] & held[other]:
-            spelling[site] = other
-            notes.append(f"The site {site!r} in {first_line[site].place('site')} was read as {other!r}.")
+    spelling: dict[str, str] = {}
+    by_size = [site for site, _ in Counter(sites).most_common()]
+    for usual, *others in twins_among(by_size):
+        for site in others:
+            if not held[site] & held[usual]:
+                spelling[site] = usual
+                notes.append(f"The site {site!r} in {first_line[site].place('site')} was read as {usual!r}.")
+    for site in by_size[1:]:
+        if site not in spelling and len(held[site]) < min(4, len(held[by_size[0]]) / 4):
+            notes.append(
+                f"The site {site!r} has only {counted(len(held[site]), 'plot')}, from "
+                f"{first_line[site].place('site')}. If that is a slip, correct it."
+            )
     return [spelling.get(site, site) for site in sites]
 
 

@@ -153,7 +153,7 @@ def _find_fillers(plots: list[Draft], controls: set[str], filler: str | None, is
 
 def _sure_controls(plots: list[Draft], is_ours: bool) -> set[str]:
     """Marked in several plots. A word such as `None` needs as many as another control, or it stands for lost plots."""
-    counts = Counter(plot.entry for plot in plots if plot.role == "control" and plot.entry.casefold() != "filler")
+    counts = Counter(p.entry for p in plots if p.role == "control" and p.entry.casefold() not in ("", "filler"))
     usual = 2 if is_ours else min((count for name, count in counts.items() if not is_missing(name)), default=2)
     return {name for name, count in counts.items() if count >= max(2, usual if is_missing(name) else 0)}
 

@@ -18,6 +18,7 @@ from catalogue.trials.entries import check_name
 from catalogue.trials.trial import BOOK_COLUMNS
 
 ROLES = ("control", "test", "filler")
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:[,.'\s]\d{3})+")
 
 
 def read_table(header: Header, sheet: str | None, is_text: bool, notes: list[str]) -> Table:
@@ -40,6 +41,7 @@ def read_table(header: Header, sheet: str | None, is_text: bool, notes: list[str
         notes.append(f"Skipped the rows above the header{where}: {name_rows(header.above)}.")
     if left_out:
         notes.append(f"Left out the rows{where} that are not plots: {name_rows(left_out)}.")
+    _ungroup_plot_numbers(lines)
     notes += _on_doubtful_entries(lines)
     headings = {part: cell.text for part, cell in header.parts.items()}
     table = Table(lines, headings, list(others.values()), is_ours=header.is_ours)
@@ -54,6 +56,14 @@ def name_rows(rows: list[Row]) -> str:
     ordered = sorted(rows, key=lambda row: row[0].row)
     labels = (next((cell for cell in row if is_total(cell.text)), row[0]) for row in ordered)
     return listing([f"row {cell.row} ({shorten(cell.text[:200], 50, placeholder='...')!r})" for cell in labels], 12)
+
+
+def _ungroup_plot_numbers(lines: list[Line]) -> None:
+    """A plot number is whole, so 1,001 and 1.001 are 1001. Only among such numbers is 1.000 more than 1."""
+    grouped = [line for line in lines if _GROUPED.fullmatch(line.text("plot"))]
+    if not all(line.text("plot").endswith("000") for line in grouped):
+        for line in grouped:
+            line.parts["plot"] = line.parts["plot"]._replace(text=re.sub(r"\D", "", line.text("plot")))
 
 
 def _on_doubtful_entries(lines: list[Line]) -> Iterator[str]:

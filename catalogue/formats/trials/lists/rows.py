@@ -228,10 +228,8 @@ class _Judge:
         text = name.text
         if name.doubt:
             return name.doubt + ". Delete or hide the row to leave it out" * name.is_struck_out
-        is_last = name.row == self.last_name
-        if text in self.like_totals or (
-            is_last and self.count > 3 and (words.is_statistic(text) or self._sums_up(row))
-        ):
+        is_last = name.row == self.last_name and self.count > 3
+        if text in self.like_totals or (is_last and (words.is_statistic(text) or self._sums_up(row))):
             return "may be a total"
         if words.is_placeholder(text) and not (text == "0" and self.are_numbers):
             return "may only hold a place. A `role` column can mark it as the `filler`"
