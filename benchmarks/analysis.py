@@ -9,9 +9,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from collections import defaultdict
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from statistics import mean, median
 
@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from benchmarks.harness import MISSED, command, report, scratch_catalogue, seconds, watch
+from benchmarks.harness import MISSED, command, report, scratch_catalogue, watch
 from benchmarks.soil import Soil, diagonal_array, harvest
 from catalogue import Catalogue
 from catalogue.analysis.models import fit_field
@@ -44,7 +44,8 @@ for (path in readLines(file("stdin"))) {
   d <- read.csv(path)
   d$R <- factor(d$row); d$C <- factor(d$column); d$entry <- factor(d$entry)
   took <- system.time(fit <- SpATS("yield", genotype = "entry", genotype.as.random = TRUE, random = ~ R + C, data = d,
-    spatial = ~ PSANOVA(column, row, nseg = c(10, 10)), control = list(monitoring = 0)), gcFirst = FALSE)[["elapsed"]]
+    spatial = ~ PSANOVA(column, row, nseg = c(10, 10)), control = list(monitoring = 0)), gcFirst = FALSE)
+  took <- took[["user.self"]] + took[["sys.self"]]
   cat(sprintf("%s\\t%s\\t%.8f\\t%f\\n", basename(path), levels(d$entry), fit$coeff[levels(d$entry)], took), sep = "")
 }
 """
@@ -128,11 +129,11 @@ def _wins(one: list[float], other: list[float]) -> int:
 
 
 def fit_seconds(book: Path) -> float:
-    """The default model, with every standard error and table, once the file has been read."""
+    """Processor time of the default model, with every standard error and table, once the file has been read."""
     options = AnalysisOptions()
-    return seconds(
-        partial(analyse_harvest, read_harvest(Source.of_file(book), ["yield"], options, BookOptions()), options)
-    )
+    read, start = read_harvest(Source.of_file(book), ["yield"], options, BookOptions()), time.process_time()
+    analyse_harvest(read, options)
+    return time.process_time() - start
 
 
 def compare_speed(books: list[Path], spats: pd.DataFrame) -> None:
