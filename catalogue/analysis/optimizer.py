@@ -45,7 +45,11 @@ def minimize(equations: Equations, start: Floats) -> Optimum:
         target = _newton_target(point, point.curvature + correction)
         promise = -float(point.gradient @ (target - point.parameters))
         if promise < _TOLERANCE:
-            return Optimum(point, True, iteration)
+            # A stale correction could hide a slope, so the average information alone must nearly agree.
+            correction, target = 0 * correction, _newton_target(point, point.curvature)
+            promise = -float(point.gradient @ (target - point.parameters))
+            if promise < 100 * _TOLERANCE:
+                return Optimum(point, True, iteration)
         better = _descend(point, target, promise)
         if better is None:
             return Optimum(point, promise < _ROUNDING, iteration)
@@ -98,10 +102,13 @@ def _corrected(correction: Floats, old: Criterion, new: Criterion) -> Floats:
 
 
 def _tempered(correction: Floats, curvature: Floats) -> Floats:
-    """Keeps the corrected curvature between a hundredth of the average information and ten times it."""
+    """Keeps the corrected curvature between a hundredth of the average information and a thousand times it.
+
+    The top is that high because a faint field leaves the average information of its correlations near zero.
+    """
     scale = np.sqrt(np.maximum(curvature.diagonal(), 1e-30))
     values, vectors = np.linalg.eigh(curvature / np.outer(scale, scale))
     roots = np.sqrt(np.maximum(values, 1e-8))
     root, inverse = scale[:, None] * vectors * roots, vectors / roots / scale[:, None]
     ratios, directions = np.linalg.eigh(inverse.T @ correction @ inverse)
-    return (root @ directions * np.clip(ratios, -0.99, 9)) @ (root @ directions).T
+    return (root @ directions * np.clip(ratios, -0.99, 999)) @ (root @ directions).T

@@ -183,6 +183,15 @@ def test_a_field_without_variance_has_no_correlations():
     assert {bool(fit.correlations) for fit in fits} == {False, True}
 
 
+@pytest.mark.parametrize("seed", [40, 51])
+def test_a_faint_field_is_fitted_quickly_and_to_the_end(seed):
+    equations = field_equations(field(7, 7, seed, Soil(0, 0, 0, 1)), "spatial")
+    optimum = optimizer.minimize(equations, optimizer.starting_point(equations))
+    assert optimum.converged and optimum.iterations < 30
+    again = optimizer.minimize(equations, optimum.criterion.parameters)
+    assert again.criterion.deviance == approx(optimum.criterion.deviance, abs=1e-4)
+
+
 def test_a_fit_that_has_not_converged_says_so(monkeypatch):
     monkeypatch.setattr(optimizer, "MOST_ITERATIONS", 1)
     *sites, combined = analysed(field(), field(seed=2))
