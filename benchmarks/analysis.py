@@ -4,13 +4,11 @@ FOLDER holds field books with a `yield` column. The true effects are in `harvest
 entry and truth, in that folder or in `reference` beside it. Without a folder the soil is simulated.
 """
 
-import os
-import shutil
-import subprocess
 import sys
 import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from statistics import mean, median
@@ -18,10 +16,12 @@ from statistics import mean, median
 import numpy as np
 import pandas as pd
 from scipy import special
+from scipy.spatial.distance import pdist
 
-from benchmarks.harness import MISSED, command, report, scratch_catalogue, watch
+from benchmarks.harness import MISSED, command, report, run_r, scratch_catalogue, watch
 from benchmarks.soil import Soil, diagonal_array, harvest
 from catalogue import Catalogue
+from catalogue.analysis.harvest import Harvest
 from catalogue.analysis.models import fit_field
 from catalogue.analysis.observations import FieldObservations
 from catalogue.analysis.options import MODELS, AnalysisOptions
@@ -39,7 +39,6 @@ SOILS = {
     "striped soil": Soil(0.3, 0.3, 0, 0.4),
 }
 _SPATS = """
-suppressMessages(library(SpATS))
 for (path in readLines(file("stdin"))) {
   d <- read.csv(path)
   d$R <- factor(d$row); d$C <- factor(d$column); d$entry <- factor(d$entry)
@@ -52,15 +51,10 @@ for (path in readLines(file("stdin"))) {
 
 
 def run_spats(books: list[Path]) -> pd.DataFrame | None:
-    rscript = shutil.which("Rscript")
-    if not rscript or subprocess.run([rscript, "-e", "find.package('SpATS')"], capture_output=True).returncode:
+    printed = run_r("SpATS", _SPATS, "".join(f"{book}\n" for book in books))
+    if printed is None:
         return None
-    one_core = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    listed = "".join(f"{book}\n" for book in books)
-    done = subprocess.run(
-        [rscript, "-e", _SPATS], input=listed, env=one_core, capture_output=True, text=True, check=True
-    )
-    rows = [line.split("\t") for line in done.stdout.splitlines()]
+    rows = [line.split("\t") for line in printed]
     return pd.DataFrame(rows, columns=["file", "entry", "estimate", "took"]).astype({"estimate": float, "took": float})
 
 
@@ -98,11 +92,8 @@ def shuffled(array: np.ndarray, random: np.random.Generator) -> np.ndarray:
 
 
 def accuracy(catalogue: Catalogue, books: list[Path], truth: pd.DataFrame, least: float | None) -> None:
-    effects, spats, scores = (
-        truth.set_index(["file", "entry"])["truth"].sort_index(),
-        run_spats(books),
-        defaultdict(list),
-    )
+    effects = truth.set_index(["file", "entry"])["truth"].sort_index()
+    spats, scores = run_spats(books), defaultdict(list)
     for book in books:
         tables = {model: catalogue.analyse(book, "yield", model=model).entries.set_index("entry") for model in MODELS}
         lines = tables["spatial"].query("role == 'test'")
@@ -128,11 +119,14 @@ def _wins(one: list[float], other: list[float]) -> int:
     return int(np.greater(one, other).sum())
 
 
+def read_yield(source: Source) -> Harvest:
+    return read_harvest(source, "yield", AnalysisOptions(), BookOptions())
+
+
 def fit_seconds(book: Path) -> float:
     """Processor time of the default model, with every standard error and table, once the file has been read."""
-    options = AnalysisOptions()
-    read, start = read_harvest(Source.of_file(book), ["yield"], options, BookOptions()), time.process_time()
-    analyse_harvest(read, options)
+    read, start = read_yield(Source.of_file(book)), time.process_time()
+    analyse_harvest(read, AnalysisOptions())
     return time.process_time() - start
 
 
@@ -184,27 +178,34 @@ def coverage(array: np.ndarray, draws: int = 100) -> None:
                 for kind, weights in (*references, ("mean", data.is_control / data.is_control.sum())):
                     inside = abs(errors - weights @ errors) < t * np.sqrt(fit.covariance.of_differences_from(weights))
                     covered[model, kind].append(inside[np.setdiff1d(lines, others)].mean())
-        shares = [100 * float(mean(found)) for found in covered.values()]
-        report(f"Least coverage on {name}, lines of variance {variance}", min(shares), "%", at_least=92)
-        report("Greatest", max(shares), "%", at_most=98)
+        report_coverage(f"on {name}, lines of variance {variance}", covered.values())
 
 
 def coverage_over_sites(array: np.ndarray, draws: int = 60) -> None:
-    """Of 95% intervals for a line against the controls' mean, over three sites with an interaction."""
-    random, covered = np.random.default_rng(6), []
+    """Of 95% intervals over three sites with an interaction: against the controls' mean, and between lines."""
+    random, covered = np.random.default_rng(6), defaultdict(list)
     for _ in range(draws):
         sites = [harvest(shuffled(array, random), soil, random, 0.2)[0] for soil in list(SOILS.values())[:3]]
-        truth = random.normal(0, 0.5**0.5, len(sites[0].is_control))
+        is_control = sites[0].is_control
+        truth = random.normal(0, 0.5**0.5, len(is_control))
         books = [book_of(replace(data, values=data.values + truth[data.entry])) for data in sites]
-        source = Source.of_frame(pd.concat(book.assign(site=number) for number, book in enumerate(books, 1)))
-        options = AnalysisOptions()
-        result = analyse_harvest(read_harvest(source, ["yield"], options, BookOptions()), options).result("yield")
-        truth -= truth[sites[0].is_control].mean()
-        for entry in result.entries:
-            if entry.role == "test" and entry.vs_control_mean_se and result.t_value:
-                error = entry.vs_control_mean - truth[int(entry.entry[1:])]
-                covered.append(abs(error) < result.t_value * entry.vs_control_mean_se)
-    report("Coverage over three sites", 100 * float(np.mean(covered)), "%", at_least=92, at_most=98)
+        read = read_yield(Source.of_frame(pd.concat(book.assign(site=n) for n, book in enumerate(books, 1))))
+        for model in MODELS:
+            result = analyse_harvest(read, AnalysisOptions(model=model)).result("yield")
+            assert result.t_value and result.average_sed
+            lines = [entry for entry in result.entries if entry.role == "test"]
+            true = truth[[int(line.entry[1:]) for line in lines]] - truth[is_control].mean()
+            errors = np.array([line.vs_control_mean for line in lines]) - true
+            reach = result.t_value * np.array([line.vs_control_mean_se for line in lines])
+            covered[model, "mean"].append((abs(errors) < reach).mean())
+            covered[model, "line"].append((pdist(errors[:, None]) < result.t_value * result.average_sed).mean())
+    report_coverage("over three sites", covered.values())
+
+
+def report_coverage(where: str, covered: Iterable[list[float]]) -> None:
+    shares = [100 * float(mean(found)) for found in covered]
+    report(f"Least coverage {where}", min(shares), "%", at_least=92)
+    report(f"Greatest coverage {where}", max(shares), "%", at_most=98)
 
 
 def designs(array: np.ndarray, draws: int = 100) -> None:
@@ -214,14 +215,17 @@ def designs(array: np.ndarray, draws: int = 100) -> None:
     for name, design in (("The best design", array), ("Controls on neighbouring diagonals", bunched)):
         a_tt = array_metrics(design).a_tt
         assert a_tt
+        report(f"{name}: A_tt", a_tt, "")
         report(f"{name}: A_tt times the error variance", a_tt * SOILS["striped soil"].error, "")
-        soils, layouts, squares = np.random.default_rng(4), np.random.default_rng(5), defaultdict(list)
-        for _ in range(draws):
-            data, truth = harvest(shuffled(design, layouts), SOILS["striped soil"], soils)
-            for model in MODELS:
-                squares[model].append(2 * (fit_field(data, model).estimates - truth)[~data.is_control].var(ddof=1))
-        for model, found in squares.items():
-            report(f"  Mean squared error of a difference, {model}", mean(found), "")
+        for soil in ("striped soil", "patchy soil"):
+            soils, layouts, squares = np.random.default_rng(4), np.random.default_rng(5), defaultdict(list)
+            for _ in range(draws):
+                data, truth = harvest(shuffled(design, layouts), SOILS[soil], soils)
+                for model in MODELS:
+                    errors = (fit_field(data, model).estimates - truth)[~data.is_control]
+                    squares[model].append(2 * errors.var(ddof=1))
+            for model, found in squares.items():
+                report(f"  Mean squared error of a difference on {soil}, {model}", mean(found), "")
 
 
 def main(folder: Path | None = None) -> None:
