@@ -3,7 +3,7 @@
 import numpy as np
 
 from catalogue.analysis.equations import Equations
-from catalogue.analysis.observations import FieldObservations, Floats, Observations
+from catalogue.analysis.observations import FieldObservations, Flags, Floats, Observations
 from catalogue.messages import counted
 
 LEAST_REPLICATE_DF = 4
@@ -36,6 +36,14 @@ def check_replication(data: Observations) -> None:
 def check_replicates_differ(data: Observations) -> None:
     if _are_equal(data, data.entry_means(data.values)[data.entry]):
         raise Unsupported("Each control has the same value on all its plots, so error cannot be estimated.")
+
+
+def check_comparable(known: Flags) -> None:
+    if known.sum() < 2:
+        raise Unsupported(
+            "The controls are too few for fixed rows and columns: no two entries can be compared. "
+            "Try the spatial model."
+        )
 
 
 def check_crossings(data: FieldObservations) -> None:

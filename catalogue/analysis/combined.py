@@ -5,6 +5,7 @@ variance the first stage gave. Sites and controls are fixed. Test lines and the 
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -21,13 +22,15 @@ from catalogue.analysis.selection import with_estimates
 from catalogue.analysis.site import SiteAnalysis
 from catalogue.messages import counted
 
+_ALIKE = 5
+
 
 def combine(sites: list[SiteAnalysis]) -> TraitResult:
     usable = _linked([site for site in sites if site.unshrunk])
     notes = []
     if left_out := [site for site in sites if not any(site is other for other in usable)]:
         names = ", ".join(str(site.result.site) for site in left_out)
-        notes.append(f"Sites left out, for want of standard errors or of entries shared with the others: {names}.")
+        notes.append(f"Sites left out, which have no standard errors or share no entry with the rest: {names}.")
     entries, first = _raw_entries(sites, usable), sites[0].result
     plots = sum(entry.plots for entry in entries)
     result = TraitResult(None, first.trait, first.model, first.lower_is_better, plots, entries, notes=tuple(notes))
@@ -39,11 +42,21 @@ def combine(sites: list[SiteAnalysis]) -> TraitResult:
         return replace(result, problem=str(reason))
     if not any(entry.role == "test" and entry.sites > 1 for entry in entries) and "lines" in fit.variances:
         notes.append("No test line is at two sites, so the controls alone measure how entries vary between sites.")
-    if kept := sum(not plot.dropped for site in usable for plot in site.result.outliers):
-        notes.append(f"It includes {counted(kept, 'flagged outlier')}. See the sites' notes.")
-    if unsure := [str(site.result.site) for site in usable if not site.result.converged]:
-        notes.append(f"It rests on fits that did not converge, at {', '.join(unsure)}.")
-    return with_estimates(replace(result, notes=tuple(notes)), fit)
+    return with_estimates(replace(result, notes=(*notes, *_cautions(usable))), fit)
+
+
+def _cautions(sites: list[SiteAnalysis]) -> Iterator[str]:
+    if kept := sum(not plot.dropped for site in sites for plot in site.result.outliers):
+        yield f"It includes {counted(kept, 'flagged outlier')}. See the sites' notes."
+    if unsure := [str(site.result.site) for site in sites if not site.result.converged]:
+        yield f"It rests on fits that did not converge, at {', '.join(unsure)}."
+    spreads = sorted((np.std([value for value, _ in site.unshrunk.values()]), site.result.site) for site in sites)
+    (least, narrow), (most, wide) = spreads[0], spreads[-1]
+    if most > _ALIKE * least:
+        yield (
+            f"Entries differ over {_ALIKE} times as much at site {wide} as at site {narrow}, but the ranking takes one "
+            "scale for all sites. Check that their units are the same."
+        )
 
 
 def _linked(sites: list[SiteAnalysis]) -> list[SiteAnalysis]:
@@ -89,4 +102,5 @@ def _fit(sites: list[SiteAnalysis], entries: list[EntryEstimate]) -> Fit:
     equations = Equations(data, np.column_stack([entry, np.zeros_like(entry)]), {}, site, variance)
     fit = predict(minimize(equations, starting_point(equations)), 1 / (len(sites) * np.bincount(site)[site]))
     variances = {"lines_by_sites" if name == "error" else name: value for name, value in fit.variances.items()}
-    return replace(fit, variances=variances, interval_df=df)
+    # The weights are estimates too, so they limit the degrees of freedom.
+    return replace(fit, variances=variances, interval_df=min(df, sum(one.df for one in sites)))

@@ -7,6 +7,7 @@ R the replications and W the mean of each entry's rows of Z, that matrix is D = 
 import numpy as np
 from scipy import sparse, special
 
+from catalogue.analysis.checks import check_comparable
 from catalogue.analysis.observations import Covariance, FieldObservations, Fit, Flags, Floats
 
 _ZERO = 1e-9
@@ -39,6 +40,7 @@ class LeastSquares:
         residuals = within - place + data.entry_means(place)[data.entry]
 
         known = self._comparable(vectors[:, ~estimable])
+        check_comparable(known)
         on_known = known[data.entry]
         average = on_known / on_known.sum() @ incidence
         trend = place - place[on_known].mean()
@@ -70,14 +72,14 @@ class LeastSquares:
         )
 
     def _comparable(self, confounded: Floats) -> Flags:
-        """The set of entries that can be compared with each other and that has the most plots."""
+        """A set of entries that can be compared with each other: the largest, and of those the most planted."""
         # Two entries can be compared if they agree on every confounded direction, and so on a generic mixture.
         mark = self._means @ (confounded @ np.random.default_rng(0).normal(size=confounded.shape[1]))
         order = np.argsort(mark)
         group = np.empty_like(order)
         group[order] = np.cumsum(np.diff(mark[order], prepend=mark[order[0]]) > 1e-7)
-        plots = np.bincount(group, self._data.replication)[group]
-        return group == group[plots.argmax()]
+        plots, entries = np.bincount(group, self._data.replication), np.bincount(group)
+        return group == group[np.lexsort((-plots[group], -entries[group]))[0]]
 
     def _deviates(self, residuals: Floats, root: Floats, df: int) -> Floats:
         """Each residual against the error of the other plots, with Student's t turned into a normal deviate."""

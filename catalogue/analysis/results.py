@@ -1,5 +1,6 @@
 """What an analysis gives a breeder. None stands for a number that the data cannot support."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
@@ -87,6 +88,11 @@ class PlotValue:
     dropped: bool = False
 
 
+def worst_first(plots: Sequence[PlotValue]) -> list[PlotValue]:
+    """The outliers among these."""
+    return sorted((plot for plot in plots if plot.outlier), key=lambda plot: -abs(plot.standardized_residual or 0))
+
+
 def _as_dict(item: EntryEstimate | PlotValue) -> dict[str, Any]:
     return {name: getattr(item, name) for name in item.__slots__}
 
@@ -137,11 +143,11 @@ class TraitResult:
 
     @property
     def outliers(self) -> list[PlotValue]:
-        """The plots that are flagged, whether kept or dropped."""
-        return [plot for plot in self.plot_values if plot.outlier]
+        """The plots that are flagged, whether kept or dropped, with the worst first."""
+        return worst_first(self.plot_values)
 
     def to_dict(self) -> dict[str, Any]:
-        """Returns the object that `--format json` prints."""
+        """Returns the object that `--format json` prints, less its `file_notes`, which are `Analysis.notes`."""
         facts = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
         return facts | {
             "notes": list(self.notes),

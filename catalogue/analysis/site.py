@@ -14,7 +14,7 @@ from catalogue.analysis.least_squares import LeastSquares
 from catalogue.analysis.models import fit_field
 from catalogue.analysis.observations import FieldObservations, Fit
 from catalogue.analysis.options import AnalysisOptions
-from catalogue.analysis.results import EntryEstimate, PlotValue, TraitResult
+from catalogue.analysis.results import EntryEstimate, PlotValue, TraitResult, worst_first
 from catalogue.analysis.selection import or_none, with_estimates
 from catalogue.messages import counted
 from catalogue.trials.trial import Plot
@@ -29,6 +29,8 @@ class SiteAnalysis:
     result: TraitResult
     #: The entries' unshrunk estimates and their variances, by name.
     unshrunk: dict[str, tuple[float, float]]
+    #: The degrees of freedom on which those variances rest.
+    df: float = 0
 
 
 def analyse_site(name: str, plots: dict[int, Plot], trait: Trait, options: AnalysisOptions) -> SiteAnalysis:
@@ -45,7 +47,9 @@ def analyse_site(name: str, plots: dict[int, Plot], trait: Trait, options: Analy
     flagged = dropped | (_flagged(used, fit) if fit else {})
     entries = _raw_entries(plots, used, trait, flagged)
     values = _plot_values(plots, used, trait, fit, flagged)
-    notes = _outlier_notes(values)
+    notes = _outlier_notes(values, entries)
+    if fillers := sum(plot.role == "filler" and plot.raw is not None for plot in values):
+        notes.append(f"Left out: the values of {counted(fillers, 'filler plot')}.")
     result = TraitResult(name, trait.name, options.model, trait.lower_is_better, len(used), entries, values, problem)
     if fit is None:
         return SiteAnalysis(replace(result, notes=tuple(notes)), {})
@@ -53,9 +57,8 @@ def analyse_site(name: str, plots: dict[int, Plot], trait: Trait, options: Analy
     result = with_estimates(replace(result, error_df=error_df, notes=(*notes, *_error_notes(fit))), fit)
     names = [entry.entry for entry in entries if entry.plots]
     unshrunk = zip(names, fit.unshrunk.tolist(), fit.unshrunk_variance.tolist(), strict=True)
-    return SiteAnalysis(
-        result, {name: (value, variance) for name, value, variance in unshrunk if np.isfinite(value + variance)}
-    )
+    known = {name: (value, variance) for name, value, variance in unshrunk if np.isfinite(value + variance)}
+    return SiteAnalysis(result, known, fit.interval_df)
 
 
 def _attempt(
@@ -118,16 +121,16 @@ def _plot_values(
     return tuple(values)
 
 
-def _outlier_notes(values: Sequence[PlotValue]) -> list[str]:
-    notes = []
+def _outlier_notes(values: Sequence[PlotValue], entries: Sequence[EntryEstimate]) -> list[str]:
+    notes, outliers = [], worst_first(values)
     for dropped, action in ((True, "dropped, as asked"), (False, "flagged and kept")):
-        if found := [plot for plot in values if plot.outlier and plot.dropped == dropped]:
+        if found := [plot for plot in outliers if plot.dropped == dropped]:
             listed = "; ".join(f"{p.entry} at row {p.row}, column {p.column} ({p.raw:g})" for p in found[:5])
             notes.append(f"{counted(len(found), 'outlier')} {action}: {listed}{'; and more' * (len(found) > 5)}.")
     if notes and not any(plot.dropped for plot in values):
         notes[0] += " Check the records, or give --drop-outliers."
-    if fillers := sum(plot.role == "filler" and plot.raw is not None for plot in values):
-        notes.append(f"Left out: the values of {counted(fillers, 'filler plot')}.")
+    if any(entry.outliers and entry.role == "test" and entry.plots <= 1 for entry in entries):
+        notes[-1] += " A line with one plot is also flagged if it really is exceptional."
     return notes
 
 

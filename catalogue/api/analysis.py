@@ -65,7 +65,7 @@ class AnalysisMethods(Opened):
         planned = Source.of_file(Path(plan)) if isinstance(plan, str | os.PathLike) else plan
         if isinstance(planned, Plan):
             planned = Trial(tuple(planned.plots), planned.detail_columns)
-        harvest = read_harvest(book, [traits] if isinstance(traits, str) else traits or (), asked, reading, planned)
+        harvest = read_harvest(book, () if traits is None else traits, asked, reading, planned)
         analysis = analyse_harvest(harvest, asked, self._progress)
         return replace(analysis, inputs=tuple(str(path.resolve()) for path in paths))
 

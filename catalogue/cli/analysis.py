@@ -89,9 +89,8 @@ def _show(analysis: Analysis, top: int) -> None:
 
 def _show_leaders(result: TraitResult, top: int) -> None:
     if leaders := wording.leaders(result, top):
-        scale = wording.Scale(result)
         print()
-        table(wording.HEADER, (wording.cells(entry, scale) for entry in leaders), (1, len(wording.HEADER) - 1))
+        table(wording.HEADER, wording.rows(result, leaders), (1, len(wording.HEADER) - 1))
 
 
 COMMANDS = (analyse,)

@@ -17,7 +17,7 @@ from catalogue.analysis.results import Analysis
 from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
 from catalogue.formats.trials.field_books import BookOptions
 from catalogue.formats.trials.harvests import Source, read_harvest
-from catalogue.options import options_of, pick, split_names
+from catalogue.options import options_of, pick
 from catalogue.reports.analysis import files, page
 from catalogue.web import forms
 from catalogue.web.limits import HEAVY_WORK, MAX_BODY_BYTES, MAX_UPLOAD_BYTES
@@ -133,7 +133,7 @@ async def submit(request: Request) -> Response:
 def _respond(asked: dict[str, str]) -> Response:
     extension = asked.pop("format", None)
     try:
-        wanted = asked | {"trait": split_names(asked.get("traits", "")), "format": extension or "html"}
+        wanted = asked | {"trait": [asked["traits"]] if "traits" in asked else [], "format": extension or "html"}
         analysis = _analyse(_kept(asked), vars(forms.parse(AnalysisQuery, wanted)))
         if extension:
             return _send(analysis, extension)

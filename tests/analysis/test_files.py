@@ -54,6 +54,9 @@ def estimates(result):
         (["1,234", "987"], {"beside": "5.5"}, [1234, 987]),
         (["1,234", "987"], {"decimal": "point"}, [1234, 987]),
         (["1,234", "987"], {"decimal": "comma"}, [1.234, 987]),
+        (["1.234", "987"], {"decimal": "comma"}, [1234, 987]),
+        (["15%", "7,5 %", "0"], {}, [0.15, 0.075, 0]),
+        (["\uff11\uff12\uff0e\uff15", "\u0663\u066b\u0665"], {}, [12.5, 3.5]),
     ],
 )
 def test_numbers_are_read_as_people_type_them(texts, options, values):
@@ -65,10 +68,20 @@ def test_a_mark_that_was_judged_is_noted():
     assert "9,045 was read as 9.045" in " ".join(typed("9,045", "8,731").notes)
 
 
-@pytest.mark.parametrize("text", ["dead", "5..1", "<0.1", "inf", "1e999", "1_0", "#DIV/0!", "1,234"])
+@pytest.mark.parametrize("text", ["dead", "5..1", "<0.1", "inf", "1e999", "1_0", "#DIV/0!", "1,234", "1.234", "5²"])
 def test_text_in_a_trait_is_refused_with_its_cell(text):
     with pytest.raises(InvalidFile, match=r"book.csv: Cell D3 \(row 3, column 4\)"):
         typed("987", text, "654")
+
+
+def test_a_bare_number_among_percentages_is_refused():
+    with pytest.raises(InvalidFile, match=r"Cell D3 .* holds 20, but D2 holds 15%"):
+        typed("15%", "20")
+
+
+def test_a_code_for_no_value_gets_a_note_unless_other_values_are_negative():
+    assert "-999 was read as a value, in 2 cells from D3" in " ".join(typed("5", "-999", "-999.0").notes)
+    assert "as a value" not in " ".join(typed("5", "-9", "-2").notes)
 
 
 def test_text_is_refused_even_where_the_trait_was_not_named(book):
@@ -96,6 +109,16 @@ def test_a_trait_is_found_by_its_plain_name(book):
         read(book, "a")
     with pytest.raises(InvalidRequest, match="no trait 'rust'"):
         read(book, lower_is_better="rust")
+
+
+def test_traits_may_be_listed_with_commas_though_a_heading_has_one(book):
+    book = book.rename(columns={"yield": "Yield, t/ha"})
+    traits = read(book, "yield, t/ha", "height, rust", lower_is_better="rust,height").traits
+    assert {trait.name: trait.lower_is_better for trait in traits} == {
+        "Yield, t/ha": False,
+        "height": True,
+        "rust": True,
+    }
 
 
 def test_exports_give_what_the_book_gives(shipped, book, tmp_path):
@@ -184,7 +207,13 @@ def test_a_trait_that_cannot_be_analysed_does_not_stop_the_others(cli, book):
     assert done.status == 0
     assert all(text in done.out for text in ("The trait is constant", "No plot has a value", "Heritability"))
     assert "The trait is constant" in cli("analyse book.csv --format csv").err
+    assert "Took as traits: yield, height." in cli("analyse book.csv --format json").json[0]["file_notes"][-1]
     assert cli("analyse book.csv --trait height").status == 1
+
+
+def test_the_table_marks_a_line_that_missed_a_site(cli):
+    shown = cli("analyse --trait yield --model mixed --top 200", EXAMPLE).out
+    assert sorted(re.findall(r"(W26-\d+) .* 1 site", shown)) == ["W26-001", "W26-097"]
 
 
 @pytest.mark.parametrize(("unit", "shown"), [(1000, r" \d{4} "), (1e-4, r" 0\.000\d{3} "), (1e-20, r" \d\.\d\de-20 ")])

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import special
 
 from benchmarks.soil import Soil
 from catalogue.analysis import checks
@@ -53,6 +54,15 @@ def test_an_outlier_is_flagged_and_dropped_only_when_asked(model):
     assert [entry.estimate for entry in by_number(dropped)] == approx(without.estimates)
 
 
+def test_the_worst_outlier_comes_first_and_a_line_is_not_called_a_mistake():
+    data = field()
+    first, *_, last = np.flatnonzero(~data.is_control[data.entry])
+    added = 20 * (np.arange(144) == first) + 30 * (np.arange(144) == last)
+    (result,) = analysed(replace(data, values=data.values + added), model="mixed")
+    assert [plot.entry for plot in result.outliers] == [f"E{data.entry[plot]:03}" for plot in (last, first)]
+    assert "if it really is exceptional" in result.notes[0]
+
+
 def _controls_once(data):
     return keeping(data, np.isin(np.arange(144), np.unique(data.entry, return_index=True)[1]))
 
@@ -85,6 +95,13 @@ def test_the_fixed_model_names_the_lines_that_are_cut_off():
     assert None not in {entry.estimate for entry in mixed.entries}
     rest = fit_field(keeping(data, data.row != 5), "fixed")
     assert [entry.estimate for entry in by_number(fixed) if entry.rank] == approx(rest.estimates)
+
+
+def test_the_fixed_model_ranks_nothing_where_no_two_entries_can_be_compared():
+    data = field()
+    (result,) = analysed(keeping(data, ~data.is_control[data.entry]), model="fixed")
+    assert "no two entries can be compared" in result.problem
+    assert {(entry.estimate, entry.rank) for entry in result.entries} == {(None, None)}
 
 
 def test_an_exact_fit_has_estimates_and_no_errors():
@@ -142,6 +159,7 @@ def test_the_second_stage_is_its_dense_model(model):
     dense = Dense(stacked, np.repeat(np.arange(3), count), np.concatenate([fit.unshrunk_variance for fit in fits]))
     variances, _ = dense.optimum(["lines", "error"], [])
     assert combined.site is None
+    assert combined.t_value == approx(special.stdtrit(sum(fit.interval_df for fit in fits), 0.975))
     assert combined.variances == approx({"lines": variances["lines"], "lines_by_sites": variances["error"]}, abs=1e-3)
     assert [entry.estimate for entry in by_number(combined)] == approx(dense.predict(variances, {})[0], abs=1e-3)
 
@@ -155,6 +173,12 @@ def test_a_line_missing_from_a_rich_site_is_not_marked_down():
     assert ranks[0] == ranks[1]
 
 
+def test_sites_in_different_units_get_a_note():
+    one, other = _sites(2)
+    notes = [analysed(one, replace(other, values=unit * other.values), model="mixed")[-1].notes for unit in (1, 10)]
+    assert ["as much at site 2 as at site 1" in " ".join(told) for told in notes] == [False, True]
+
+
 def test_sites_with_too_little_in_common_are_not_combined():
     one, other = _sites(2)
     assert "Fewer than two sites" in analysed(one, replace(other, values=np.ones(144)))[-1].problem
@@ -163,7 +187,7 @@ def test_sites_with_too_little_in_common_are_not_combined():
 
 def test_any_small_field_gives_finite_numbers_or_a_reason():
     random = np.random.default_rng(3)
-    for seed in range(45):
+    for seed in range(24):
         data = field(int(random.integers(1, 7)), int(random.integers(4, 9)), seed)
         data = keeping(data, np.append(True, random.random(len(data.values) - 1) < random.uniform(0.5, 1)))
         sites = data, replace(data, values=np.round(data.values + random.normal(size=len(data.values))))

@@ -22,9 +22,10 @@ def ids_and_yields():
     return "".join(f"{row[0]},{row[rows[0].index('yield')]}\n" for row in rows).encode()
 
 
-def grid(rows, columns, traits=1, sites=1):
+def diagonal(side, traits=1, sites=1):
+    """Holes count towards the limits, so a few plots can pass them."""
     header = "site,row,column,entry," + ",".join(f"t{n}" for n in range(traits))
-    plots = [(s, r, c) for s in range(sites) for r in range(rows) for c in range(columns)]
+    plots = [(s, n, n) for s in range(sites) for n in range(side)]
     return "\n".join([header, *(f"S{s},{r},{c},L{r}-{c}" + ",1" * traits for s, r, c in plots)]).encode()
 
 
@@ -47,9 +48,9 @@ def test_the_route_joins_a_plan_and_sends_each_format(api):
     ("data", "options", "status", "cause"),
     [
         (lambda: b"x" * 1_000_001, {}, 422, "too large"),
-        (lambda: grid(101, 100), {}, 422, "plots 10,100"),
-        (lambda: grid(50, 50, traits=21), {}, 422, "traits 21"),
-        (lambda: grid(2, 2, traits=3, sites=34), {}, 422, "sites 34"),
+        (lambda: diagonal(101), {}, 422, "plots 10,201"),
+        (lambda: diagonal(50, traits=21), {}, 422, "traits 21"),
+        (lambda: diagonal(2, traits=3, sites=34), {}, 422, "sites 34"),
         (EXAMPLE.read_bytes, {"trait": "protein"}, 400, "no trait 'protein'"),
         (EXAMPLE.read_bytes, {"modle": "fixed"}, 400, "modle"),
         (ids_and_yields, {}, 400, "plan"),

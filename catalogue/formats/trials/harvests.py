@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from catalogue.analysis.harvest import Harvest, Trait
 from catalogue.analysis.options import AnalysisOptions
 from catalogue.errors import InvalidFile, InvalidRequest
-from catalogue.formats.tables.cells import heading_key
+from catalogue.formats.tables.cells import heading_key, listing
 from catalogue.formats.tables.text import naming, read_bytes
 from catalogue.formats.trials import numbers
 from catalogue.formats.trials.field_books import BookOptions, FieldBook, Measurement, read_field_book
@@ -27,6 +27,9 @@ _GROUPS: dict[str, Callable[[Plot], Hashable]] = {
     "column": lambda plot: (plot.site, plot.column),
 }
 _LEAST_EVIDENCE = 4
+_MOST_LISTED = 40
+
+Names = str | Sequence[str]
 
 
 class Source(NamedTuple):
@@ -47,7 +50,7 @@ class Source(NamedTuple):
 
 def read_harvest(
     source: Source,
-    traits: Sequence[str],
+    traits: Names,
     options: AnalysisOptions,
     reading: BookOptions,
     plan: Source | Trial | None = None,
@@ -64,13 +67,13 @@ def read_harvest(
         return Harvest(book.trial, _traits(book, traits, options, notes), tuple(notes))
 
 
-def _traits(book: FieldBook, names: Sequence[str], options: AnalysisOptions, notes: list[str]) -> tuple[Trait, ...]:
+def _traits(book: FieldBook, names: Names, options: AnalysisOptions, notes: list[str]) -> tuple[Trait, ...]:
     columns = {
         heading: [measured for measured in found if not numbers.is_missing(measured.cell)]
         for heading, found in book.measurements.items()
     }
-    chosen = list(dict.fromkeys(_heading(name, list(columns)) for name in names)) or _numeric(book, columns, notes)
-    lower = _lower_is_better(options.lower_is_better, list(columns))
+    chosen = _headings(names, list(columns)) or _numeric(book, columns, notes)
+    lower = _headings(options.lower_is_better or (), list(columns))
     measured = [heading for heading in columns if heading in chosen or heading not in book.bookkeeping]
     marks = numbers.decimal_marks([cell for heading in measured for _, cell in columns[heading]])
     traits = []
@@ -85,28 +88,29 @@ def _traits(book: FieldBook, names: Sequence[str], options: AnalysisOptions, not
     return tuple(traits)
 
 
-def _heading(name: str, headings: list[str]) -> str:
+def _headings(given: Names, headings: list[str]) -> list[str]:
+    """A text that is no heading, as `Yield, t/ha` may be, is a list with commas."""
+    texts = [given] if isinstance(given, str) else map(str, given)
+    names = (name for text in texts for name in ([text] if _alike(text, headings) else split_names(text)))
+    return list(dict.fromkeys(_heading(name, headings) for name in names))
+
+
+def _alike(name: str, headings: list[str]) -> list[str]:
     """Case and punctuation may differ, and Breedbase's `|CO_321:0001218` may be left off."""
-    key = heading_key(name)
-    alike = [heading for heading in headings if key in (heading_key(heading), heading_key(heading.partition("|")[0]))]
     if name in headings:
-        return name
+        return [name]
+    key = heading_key(name)
+    return [heading for heading in headings if key in (heading_key(heading), heading_key(heading.partition("|")[0]))]
+
+
+def _heading(name: str, headings: list[str]) -> str:
+    alike = _alike(name, headings)
     if len(alike) == 1:
         return alike[0]
     if alike:
-        raise InvalidRequest(f"The trait {name!r} could be {_listed(alike)}. Give its whole heading.")
-    beside = f"Beside the layout it has {_listed(headings)}." if headings else "It has only the layout."
+        raise InvalidRequest(f"The trait {name!r} could be {listing(alike, _MOST_LISTED)}. Give its whole heading.")
+    beside = f"Beside the layout it has {listing(headings, _MOST_LISTED)}." if headings else "It has only the layout."
     raise InvalidRequest(f"The field book has no trait {name!r}. {beside}")
-
-
-def _listed(headings: Sequence[str]) -> str:
-    return ", ".join(headings[:40]) + f" and {len(headings) - 40} more" * (len(headings) > 40)
-
-
-def _lower_is_better(given: str | Sequence[str] | None, headings: list[str]) -> set[str]:
-    if isinstance(given, str) and given in headings:
-        return {given}
-    return {_heading(name, headings) for name in split_names(given or ())}
 
 
 def _numeric(book: FieldBook, columns: dict[str, list[Measurement]], notes: list[str]) -> list[str]:
@@ -120,7 +124,7 @@ def _numeric(book: FieldBook, columns: dict[str, list[Measurement]], notes: list
             chosen.append(heading)
     if not chosen and book.bookkeeping:
         passed["from the plan, or bookkeeping"] = [heading for heading in columns if heading in book.bookkeeping]
-    others = "; ".join(f"{_listed(headings)} ({reason})" for reason, headings in passed.items())
+    others = "; ".join(f"{listing(headings, _MOST_LISTED)} ({reason})" for reason, headings in passed.items())
     others = f" Passed over: {others}." if others else ""
     if not chosen:
         raise InvalidFile(

@@ -1,17 +1,22 @@
 """Measurements as people type them: decimal points or commas, marks for thousands, and words for a missing value."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from statistics import median
 
 from catalogue.errors import InvalidFile
 from catalogue.formats.tables.cells import Cell
+from catalogue.messages import counted
 
 MARKS = {"point": ".", "comma": ","}
 _MISSING = frozenset(("", "na", "n/a", "nan", "<na>", "null", ".", "-", "–", "—", "*"))
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?", re.ASCII)
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_SIGNS = str.maketrans("−－＋．，％٫", "--+.,%.")  # noqa: RUF001
+#: Some programs write these for no value. They can also be values, so they only get a note.
+_CODES = (-9, -99, -999, -9999)
 _LONGEST = 100
 #: Past these, a variance would not fit in a float.
 _SMALLEST, _LARGEST = 1e-100, 1e100
@@ -36,6 +41,7 @@ def read_numbers(
 ) -> list[float]:
     """The cells of one trait, none of them missing. `decimal` settles the numbers that could be read two ways."""
     values = [_value(name, cell) for cell in cells]
+    _check_percentages(name, cells, values, notes)
     certain = [abs(value) for cell, value in zip(cells, values, strict=True) if not _is_doubtful(cell)]
     for mark in ".,":
         doubtful = [n for n, cell in enumerate(cells) if _is_doubtful(cell) and mark in cell.text]
@@ -57,7 +63,24 @@ def read_numbers(
             not is_decimal or (mark == "," and mark not in decimal_marks(cells) | marks_elsewhere)
         ):
             notes.append(f"In {name}, {first.text} was read as {values[doubtful[0]]:g}. If wrongly, give --decimal.")
+    if len(negative := {value for value in values if value < 0}) == 1 and (code := min(negative)) in _CODES:
+        notes.append(
+            f"In {name}, {code:g} was read as a value, in {counted(values.count(code), 'cell')} from "
+            f"{cells[values.index(code)].address}. If it stands for no value, write NA."
+        )
     return values
+
+
+def _check_percentages(name: str, cells: Sequence[Cell], values: list[float], notes: list[str]) -> None:
+    """15% is 0.15, as in a workbook. Beside it, a bare 20 could be 20% or 2000%."""
+    if marked := next((cell for cell in cells if _is_percentage(cell)), None):
+        for cell, value in zip(cells, values, strict=True):
+            if value and not _is_percentage(cell):
+                raise InvalidFile(
+                    f"Cell {cell.address} ({cell.place}) of {name} holds {cell.text}, but {marked.address} holds "
+                    f"{marked.text}. Write all its values with %, or none."
+                )
+        notes.append(f"In {name}, {marked.text} was read as {_value(name, marked):g}.")
 
 
 def _is_decimal(mark: str, marks: set[str], marks_elsewhere: set[str], certain: list[float]) -> bool | None:
@@ -69,11 +92,19 @@ def _is_decimal(mark: str, marks: set[str], marks_elsewhere: set[str], certain: 
         return not beside_hundreds
     if marks_elsewhere and mark not in marks_elsewhere:
         return False if beside_hundreds else None
-    return None if beside_hundreds and mark == "," and not marks_elsewhere else True
+    return None if beside_hundreds and not marks_elsewhere else True
 
 
 def _tidy(cell: Cell) -> str:
-    return re.sub(r"\s", " ", cell.text).replace("−", "-")
+    """With plain spaces and signs, and with 0 to 9 for the digits of any script."""
+    if cell.text.isascii():
+        return cell.text
+    text = re.sub(r"\s", " ", cell.text).translate(_SIGNS)
+    return "".join(str(unicodedata.decimal(letter, letter)) for letter in text)
+
+
+def _is_percentage(cell: Cell) -> bool:
+    return cell.number is None and _tidy(cell).endswith("%")
 
 
 def _is_doubtful(cell: Cell) -> bool:
@@ -81,8 +112,8 @@ def _is_doubtful(cell: Cell) -> bool:
 
 
 def _spelt(cell: Cell) -> str | None:
-    """The number without marks for thousands. A lone point or comma stays."""
-    text = _tidy(cell)
+    """The number without marks for thousands or per cent. A lone point or comma stays."""
+    text = _tidy(cell).removesuffix("%").rstrip()
     if len(text) > _LONGEST:
         return None
     if _PLAIN.fullmatch(text):
@@ -104,4 +135,4 @@ def _value(name: str, cell: Cell) -> float:
         raise InvalidFile(
             f"{where} holds {text}, which is outside the limits of {_SMALLEST:g} to {_LARGEST:g} in size."
         )
-    return value
+    return value / 100 if _is_percentage(cell) else value

@@ -57,7 +57,7 @@ def write_text(file: TextIO, analysis: Analysis, extension: str) -> None:
     if extension == "csv":
         output.write_csv(file, *entry_table(analysis.results))
     else:
-        output.write_json_array(file, (result.to_dict() for result in analysis.results))
+        output.write_json_array(file, (one.to_dict() | {"file_notes": analysis.notes} for one in analysis.results))
 
 
 def _workbook(file: BinaryIO, analysis: Analysis) -> None:

@@ -77,13 +77,23 @@ def leaders(result: TraitResult, count: int) -> list[EntryEstimate]:
 HEADER = ("Rank", "Entry", "Raw", "Estimate", "SE", "vs best control (SE)", "vs control mean (SE)", "Note")
 
 
-def cells(entry: EntryEstimate, scale: Scale) -> list[str]:
-    """An entry's row under `HEADER`."""
+def rows(result: TraitResult, entries: list[EntryEstimate]) -> list[list[str]]:
+    """Under `HEADER`."""
+    scale, sites = Scale(result), max(entry.sites for entry in result.entries)
+    return [_cells(entry, scale, sites) for entry in entries]
+
+
+def _cells(entry: EntryEstimate, scale: Scale, sites: int) -> list[str]:
+    marks = {
+        "control": entry.role == "control",
+        "outlier": entry.outliers,
+        counted(entry.sites, "site"): entry.sites < sites,
+    }
     return [
         str(entry.rank or "-"),
         entry.entry,
         *map(scale, (entry.raw, entry.estimate, entry.standard_error)),
         scale.difference(entry.vs_best_control, entry.vs_best_control_se),
         scale.difference(entry.vs_control_mean, entry.vs_control_mean_se),
-        ", ".join(["control"] * (entry.role == "control") + ["outlier"] * bool(entry.outliers)),
+        ", ".join(mark for mark, applies in marks.items() if applies),
     ]
