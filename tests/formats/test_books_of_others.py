@@ -25,6 +25,8 @@ def traits(book):
         ('"row"\t"col"\t"gen"\t"yield"', '"{n}"\t{r}\t{c}\t"{name}"\t5.5'),
         ('"gen" "row" "col" "yield"', '"{n}" "{name}" {r} {c} 5.5'),
         ("gen  row  col  yield", "{name}   {r}  {c}   5.5"),
+        ("plot row col gen yield", "{n} 10{n} {r} {c} {name} 5.5"),
+        ("row_pos,col_pos,Genotype ID,yield", "{r},{c},{name},5.5"),
         (",row,col,entry,yield", "{n},{r}.0,{c}.0,{name},5"),
         ("ID,EXPT,LOCATION,YEAR,PLOT,ROW,COLUMN,CHECKS,ENTRY,TREATMENT,yield",
          "{n},E1,FARGO,2027,{n},{r},{c},{mark},{e},{name},5"),
@@ -78,6 +80,7 @@ def test_a_treatment_is_not_taken_for_the_entry(entry):
         *(("is_check", marks) for marks in (("TRUE", "FALSE"), ("T", "F"), ("1.0", "0.0"), ("x", ""), ("Y", "NA"))),
         ("Tipo", ("Testigo", "Línea")),
         ("type", ("check", "new")),
+        ("role", ("Local check", "RIL")),
     ],
 )
 def test_codes_for_checks(heading, marks):
@@ -131,7 +134,7 @@ def test_a_slip_in_a_controls_name_is_refused_and_twin_lines_are_named():
     [
         *("Total,40,40,,88", "136,40,40,Total,88", "136,40,40,,88", ",,,Mean,5.5", ",,,,88", ",2,Subtotal,,22"),
         *("Promedio,2.5,2.5,,5", "Mean,2,2,,5", ",,,,t/ha", "Hail on 3 June", "PLOT,Row,Col,Entry,Yield"),
-        ",,,Checks mean,5",
+        *(",,,Checks mean,5", ",,,LSD (5%),1.1", "Count,16,16,16,16", "Total,4,4,7,88"),
     ],
 )
 @pytest.mark.parametrize("at", [1, 9, 17])
@@ -233,6 +236,47 @@ def test_a_doubtful_site_is_named():
     assert (list(book.trial.by_site()), "'north' in row 17" in said(book)) == (["North"], True)
 
 
+@pytest.mark.parametrize(("slip", "sites"), [("North.", ["North"]), ("Nrth", ["North", "Nrth"])])
+def test_a_slip_in_a_site_is_named(slip, sites):
+    book = read([*lines_of("row,col,gen,site", "{r},{c},{name},North")[:-1], f"4,4,A,{slip}"])
+    assert (list(book.trial.by_site()), f"The site {slip!r}" in said(book)) == (sites, True)
+
+
+@pytest.mark.parametrize("name", ["Apx", "A-pex", "Apéx", "3-Jan"])
+def test_a_name_that_may_be_a_slip_is_named(name):
+    plots = [(r, c, "Apex" if entry == "A" else entry) for r, c, entry in renamed({(1, 4): name})]
+    assert f"{name!r} in row 5" in said(read(lines_of("row,col,entry", "{r},{c},{name}", plots)))
+
+
+def test_a_marked_control_may_have_any_name():
+    lines = lines_of("row,col,entry,check", "{r},{c},{name},{mark}")
+    assert read([line.replace("A", "None") for line in lines]).trial.controls == ("B", "C", "None")
+    assert read([line.replace("A", "") for line in lines]).trial.controls == ("B", "C")
+
+
+@pytest.mark.parametrize("line", ["P{n},{name}", "F{mark},{name}"], ids=["labels", "generations"])
+def test_the_entries_are_the_column_with_controls_and_lines(line):
+    assert layout(read(lines_of("row,col,gen,treatment", "{r},{c}," + line)).trial) == CLEAN
+
+
+def test_a_title_may_state_the_rows_and_columns():
+    assert layout(read(["Rows,4,Columns,4,Entries,7", *PLAIN]).trial) == CLEAN
+
+
+def test_a_header_may_be_merged_over_its_units():
+    def merge(book):
+        for letter in "ABCD":
+            book["Book"].merge_cells(f"{letter}1:{letter}2")
+
+    assert read(workbook({"Book": [YIELDS[0], ",,,,t/ha", *YIELDS[1:]]}, merge)).trial == read(YIELDS).trial
+
+
+@pytest.mark.parametrize("separator", ",. ")
+def test_plot_numbers_may_be_grouped_in_thousands(separator):
+    book = read(lines_of("plot;row;col;entry", f"1{separator}{{n:03}};{{r}};{{c}};{{name}}"))
+    assert [plot.plot for plot in book.trial.plots] == list(range(1001, 1017))
+
+
 def test_a_location_that_is_no_site_does_not_split_the_field():
     lines = lines_of("row,col,gen,location", "{r},{c},{name},Shelf {e}")
     book = read(lines)
@@ -327,11 +371,27 @@ GRID = [",".join(names) for names in FIELD]
         ['"","V1","V2","V3","V4"', *(f'"{r}",{line}' for r, line in enumerate(GRID, 1))],
         [",Col1,Col2,Col3,Col4", *reversed([f"Row{r},{line}" for r, line in enumerate(GRID, 1)])],
         [line.replace(",", "\t") for line in GRID],
+        [line.replace(",", " ") for line in GRID],
+        [*(f"{r},{line},{r}" for r, line in enumerate(GRID, 1)), ",1,2,3,4"],
+        ["V1,V2,V3,V4", *(f"{r},{line}" for r, line in enumerate(GRID, 1))],
         [f",{line.replace(',', ',,', 1)}\n" for line in GRID],
     ],
 )
 def test_a_grid_of_names(lines):
     assert layout(read(lines).trial) == layout(read(lines, controls="A,B,C").trial) == CLEAN
+
+
+def test_a_key_is_no_part_of_a_grid():
+    book = read([*(f"{line},M{n},N{n}" for n, line in enumerate(GRID)), "", "Checks,A,B,C"])
+    assert (len(book.trial.plots), "row 6 ('Checks')" in said(book)) == (24, True)
+
+
+@pytest.mark.parametrize("is_labelled", [False, True])
+def test_a_grid_of_entry_numbers(is_labelled):
+    rows = ["1,2,3,4", "5,6,1,7", "8,1,9,10", "11,12,13,1"]
+    labelled = [",1,2,3,4", *(f"{r},{line}" for r, line in enumerate(rows, 1))]
+    trial = read(labelled if is_labelled else rows, controls="1").trial
+    assert [plot.entry for plot in trial.plots] == ",".join(rows).split(",")
 
 
 def test_a_grid_may_have_holes_fillers_and_any_shape():
@@ -357,3 +417,5 @@ def test_other_tables_are_no_grids(lines):
 def test_a_site_past_the_limit_is_refused():
     with pytest.raises(LimitExceeded, match="1,000 rows"):
         read(["row,col,entry", *(f"{n},1,L{n}" for n in range(1001))])
+    with pytest.raises(LimitExceeded, match="40,000 plots"):  # before it reads as far as the faulty last row
+        read(["row,col,entry", *(f"{n // 300},{n % 300},L" for n in range(81_000)), "999,1,#N/A"])

@@ -74,6 +74,12 @@ def test_a_square_array_stays_an_auxiliary_design(form):
     assert read(FORMS[form](FieldDesign(FOUR.square_array()))) == FOUR
 
 
+def test_a_blank_row_is_spacing_where_it_can_hold_no_plots():
+    design, square = scattered(*SIZES[0]), named(FieldDesign(FOUR.square_array()))
+    assert read(joined([*design.array[:3], [], *design.array[3:]])) == design
+    assert read(joined([*square[:3], [], *square[3:]])) == FOUR
+
+
 def test_a_layout_is_not_taken_for_the_auxiliary_design_in_part_of_it():
     blocks_by_chance = [[""] * 12 for _ in range(4)]
     for column in range(12):

@@ -3,7 +3,7 @@
 # ruff: noqa: RUF001
 import pytest
 
-from catalogue import InvalidFile, InvalidRequest
+from catalogue import InvalidFile, InvalidRequest, LimitExceeded
 from catalogue.formats.trials.entry_lists import read_entry_list
 from catalogue.trials.entries import EntryList, doubts, separate
 from tests.formats.test_design_files import as_workbook
@@ -50,6 +50,11 @@ LEFT_OUT = {
     "kg": ["name,seed", ",kg", *each("{name},5")],
     "13": ["No,name", *each("{n},{name}"), "13,"],
     "Aina": ["Nambari,Aina", *each("{n},{name}", first=101)],
+    "12": ["name", *LINES, "", "12"],
+    "Total 12": [*LINES, "Total 12"],
+    "Gesamtergebnis": ["name,g", *each("{name},5"), "Gesamtergebnis,60"],
+    "Prepared by Ann": ["name", *LINES, "Prepared by Ann"],
+    "Set 2": ["cross,name", *each("A/B,{name}", EARLY), "Set 2,", *each("C/D,{name}", LATE)],
     "x1": [",name", *each("x{n},{name}")],
 }
 
@@ -76,6 +81,14 @@ DOUBTED = [
     ("Spring", ["name,g", *each("{name},5", VARIETIES), "Spring,", "Echo,5"]),
     ("Family 2", ["name", "Family 1", *EARLY, "Family 2", *LATE]),
     ("L13 L14", ["name", *LINES, "L13 L14"]),
+    ("Total 5", ["name", *LINES, "Total 5"]),
+    ("Mean Green", [*LINES, "Mean Green"]),
+    ("Mean Green", ["name,g", *each("{name},5", EARLY), "Mean Green,5", *each("{name},5", LATE)]),
+    ("Zusammen", ["name,g", *each("{name},5", VARIETIES), "Zusammen,40"]),
+    ("Spring wheat", ["name", *VARIETIES[:3], "Spring wheat", *VARIETIES[3:]]),
+    ("Ann", ["name", *VARIETIES, "", "Ann"]),
+    ("Durum", ["No,name,g", *each("{n},{name},5", VARIETIES), ",Durum,5", "9,Echo,5"]),
+    ("2027-03-01", ["name", *EARLY, "2027-03-01", *LATE]),
     ("3-Jan", ["name", *LINES, "3-Jan"]),
     ("0", ["name", *LINES, "0"]),
     ("Apex", ["name,remarks", "Apex,check", *each("{name},")]),
@@ -97,6 +110,42 @@ def test_what_may_be_a_line_is_planted_with_a_warning(name, rows):
 def test_an_ordinary_list_raises_no_doubt(expected):
     for listed in (read(*expected), read("name,lot", *each("{name},{n}", expected))):
         assert (names(listed), len(listed.notes), doubts(listed, [])) == (expected, 1, [])
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "expected"),
+    [
+        ("name,cross", "{name},A/B", ["Hybrid", "Check-2", "NA", *LINES, "Maris Otter"]),
+        ("name,female,male", "{name},L2{n},L4{n}", LINES),
+        ("name,previous id", "{name},L{n}", LINES),
+        ("ENTRY,NAME", "{n},{name}", each("{n}", first=101)),
+        ("Genotype,pedigree", "{name},P{n}/Q", each("{n}")),
+        ("No,Accession number,g", "{n},{name},5", LINES),
+    ],
+)
+def test_an_ordinary_table_raises_no_doubt(header, row, expected):
+    listed = read(header, *each(row, expected, first=1 + 12 * ("previous" in header)))
+    assert (names(listed), len(listed.notes), doubts(listed, [])) == (expected, 1, [])
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ('"x"', '"{n}" "{name}"'),
+        ('"name"', '"{n}"\t"{name}"'),
+        ('"ENTRY" "NAME"', '{n} "{name}"'),
+        ('"ENTRY" "NAME"', '"{n}" {n} "{name}"'),
+        ("name\tg", "{n}\t{name}\t5"),
+        ("   ENTRY NAME", "{n}     {n} {name}"),
+    ],
+)
+def test_lists_as_r_writes_and_prints_them(header, row):
+    assert names(read(header, *each(row, VARIETIES[:4]), "")) == VARIETIES[:4]
+
+
+def test_a_list_far_past_the_limit_is_refused_unread():
+    with pytest.raises(LimitExceeded, match="80,000 rows"):
+        read(*["L1"] * 80_000)
 
 
 @pytest.mark.parametrize(
@@ -123,8 +172,9 @@ def side_by_side(header, left=EARLY, right=LATE):
         side_by_side(["Name", None]),
         side_by_side(["Name", "Set 2"]),
         side_by_side(["Name", "Name.1"], VARIETIES[:4], VARIETIES[4:]),
+        side_by_side(["Name", "More names"], VARIETIES[:4], VARIETIES[4:]),
     ],
-    ids=["continued", "no heading", "counting on", "varieties"],
+    ids=["continued", "no heading", "counting on", "varieties", "more"],
 )
 def test_lists_side_by_side_are_refused_until_the_column_is_given(data):
     with pytest.raises(InvalidFile, match=r"Column B.*--name-column"):
@@ -132,9 +182,19 @@ def test_lists_side_by_side_are_refused_until_the_column_is_given(data):
     assert len(read_entry_list(data, name_column="name").detail_columns) == 1
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [(["Name"], lambda n, a, b: [a, None, b]), (["No", "Name", "Nr", "Line"], lambda n, a, b: [n, a, n + 4, b])],
+)
+def test_a_second_list_of_varieties_is_refused(header, row):
+    rows = map(row, range(1, 5), VARIETIES[:4], VARIETIES[4:])
+    with pytest.raises(InvalidFile, match=r"seems to go on with the names: 'NA'"):
+        read_entry_list(as_workbook([header, *rows]))
+
+
 def test_a_column_that_may_be_more_names_is_named():
     assert "Column B, headed 'Spring'" in read_entry_list(side_by_side(["name", "Spring"], LATE, EARLY)).notes[0]
-    assert "Column C" in read_entry_list(side_by_side(["Line", None, "Old"], VARIETIES[:4], VARIETIES[4:])).notes[0]
+    assert "Column C" in read_entry_list(side_by_side(["Line", None, "Winter"], VARIETIES[:4], VARIETIES[4:])).notes[0]
 
 
 @pytest.mark.parametrize(
@@ -148,6 +208,8 @@ def test_a_column_that_may_be_more_names_is_named():
         ("Check (Y/N)", "Y", "N"),
         ("Tipo", "Testigo", "Línea"),
         ("Témoin", "oui", ""),
+        ("CK", "1", "0"),
+        ("Group", "Resistant check", "RIL"),
     ],
 )
 def test_codes_for_controls(heading, control, line):
@@ -159,6 +221,8 @@ def test_a_mark_that_may_mean_something_else_is_only_named():
     listed = read("name,type", "Apex,C", *each("{name},A", EARLY), *each("{name},B", LATE))
     assert listed.marked_controls == ()
     assert "'C', which was not taken as a role" in listed.notes[0]
+    assert "'C', which" in read("name,code", "Apex,C", *each("{name},T")).notes[0]
+    assert "'T', which" in read("name,tipo", "Apex,T", *each("{name},L")).notes[0]
 
 
 def test_a_section_of_controls():
@@ -176,7 +240,14 @@ def test_the_filler_is_no_test_line():
 
 @pytest.mark.parametrize(
     ("heading", "usual", "asking"),
-    [("REPS", 1, 10), ("No. of plots", "", 2), ("Keep", "yes", "no"), ("Status", "", "drop")],
+    [
+        ("REPS", 1, 10),
+        ("No. of plots", "", 2),
+        ("Keep", "yes", "no"),
+        ("Status", "", "drop"),
+        ("Reps per site", 1, 2),
+        ("Seed", "ok", "do not plant"),
+    ],
 )
 def test_a_column_that_asks_for_something_is_said_to_be_ignored(heading, usual, asking):
     rows = [f"name,{heading}", *each(f"{{name}},{usual}")]

@@ -113,7 +113,7 @@ def test_an_error_saved_as_text_is_refused(error):
 def test_a_web_page_saved_as_xls():
     page = (
         '<html><meta charset="windows-1250"><body><table><tr><td><table><tr><th colspan=2>Trial'
-        "<tr><th>Name<th>Cross<tr><td><b>Łucja</b>&nbsp;<td rowspan=2>A &amp; B<tr><td>L\n 2"
+        "<tr><th>Name<th>Cross<tr><td><b>Łucja</b>&nbsp;<td rowspan=2>A &amp; B<tr><td><comment>no seed</comment>L\n 2"
         '<tr style="display:none"><td>L3<td>C</table></table>'
     )
     listed = read_entry_list(page.encode("cp1250"))

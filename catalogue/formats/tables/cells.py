@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,7 +19,9 @@ _ERROR = re.compile(
 )
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _MANGLED = re.compile(
-    rf"\d\d?-({_MONTH})(-\d+)?|({_MONTH})-\d\d|\d[.,]\d+E\+\d\d|\d{{4}}-\d\d-\d\d 00:00:00", re.IGNORECASE
+    rf"\d\d?-({_MONTH})(-\d+)?|({_MONTH})-\d\d|\d[.,]\d+E\+\d\d"
+    r"|(19|20)\d\d-[01]\d-[0-3]\d( 00:00:00)?|[0-3]?\d[/.][0-3]?\d[/.](19|20)\d\d",
+    re.IGNORECASE,
 )
 
 
@@ -116,6 +119,23 @@ def after_blank_rows(rows: list[Row]) -> list[int]:
     return [n for n, (row, following) in enumerate(pairwise(rows), 1) if following[0].row > row[0].row + 1]
 
 
+def over_its_columns(header: Row, body: list[Row], *, may_head_numbers: bool) -> Row:
+    """R's write.table leaves out the heading of its row names, so each heading stands one column too far left.
+
+    Where the first heading may be that of a count, such as `plot`, a second count must stand beside the first.
+    """
+
+    def counts(column: int) -> bool:
+        texts = {row[column - 1].text for row in body if row[column - 1 :] and row[column - 1].column == column}
+        return len(texts) == len(body) and all(map(str.isdecimal, texts))
+
+    overhangs = 2 * sum(row[-1].column == header[-1].column + 1 for row in body) > len(body) > 1
+    if overhangs and header[0].column == 1 and counts(1) and (counts(2) or not may_head_numbers):
+        return [cell._replace(column=cell.column + 1) for cell in header]
+    return header
+
+
+@lru_cache(4096)
 def heading_key(text: str) -> str:
     """`Accession Name`, `accession_name` and `ACCESSION.NAME` are one heading. Accents do not count."""
     plain = text if text.isascii() else unicodedata.normalize("NFKD", text).replace("\u0131", "i")

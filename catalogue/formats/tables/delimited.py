@@ -13,6 +13,8 @@ from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Row, check_cell_coun
 _DELIMITERS = "\t;,|"
 _DECLARED = re.compile(r'"?sep=(.)"?(?=\n)')
 _LINE = re.compile(r'^ *"(?:[^"]|"")*+" *$|^.*$', re.MULTILINE)
+# R's write.table parts the cells by spaces or tabs, and quotes all text.
+_FROM_R = re.compile(r'(?:(?:"[^"]*"|[-+.\deE]++|NA|TRUE|FALSE)(?:[ \t]|$)){2,}')
 
 
 def split_text(text: str, delimiter: str | None) -> list[Row]:
@@ -40,7 +42,8 @@ def _records(text: str, delimiter: str) -> list[list[str]]:
     # The reader would drop the quotes from a cell that only starts with them, such as "Golden" Promise.
     other = f'[^"\\n{re.escape(delimiter)}]'
     partly_quoted = f'(?<![^\\n{re.escape(delimiter)}])"{other}++" *+{other}++(?!")'
-    text = re.sub(partly_quoted, lambda cell: '"' + cell[0].replace('"', '""') + '"', text)
+    if delimiter != " ":
+        text = re.sub(partly_quoted, lambda cell: '"' + cell[0].replace('"', '""') + '"', text)
     # An open quote would swallow every later row without a word. A sentinel row shows whether one did.
     *records, last = _reader(text + "\n\x01", delimiter)
     if last != ["\x01"]:
@@ -52,6 +55,9 @@ def find_delimiter(text: str, headings: Collection[str]) -> str | None:
     """The one that splits most rows, and most evenly. None for a single column."""
     if declared := _DECLARED.match(text):
         return declared[1]
+    lines = text[:20_000].split("\n")[1:-1]
+    if lines and all('"' in line and _FROM_R.fullmatch(line) for line in lines):
+        return "\t" if "\t" in lines[0] else " "
     best, winner = (False, 0), None
     for delimiter in _DELIMITERS:
         filled = (record for record in _reader(text[:1_000_000], delimiter) if any(map(str.strip, record)))

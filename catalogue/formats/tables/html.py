@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from lxml.etree import strip_elements
 from lxml.html import HTMLParser, document_fromstring
 
 from catalogue.formats.tables.cells import check_cell_count, text_cell
@@ -16,6 +17,7 @@ _LINE_BREAK = "\ue000"
 def read_html(text: str) -> Iterator[Worksheet]:
     check_cell_count(text.count("<") // 2)
     page = document_fromstring(text.encode(), HTMLParser(encoding="utf-8"))
+    strip_elements(page, "comment", "script", "style", with_tail=False)  # LibreOffice puts a cell's comment in it
     for line_break in page.iter("br"):
         line_break.tail = _LINE_BREAK + (line_break.tail or "")
     # A table that holds another only lays out the page.

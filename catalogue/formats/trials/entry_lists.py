@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from catalogue.errors import InvalidFile
+from catalogue.errors import InvalidFile, LimitExceeded
 from catalogue.formats.tables.cells import (
     Cell,
     Row,
@@ -23,10 +23,11 @@ from catalogue.formats.trials.lists.headers import USUAL_HEADINGS, any_headings,
 from catalogue.formats.trials.lists.rows import sort_rows
 from catalogue.formats.trials.lists.table import ASK_FOR_THE_COLUMN, Table, are_serial, by_column, column_of, number_in
 from catalogue.messages import counted
-from catalogue.trials.entries import Entry, EntryList
+from catalogue.trials.entries import MAX_LINES, Entry, EntryList
 from catalogue.trials.trial import BOOK_COLUMNS
 
 _CONTROL_CHARACTERS = re.compile("[\x00-\x1f]+")
+_MOST_ROWS = 2 * MAX_LINES  # with room for any labels and totals
 
 
 def read_entry_list(
@@ -46,6 +47,8 @@ def read_entry_list(
         is_hidden = bool(document.sheets(include_hidden=True))
         raise InvalidFile("The entry list is empty." + (" --include-hidden reads what is hidden." if is_hidden else ""))
     chosen = named_sheet(sheets, sheet, document.hidden_sheets) if sheet else _likeliest_sheet(sheets, name_column)
+    if len(chosen.rows) > _MOST_ROWS:
+        raise LimitExceeded(f"The entry list has {len(chosen.rows):,} rows. A plan holds up to {MAX_LINES:,} lines.")
     try:
         table = find_table(chosen.rows, name_column)
         if not table.header and chosen.name is not None:
@@ -182,9 +185,14 @@ def _on_mere_numbers(table: Table, rows: list[Row], names: list[str]) -> Iterato
 
 
 def _without_numbers(names: list[str]) -> list[str] | None:
-    """The names in `1 Apex`, `2 Bolt`, or in `1. Apex`, `2. Bolt`."""
-    numbered = [re.fullmatch(rf"{n}[.)]? +(.+)", name) for n, name in enumerate(names, 1)]
-    return [match[1] for match in numbered if match] if all(numbered) else None
+    """The names in `1 Apex`, `2 Bolt`, or in `1. Apex`, `2. Bolt`. R prints its own numbers before those."""
+    bare = []
+    for number, name in enumerate(names, 1):
+        found = re.fullmatch(r"(\d+)[.)]? +(?:\1 +)?(.+)", name)
+        if not found or found[1] != str(number):
+            return None
+        bare.append(found[2])
+    return bare
 
 
 def _details(row: Row, columns: list[int]) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 # ruff: noqa: RUF001
 import re
 from collections.abc import Collection
+from functools import lru_cache
 
 from catalogue.formats.tables.cells import heading_key
 
@@ -138,7 +139,7 @@ def role_of(mark: str) -> str | None:
     key = heading_key(mark)
     if key not in _ROLES and key.rstrip("0123456789") in (*_CONTROLS, "c"):
         return "control"  # such as CHK2
-    if key not in _ROLES and " " in mark and _words(mark)[-1:] in (["check"], ["control"]):
+    if key not in _ROLES and " " in mark and _words(mark)[-1:] in (("check",), ("control",)):
         return None if _words(mark)[0] in ("no", "not", "non") else "control"  # such as Resistant check
     number = re.fullmatch(r"(\d+)(?:[.,]0+)?", mark)
     return ("control" if number[1].strip("0") else "") if number else _ROLES.get(key)
@@ -185,6 +186,7 @@ def asks_for_a_place(heading: str) -> bool:
     return heading_key(without_aside(heading)) in _PLACES
 
 
+@lru_cache(4096)
 def is_total(text: str) -> bool:
     """A label such as `Total`, `Mean`, `Family 2 subtotal` or `12 lines`. A variety may have such a name too."""
     words = _words(text)
@@ -203,7 +205,7 @@ def is_surely_total(text: str) -> bool:
     if words[0].isdecimal():
         return len(words) > 1 and words[1] in (*_GROUPS, "rows", "records")
     counts = any(word in _GROUPS for word in words) or bool(re.search("[:=(]", text))
-    return counts and (words[0] in _TOTALS or words[:2] in (["number", "of"], ["no", "of"]))
+    return counts and (words[0] in _TOTALS or words[:2] in (("number", "of"), ("no", "of")))
 
 
 def is_plain_total(text: str, count: int | None = None) -> bool:
@@ -248,5 +250,6 @@ def is_label(text: str) -> bool:
     return named[0] in _GROUPS or named[-1] in _GROUPS or heading_key(text) in CONTROL_GROUPS
 
 
-def _words(text: str) -> list[str]:
-    return [key for word in re.split(r"[\s_/,:;=()-]+", text) if (key := heading_key(word))]
+@lru_cache(4096)
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(key for word in re.split(r"[\s_/,:;=()-]+", text) if (key := heading_key(word)))

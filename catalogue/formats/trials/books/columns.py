@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from catalogue.errors import InvalidFile
-from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Cell, Row, heading_key, quoted
+from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Cell, Row, heading_key, over_its_columns, quoted
 from catalogue.formats.trials.books import vocabulary
 from catalogue.formats.trials.books.vocabulary import HEADINGS, is_missing
 from catalogue.formats.trials.headings import is_phrase_for_names, role_of, without_aside
@@ -76,7 +76,8 @@ def find_header(rows: list[Row], given: dict[str, str]) -> Header | None:
         if len(row) < 2 or not keys & (wanted | vocabulary.KNOWN_HEADINGS) or _heads_designs(keys):
             continue
         body = rows[index + 1 :]
-        header = Header(_over_its_columns(row, body), rows[:index], body, {}, [])
+        is_count = key_of(row[0].text) in (*HEADINGS["plot"], *HEADINGS["plot_id"], "id")
+        header = Header(over_its_columns(row, body, may_head_numbers=is_count), rows[:index], body, {}, [])
         _assign(header, given)
         if _states_sizes(header):
             continue
@@ -105,19 +106,6 @@ def _states_sizes(header: Header) -> bool:
     """As the title `Rows, 12, Columns, 20` does."""
     numbers = {cell.column for cell in header.cells if cell.text.isdecimal()}
     return all(part in header.parts and header.parts[part].column + 1 in numbers for part in ("row", "column"))
-
-
-def _over_its_columns(header: Row, body: list[Row]) -> Row:
-    """R's write.table leaves out the heading of its row names, so each heading stands one column too far left."""
-    shifted = (
-        len(body) > 1
-        and header[0].column == 1
-        and all(row[0].column == 1 and row[0].text.isdecimal() for row in body)
-        and len({row[0].text for row in body}) == len(body)
-        and 2 * sum(row[-1].column == header[-1].column + 1 for row in body) > len(body)
-        and key_of(header[0].text) not in (*HEADINGS["plot"], *HEADINGS["plot_id"], "id")
-    )
-    return [cell._replace(column=cell.column + 1) for cell in header] if shifted else header
 
 
 def _assign(header: Header, given: dict[str, str]) -> None:
@@ -152,7 +140,7 @@ def _can_hold(header: Header, part: str, heading: Cell) -> bool:
     if key in ("x", "y"):  # alone, it is R's name for row numbers, or a response
         return {"x", "y"} <= set(header.keys)
     if part in LAYOUT:  # Breedbase heads the positions even where a trial has none
-        return not header.body or bool(header.values(heading))
+        return not header.body or any(cell.column == heading.column for row in header.body for cell in row)
     if part == "site":
         return not any(_GPS.fullmatch(text) for text in header.values(heading)[:20])
     if key in vocabulary.VAGUE_ROLE_HEADINGS:

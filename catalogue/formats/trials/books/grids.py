@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median_high
 
 from catalogue.errors import InvalidFile
-from catalogue.formats.tables.cells import Cell, Row, after_blank_rows, heading_key, quoted
+from catalogue.formats.tables.cells import Cell, Row, after_blank_rows, heading_key, over_its_columns, quoted
 from catalogue.formats.trials.books import vocabulary
 from catalogue.formats.trials.books.lines import Line, Table
 from catalogue.formats.trials.books.rows import check_cells, name_rows
@@ -22,6 +22,7 @@ def read_grid(rows: list[Row], sheet: str | None, has_controls: bool, notes: lis
     if len(body) < 2:
         return None
     around = [row for row in rows if not body[0][0].row <= row[0].row <= body[-1][0].row]
+    body[0] = over_its_columns(body[0], body[1:], may_head_numbers=False)
     body, row_labels, column_labels = _without_labels(body)
     if not _is_field(body, has_controls):
         return None

@@ -60,7 +60,7 @@ def _meanings(marks: list[str], entries: list[str]) -> list[str | None]:
     unknown = [mark for mark, role in known.items() if role is None]
     if len(unknown) == 1 and "control" in known.values() and "test" not in known.values():
         plots_of = Counter(entry for mark, entry in zip(marks, entries, strict=True) if mark == unknown[0])
-        if 2 * len(plots_of) > len(set(entries)):
+        if 2 * len(plots_of) >= len(set(entries)):
             known[unknown[0]] = "test"
     # Some books repeat a control's name as its mark.
     return [

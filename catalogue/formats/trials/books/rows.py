@@ -3,7 +3,6 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import lru_cache
 from textwrap import shorten
 
 from catalogue.errors import InvalidFile
@@ -12,6 +11,7 @@ from catalogue.formats.tables.cells import Cell, Row, listing, quoted
 from catalogue.formats.trials.books import vocabulary
 from catalogue.formats.trials.books.columns import LAYOUT, Header, key_of
 from catalogue.formats.trials.books.lines import Line, Table, free_heading
+from catalogue.formats.trials.books.places import MAX_SITE_PLOTS, check_site_size
 from catalogue.formats.trials.books.vocabulary import is_missing
 from catalogue.formats.trials.headings import is_statistic, is_total
 from catalogue.trials.entries import check_name
@@ -24,6 +24,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}(?:[,.'\s]\d{3})+")
 def read_table(header: Header, sheet: str | None, is_text: bool, notes: list[str]) -> Table:
     """`sheet` is given where the book has several."""
     _check_not_doubled(header)
+    _check_size(header)
     others = _other_headings(header, is_text, notes)
     left_out: list[Row] = []
     rows = list(_lines(header, others, sheet, left_out))
@@ -73,6 +74,17 @@ def _on_doubtful_entries(lines: list[Line]) -> Iterator[str]:
             by_doubt[doubt].append(f"{cell.text[:40]!r} in {line.place('entry')}")
     for doubt, cells in by_doubt.items():
         yield f"Check {listing(cells, 4, '; ')}. {'Each' if cells[1:] else 'It'} was read as planted, but {doubt}."
+
+
+def _check_size(header: Header) -> None:
+    """Before the rows are read one by one, which would take a minute for the largest file."""
+    if len(header.body) > 2 * MAX_SITE_PLOTS and not header.missing:
+        columns = [header.parts[part].column if part in header.parts else 0 for part in ("site", "row", "column")]
+        texts = ({cell.column: cell.text for cell in row} for row in header.body)
+        places = {tuple(row.get(column, "") for column in columns) for row in texts}
+        [(site, plots)] = Counter(place[0] for place in places).most_common(1)
+        if plots > 2 * MAX_SITE_PLOTS:  # fewer may be labels and totals
+            check_site_size(site or "1", 0, 0, plots)
 
 
 def _check_not_doubled(header: Header) -> None:
@@ -187,7 +199,7 @@ class _PlotTest:
         if not _is_name(entry):
             return (row in self._rows or column in self._columns) and not self._is_labelled(line, cells)
         # A row of counts has a number in every column but that of its label.
-        return not (entry.isdecimal() or _is_total(line.text("plot"))) or not self._is_labelled(line, cells)
+        return not (entry.isdecimal() or is_total(line.text("plot"))) or not self._is_labelled(line, cells)
 
     def _is_labelled(self, line: Line, cells: Row) -> bool:
         texts = {without_guard(cells[0].text), *map(line.text, line.parts)} - self._sites
@@ -196,14 +208,11 @@ class _PlotTest:
         if re.search(r"\d$", line.text("plot_id")):
             texts.discard(line.text("plot_id"))
         labels = texts.intersection(map(line.text, ("entry", "plot", "plot_id")))
-        return any(map(_is_total, texts)) or any(map(is_statistic, labels))
-
-
-_is_total = lru_cache(4096)(is_total)
+        return any(map(is_total, texts)) or any(map(is_statistic, labels))
 
 
 def _is_name(text: str) -> bool:
-    return not is_missing(text) and not _is_total(text)
+    return not is_missing(text) and not is_total(text)
 
 
 def check_cells(line: Line) -> None:

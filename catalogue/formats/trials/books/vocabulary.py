@@ -57,6 +57,7 @@ BOOKKEEPING = frozenset(
         *FIELD_HEADINGS,
         *_numbered("rep replicate replication block iblock blk bloque bloco bloc repetición repetição wiederholung"),
         *keys("id index no nr unit order row_rep col_rep column_rep tray_row tray_id seed_id seed_lot Unnamed:0"),
+        *keys("lat latitude lon long longitude easting northing altitude elevation"),
         *keys(  # Breedbase's download
             "programName programDescription studyDescription studyDesign plotWidth plotLength fieldSize",
             "fieldTrialIsPlannedToBeGenotyped fieldTrialIsPlannedToCross plantingDate harvestDate germplasmSynonyms",

@@ -22,6 +22,7 @@ from catalogue.formats.trials.lists.table import (
 from catalogue.messages import counted
 
 _CONTINUED = re.compile(r"\d*|cont|contd|continued|continuation|continuacion|continuacao|suite|fortsetzung|mores?")
+_MOST_HEADINGS = 30  # in a wider table, C and T are the calls of markers
 
 
 class Roles(NamedTuple):
@@ -90,17 +91,18 @@ def _numbers_go_on(used: dict[int, list[Cell]], first: int, second: int) -> bool
 def read_roles(table: Table, rows: list[Row], names: Sequence[str]) -> Roles:
     """From the first column that marks any controls or fillers."""
     notes: list[str] = []
+    columns = by_column(rows)
     for column, heading in sorted(table.header.items()):
         key = heading_key(words.without_aside(heading.text))
         is_for_roles = key in words.ROLE_HEADINGS or key in words.CONTROL_GROUPS
         if column == table.name_column:
             continue
-        cells = [cell_in(row, column) for row in rows]
         if not (is_for_roles or key in words.TYPE_HEADINGS):
-            codes = Counter(cell.text if cell else "" for cell in cells)
-            if set(map(str.casefold, codes)) <= {"c", "t", ""}:
+            codes = Counter(cell.text for cell in columns.get(column, ()))
+            if set(map(str.casefold, codes)) <= {"c", "t"} and len(table.header) < _MOST_HEADINGS:
                 notes += _on_unknown_marks(heading.text, codes, len(rows), is_for_roles=False)
             continue
+        cells = [cell_in(row, column) for row in rows]
         marks = [(cell.checked() if is_for_roles else cell.text) if cell else "" for cell in cells]
         meanings = words.roles_of(marks)
         if not is_for_roles:

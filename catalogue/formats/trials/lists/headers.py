@@ -6,7 +6,15 @@ from itertools import chain, pairwise, takewhile
 from statistics import median_low
 
 from catalogue.errors import InvalidFile
-from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Cell, Row, after_blank_rows, heading_key, quoted
+from catalogue.formats.tables.cells import (
+    MOST_TITLE_ROWS,
+    Cell,
+    Row,
+    after_blank_rows,
+    heading_key,
+    over_its_columns,
+    quoted,
+)
 from catalogue.formats.trials import headings as words
 from catalogue.formats.trials.lists.table import (
     ASK_FOR_THE_COLUMN,
@@ -36,7 +44,11 @@ def find_table(rows: list[Row], name_column: str | None) -> Table:
     if found is None or _opens_with_controls(rows, found[0]):
         return _without_header(rows)
     index, column = found
-    header, body = {cell.column: cell for cell in rows[index]}, rows[index + 1 :]
+    cells, body = rows[index], rows[index + 1 :]
+    if all(row[0].text == str(number) for number, row in enumerate(body, 1)):
+        cells = over_its_columns(cells, body, may_head_numbers=column > 1)
+        column += cells[0].column - rows[index][0].column
+    header = {cell.column: cell for cell in cells}
     if not name_column:
         column = _names_before_numbers(header, column, body)
     return Table(header, column, body, _skipped(rows[:index], "above the header"))

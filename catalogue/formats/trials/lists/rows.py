@@ -145,6 +145,9 @@ class _Judge:
             (is_count or c.column in self.numeric) and c.column < name.column and words.is_total(c.text) for c in others
         ):
             return _TOTAL
+        is_set_off = is_count and (self.follows_blank(index) or self._sums_up(others))
+        if is_set_off and name.row == self.last_name and number_in(name) == self.count:
+            return _TOTAL
         if name.text in self.like_totals and self._is_total(index, name, others):
             return _TOTAL
         if self.follows_total and words.is_statistic(name.text) and all(map(_amounts, others)):
@@ -253,6 +256,9 @@ class _Judge:
                 return f"the column {self.table.heading(cell.column)!r} says {cell.text!r}"
         return None
 
+    def _is_numbered(self, row: Row) -> bool:
+        return any(cell.column in self.serial for cell in row)
+
     def _has_odd_details(self, row: Row) -> bool:
         """Words where the other rows have numbers, or a number where they have words."""
         return any(
@@ -267,7 +273,7 @@ class _Judge:
         if words.is_group(text) or words.is_label(text) or heading_key(text) in words.PLAIN_HEADINGS:
             return like_it < 3 or is_rare
         is_bare = self.have_details and all(cell is name or cell.is_merged for cell in row)
-        lacks_its_number = bool(self.serial) and not any(cell.column in self.serial for cell in row)
+        lacks_its_number = bool(self.serial) and not self._is_numbered(row)
         if self.have_details and not (is_bare or lacks_its_number or self._has_odd_details(row)):
             return False  # its row is like the others, as that of a variety among numbered lines is
         if (_is_phrase(text) and self.are_codes and not self.are_phrases) or (_is_prose(text) and not self.are_prose):
