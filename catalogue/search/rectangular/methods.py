@@ -20,7 +20,7 @@ from catalogue.search.rectangular.walking import ALL_MOVES, CONTROL_MOVES, Cells
 
 SECOND = 125_000_000  # of one core, roughly, in effort
 _STAGES = 12
-_COOLING = 0.9
+_COOLING = 0.95
 _PREFIX = "exchange search from "
 
 
@@ -55,7 +55,7 @@ class Problem:
         return walk if walk.a_tt < np.inf else None
 
     def anneal(self, walk: Walk, heat: float, effort: int, draws: Draws) -> None:
-        """Cool to a third of the heat, and descend from the best design met."""
+        """Cool to about half of the heat, and descend from the best design met."""
         for _ in range(_STAGES if heat else 0):
             walk.run(heat * self.scale, effort // _STAGES, draws)
             heat *= _COOLING
@@ -111,9 +111,10 @@ def controls_attempt(
         return None
     if problem.size.k > 1:
         walk.use(CONTROL_MOVES)
-        problem.anneal(walk, 1.4 * heat, effort // 2, draws)
+        problem.anneal(walk, heat, 3 * effort // 4, draws)
         walk.use(ALL_MOVES)
-    problem.anneal(walk, 0.7 * heat, effort // 2, draws)
+        heat, effort = 0.65 * heat, effort // 4
+    problem.anneal(walk, heat, effort, draws)
     return _outcome(walk, cells, origin)
 
 
@@ -123,9 +124,9 @@ def staged_attempt(problem: Problem, heat: float, effort: int, draws: Draws) -> 
     walk = single.walk(starts.random_design(single.size, draws), draws)
     if walk is None:
         return None
-    problem.anneal(walk, heat, effort // 3, draws)
+    problem.anneal(walk, heat, effort // 5, draws)
     cells = starts.with_controls(walk.cells > 0, problem.size.k, draws)
-    return controls_attempt(problem, cells, _PREFIX + "a random design", heat, 2 * effort // 3, draws)
+    return controls_attempt(problem, cells, _PREFIX + "a random design", heat, 4 * effort // 5, draws)
 
 
 def part_attempt(problem: Problem, source: Source, heat: float, effort: int, draws: Draws) -> Outcome | None:

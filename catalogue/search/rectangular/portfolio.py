@@ -23,7 +23,8 @@ from catalogue.search.rectangular.walking import Cells
 T = TypeVar("T")
 Attempt = Callable[[], Outcome | None]
 
-_HEATS = (0.1, 0.14, 0.18, 0.24)  # no one suits every size, so each attempt draws its own
+_HEATS = (0.11, 0.14, 0.17, 0.21)  # no one suits every size, so each attempt draws its own
+_NEAR_ENOUGH = 1.0001  # of the bound, for a first answer
 
 
 def square_starts(size: FieldSize) -> list[Size]:
@@ -47,9 +48,9 @@ def _effort(size: FieldSize, cycle: list[tuple[str, int]], number: int) -> int:
 
 
 def first_work(size: FieldSize) -> int:
-    """The attempts of a first answer: up to two seconds of one core to 2,500 plots, and more above."""
+    """The attempts of a first answer: about two seconds of one core, and twice that from 10,000 plots."""
     size, cycle = size.wide, _cycle(size.wide)
-    left, work = SECOND * min(max(size.plots, 2500), 10_000) // 1250, 0
+    left, work = SECOND * min(max(size.plots, 5000), 10_000) // 2500, 0
     while left > 0:
         left -= _effort(size, cycle, work) + 100_000
         work += 1
@@ -84,7 +85,7 @@ class _Planner(Planner[Outcome, Symmetry]):
             improve = methods.polish_attempt if method == "polish" else methods.controls_attempt
             return partial(improve, problem, start.cells, start.method, heat, effort, draws), None
         if method == "free" or size.k == 1:
-            return partial(methods.free_attempt, problem, 1.3 * heat, effort, draws), None
+            return partial(methods.free_attempt, problem, 1.2 * heat, effort, draws), None
         return partial(methods.staged_attempt, problem, heat, effort, draws), None
 
     def _symmetry(self, is_tried: bool, draws: Draws) -> Symmetry | None:
@@ -108,9 +109,8 @@ def compile_kernels() -> None:
     """Load the kernels, compiling them on first use, so that a search's time goes on searching."""
     problem = Problem(FieldSize(3, 6, 2, 12))
     methods.part_attempt(problem, Source("", lambda: np.ones((3, 6), dtype=np.int16)), 0.1, 0, Draws())
-    methods.symmetric_attempt(
-        problem, Symmetry((3,), ((4, (0,)), (2, (0,)), (2, (0,)), *[(6, (0, 1, 2))] * 2)), 0.1, 0, Draws()
-    )
+    symmetry = Symmetry((3,), ((4, (0,)), (2, (0,)), (2, (0,)), *[(6, (0, 1, 2))] * 2))
+    methods.symmetric_attempt(problem, symmetry, 0.1, 10_000, Draws())
 
 
 def search_field(
@@ -131,9 +131,10 @@ def search_field(
     """
     compile_kernels()
     began = time.monotonic()
+    bound = float(field_bound(size.wide).value)
     if work is None and seconds is None:
-        work = first_work(size)
-    goal = max(float(field_bound(size.wide).value), good_enough or 0) * (1 + 1e-11)
+        work, bound = first_work(size), bound * _NEAR_ENOUGH
+    goal = max(bound, good_enough or 0) * (1 + 1e-11)
     best, done, found_at = _Planner(size.wide, seed, starts).run(
         goal, work, seconds, workers, lambda done: progress(f"Searching {size}", done, work or 0)
     )

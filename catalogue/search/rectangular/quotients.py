@@ -13,7 +13,7 @@ from catalogue.search.rectangular.walking import THRESHOLDS, Cells
 def symmetric_design(
     size: FieldSize, symmetry: Symmetry, temperatures: NDArray[np.float64], effort: int, draws: Draws
 ) -> tuple[Cells, float] | None:
-    """Anneal from a random design with the symmetry. Returns the best and its score, or None if there is none.
+    """Anneal from a random design with the symmetry. Returns the best and its score, if it finds any.
 
     Fixed rows and columns are taken as random with the largest variance, so that any design has a score.
     That of a disconnected design is huge, and only rough.
@@ -22,6 +22,10 @@ def symmetric_design(
     lengths, counts = np.bincount(orbit), np.array([plots for plots, _ in symmetry.orbits])
     leaders = np.cumsum(lengths) - lengths
     factor = np.searchsorted([size.rows, size.rows + size.columns], leaders, side="right")
+
+    effort = effort // len(temperatures) - len(copies) * len(leaders) ** 3 // 3  # each stage inverts every block
+    if effort <= 0:
+        return None
 
     ridge, n = 1 / (size.variance_ratio or VARIANCE_RATIOS[1]), size.control_plots
     is_present, unit, root = waves[:, leaders] != 0, np.eye(len(leaders)), np.sqrt(lengths)
@@ -34,10 +38,9 @@ def symmetric_design(
     by_factor = np.repeat(leaders, counts * lengths // symmetry.order).reshape(3, -1).tolist()
     levels = [[images[draws.below(symmetry.order), x] for x in draws.shuffled(part)] for part in by_factor]
     plots = np.array(levels).T.copy()
-    steps = effort // (len(temperatures) * (6 + len(copies) * (12 + len(leaders) ** 2 // 70)))
     heats = temperatures * (symmetry.order * (size.test_lines - 1) / 2)
     score = symmetric.anneal(
-        plots, images, orbit, waves, copies, bases, weights, heats, THRESHOLDS, steps, draws.below(2**31)
+        plots, images, orbit, waves, copies, bases, weights, heats, THRESHOLDS, effort, draws.below(2**31)
     )
     if score == np.inf:
         return None

@@ -87,10 +87,10 @@ def anneal(
     weights: NDArray,
     temperatures: NDArray,
     thresholds: NDArray,
-    steps: int,
+    effort: int,
     seed: int,
 ) -> float:
-    """Try `steps` moves at each temperature. Improves `plots` in place, and returns their score.
+    """Spend the effort at each temperature. Improves `plots` in place, and returns their score.
 
     `images[g, x]` is where element g takes level x. Block c stands for `copies[c]` characters, `bases[c]` is its M
     without the plots, and `weights[c]` its W. The score is inf if plots could not be kept from sharing a cell.
@@ -126,7 +126,9 @@ def anneal(
             score += copies[c] * _invert(now, orbit, waves[c], weights[c], v[c], q[c])
         if best == np.inf:
             best = score
-        for _ in range(steps):
+        left = effort
+        while left > 0:
+            left -= 2
             draw = int(np.random.random() * 2.0**53)
             i, j = (draw & 0xFFF) * n >> 12, (draw >> 12 & 0xFFF) * n >> 12
             element, f = (draw >> 24 & 0x3FF) * order >> 10, (draw >> 34 & 0x1FF) * 3 >> 9
@@ -136,6 +138,7 @@ def anneal(
             b, y, z = images[element, now[j, f]], images[element, now[j, g]], images[element, now[j, h]]
             if a == b or (f == 0 and taken[b, s] > (i == j)) or (f == 1 and taken[s, b] > (i == j)):
                 continue
+            left -= 2 + 8 * blocks
             share = 0.5 if i == j else -1.0
             levels[0], levels[1], levels[2], levels[3] = b, a, s, t
             levels[4], levels[5] = (a, b) if i == j else (y, z)
@@ -158,6 +161,7 @@ def anneal(
                         change = np.inf
                 if is_made:
                     score += change
+                    left -= order + blocks * m * (m + 8) // 2
                 elif (
                     change >= temperature * thresholds[draw >> 43]
                     or abs(change) < _NOISE * abs(score)
