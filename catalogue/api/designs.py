@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 from catalogue.api.opening import Opened
 from catalogue.designs.draws import seed_or_new
 from catalogue.designs.field import FIELD_ID
-from catalogue.designs.sizes import SpanLike, WindowLike, check_seconds, parse_span, whole_number, whole_size
+from catalogue.designs.sizes import SpanLike, WindowLike, check_seconds, whole_number, whole_size
 from catalogue.errors import InvalidRequest
 from catalogue.options import pick, takes
-from catalogue.query import field_lookup, lookup, searches
+from catalogue.query import lookup, searches
 from catalogue.query.choosing import Request, check_family, window_for
-from catalogue.query.field_choosing import field_size, parse_shape
+from catalogue.query.field_choosing import field_size
 from catalogue.query.fields import FieldRecord
-from catalogue.query.listing import Filters, Listing, page, with_spare_plots
+from catalogue.query.listing import FieldFilters, Filters, Listing, page, with_spare_plots
 from catalogue.query.neighbours import neighbours
 from catalogue.query.results import Design
 from catalogue.search.cores import check_workers
@@ -167,12 +167,9 @@ class DesignMethods(Opened):
         >>> [(record.rows, record.columns, record.k) for record in catalogue.fields("autox4")]
         [(50, 4, 2)]
         """
-        rows, columns = parse_shape("auto" if field is None else field)
+        filters = FieldFilters.parse(field, k)
         with self._holdings.read() as connection:
-            sizes = [
-                size.lying_as(rows, columns) for size in field_lookup.field_sizes(connection, k=parse_span("k", k))
-            ]
-            return [record for size in sizes if size and (record := field_lookup.held_field(connection, size))]
+            return filters.records(connection)
 
     def show(self, design_id: str, *, variance_ratio: float | None = None) -> Any:
         """Fetch one design, with the members of its class.

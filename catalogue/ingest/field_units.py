@@ -63,8 +63,7 @@ def search_field(
 
 def first_answer(size: FieldSize, starts: Sequence[AnyDesign], progress: Progress) -> Result:
     """A search of fixed work and seed, so that every catalogue gives the same design, whether or not it stores it."""
-    work = portfolio.first_work(size.wide)
-    result = search_field(size, _FIRST_SEED, starts, None, work=work, workers=None, progress=progress)
+    result = search_field(size, _FIRST_SEED, starts, None, workers=None, progress=progress)
     return replace(result, facts=replace(result.facts, searched=True))  # even if it could end early
 
 

@@ -1,6 +1,5 @@
 """Fetching field designs. They are stored wide, and answered the way that they were asked for."""
 
-from collections.abc import Collection
 from dataclasses import replace
 
 from sqlalchemy import Connection, bindparam, select
@@ -50,23 +49,10 @@ def held_field(connection: Connection, size: FieldSize) -> FieldRecord | None:
     return fetch_field(connection, standing, standing.record.id) if standing.record else None
 
 
-def field_sizes(
-    connection: Connection, shape: tuple[int, int] | None = None, k: Collection[int] | None = None
-) -> list[FieldSize]:
-    """The sizes that have a record, smallest first. They lie as `shape` does, or else wide."""
+def field_sizes(connection: Connection) -> list[FieldSize]:
+    """The sizes that have a record, smallest first, each lying wide."""
     recorded = set(connection.scalars(select(FIELDS.records.size)))
-    found = [size for size, row in held_sizes(connection, FIELDS).items() if row.size in recorded]
-    if shape:
-        turned = {"rows": shape[0], "columns": shape[1]}
-        found = [replace(size, **turned) for size in found if [size.rows, size.columns] == sorted(shape)]
-    return [size for size in found if k is None or size.k in k]
-
-
-def field_records(
-    connection: Connection, shape: tuple[int, int] | None = None, k: Collection[int] | None = None
-) -> list[FieldRecord]:
-    """The best design of each of those sizes."""
-    return [record for size in field_sizes(connection, shape, k) if (record := held_field(connection, size))]
+    return [size for size, row in held_sizes(connection, FIELDS).items() if row.size in recorded]
 
 
 def all_field_designs(connection: Connection, size: FieldSize) -> list[FieldRecord]:

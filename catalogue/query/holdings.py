@@ -95,9 +95,10 @@ class Holdings:
         """
         with self.read() as connection:
             standing = field_lookup.field_standing(connection, size)
-            if standing.record and standing.is_settled:
+            is_too_large = self.database.read_only and size.plots > _MOST_READ_ONLY_PLOTS
+            if standing.record and (standing.is_settled or is_too_large):
                 return field_lookup.fetch_field(connection, standing, standing.record.id)
-        if self.database.read_only and size.plots > _MOST_READ_ONLY_PLOTS:
+        if is_too_large:
             ratio = f" --variance-ratio {size.variance_ratio:g}" if size.variance_ratio else ""
             raise NotFound(
                 f"{size} has not been searched, and a read-only catalogue searches only up to "

@@ -24,7 +24,8 @@ async def _check_query(request: Request) -> None:
     """FastAPI would keep the last of a repeated parameter, and pass over those of a POST."""
     names = [name for name, _ in request.query_params.multi_items()]
     if names and request.method == "POST":
-        raise InvalidRequest(f"Put {names[0]} in the JSON body, with the other options.")
+        body = "form" if "form" in request.headers.get("content-type", "") else "JSON body"
+        raise InvalidRequest(f"Put {names[0]} in the {body}, with the other options.")
     if len(set(names)) < len(names):
         raise InvalidRequest(
             f"{Counter(names).most_common(1)[0][0]} is given more than once. Put commas between names."
