@@ -2,11 +2,11 @@
 
 import logging
 from contextlib import closing
-from typing import Any
+from typing import Any, Literal
 
 from alembic import context
 from alembic.util import CommandError
-from sqlalchemy import Connection
+from sqlalchemy import Connection, TypeDecorator
 
 from catalogue.errors import CatalogueError
 from catalogue.store.database import Database
@@ -27,9 +27,15 @@ def run_on(connection: Connection) -> None:
         render_as_batch=True,
         transactional_ddl=True,
         include_name=lambda name, kind, parents: kind != "table" or name not in not_ours,
+        render_item=plain_type,
         process_revision_directives=number_in_turn,
     )
     context.run_migrations()
+
+
+def plain_type(kind: str, item: Any, autogenerate: Any) -> str | Literal[False]:
+    """A migration outlives the models, so it names the type that the database has."""
+    return f"sa.{item.impl_instance!r}" if kind == "type" and isinstance(item, TypeDecorator) else False
 
 
 def number_in_turn(migration: Any, revision: Any, scripts: list[Any]) -> None:

@@ -53,7 +53,7 @@ def test_upgrade_then_check(alembic, empty_db, tmp_path):
 def test_a_generated_revision_mends_the_difference(alembic, tmp_path):
     db = tmp_path / "new.db"
     Catalogue(db).close()
-    execute(db, "DROP INDEX ix_improvements_run_id")
+    execute(db, "DROP INDEX ix_improvements_run_id", "ALTER TABLE runs DROP COLUMN finished_at")
     assert alembic(db, "revision --autogenerate -m mend")[0]
     written = tmp_path / "migrations" / "versions" / f"{len(REVISIONS) + 1:04}_mend.py"
     assert "create_index" in written.read_text()
