@@ -11,9 +11,10 @@ from pathlib import Path
 
 from sqlalchemy import Connection, Engine, NullPool, QueuePool, create_engine, exc
 
-from catalogue.errors import StoreError
+from catalogue.errors import CatalogueError, StoreError
 from catalogue.store import postgres
 from catalogue.store.location import NAME_ANOTHER, Location
+from catalogue.store.values import UNREADABLE, Damaged
 
 _WAIT_SECONDS = 300  # for another writer; the longest transaction is a restore
 
@@ -51,7 +52,19 @@ class Database:
                 connection.exec_driver_sql("BEGIN")
             else:
                 postgres.begin(connection, self.location, snapshot=True)
-            yield connection
+            with self._noticing_broken_references(connection):
+                yield connection
+
+    @contextmanager
+    def _noticing_broken_references(self, connection: Connection) -> Iterator[None]:
+        """SQLite lets another program break a reference. Only a failure is worth the time of looking for one."""
+        try:
+            yield
+        except (exc.NoResultFound, *UNREADABLE) as error:
+            is_unexplained = self.location.path and not isinstance(error, CatalogueError)
+            if is_unexplained and (broken := connection.exec_driver_sql("PRAGMA foreign_key_check").first()):
+                raise Damaged(f"a reference from {broken[0]} to {broken[2]}") from None
+            raise
 
     @contextmanager
     def _watching_protected_file(self) -> Iterator[None]:
@@ -85,7 +98,8 @@ class Database:
             else:
                 postgres.begin(connection, self.location)
                 _until(lambda: postgres.try_lock(connection, postgres.WRITER_LOCK), in_a_hurry)
-            yield connection
+            with self._noticing_broken_references(connection):
+                yield connection
             connection.commit()
             if not foreign_keys:
                 connection.invalidate()

@@ -8,13 +8,12 @@ from sqlalchemy import (
     ForeignKeyConstraint,
     Index,
     MetaData,
-    Text,
     UniqueConstraint,
     false,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-from catalogue.store.values import Count, Moment, Number, Whole
+from catalogue.store.values import Count, Moment, Number, Whole, Words
 
 #: Oldest first. Listed here so that a query need not import Alembic; a test holds it to the migrations.
 REVISIONS = ("0001", "0002", "0003")
@@ -35,7 +34,7 @@ class Base(DeclarativeBase):
             "ck": "ck_%(table_name)s_%(constraint_name)s",
         }
     )
-    type_annotation_map = {str: Text, int: Whole, float: Number, datetime: Moment}  # noqa: RUF012
+    type_annotation_map = {str: Words, int: Whole, float: Number, datetime: Moment}  # noqa: RUF012
 
 
 def _of_size() -> ForeignKeyConstraint:

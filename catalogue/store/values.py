@@ -1,14 +1,13 @@
 """Reading a stored value, so that a damaged one gets a message and not a traceback."""
 
 from collections.abc import Callable
-from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import wraps
 from math import isfinite
 from typing import Any, ParamSpec, TypeVar
 
-from sqlalchemy import BigInteger, DateTime, Dialect, Double, Integer, TypeDecorator
+from sqlalchemy import BigInteger, DateTime, Dialect, Double, Integer, Text, TypeDecorator
 
 from catalogue.errors import StoreError
 
@@ -79,11 +78,15 @@ class _Checked(TypeDecorator):
             if value is None:
                 return None
             value = convert(value) if convert else value
-            if not isinstance(value, kind) or (kind is not datetime and not isfinite(value)):
+            if not isinstance(value, kind) or (kind is float and not isfinite(value)):
                 raise ValueError(value)
             return value
 
         return read
+
+
+class Words(_Checked):
+    impl, cache_ok = Text, True
 
 
 class Whole(_Checked):

@@ -246,6 +246,7 @@ DAMAGE = {
     "runs": ["started_at"],
     "field_metrics": ["a_tt_exact"],
     "field_classes": ["automorphisms"],
+    "field_sizes": ["search_seconds"],
 }
 
 
@@ -265,6 +266,17 @@ def test_a_damaged_value_gets_a_message_and_can_be_mended(cli, sqlite_db, table,
         assert catalogue.verify(12, "2-3", field="auto").problems == ()
         assert catalogue.best(12, 3).optimality.status == "proven"
         assert (catalogue.coverage().field_designs, len(catalogue.runs())) == (1, 1)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    ["field_designs SET class_id = -1", "field_classes SET id = -1", "field_sources SET citation = x'ff'"],
+)
+def test_what_only_sqlite_lets_in_gets_a_message_and_can_be_mended(cli, sqlite_db, damage):
+    with closing(sqlite3.connect(sqlite_db)) as connection, connection:
+        connection.execute(f"UPDATE {damage}")
+    assert "db mend" in cli("list --field auto").err
+    assert [cli(command).status for command in ("verify", "db mend", "verify", "list --field auto")] == [1, 0, 0, 0]
 
 
 def test_a_design_that_cannot_be_mended_is_set_aside_and_kept(empty_db):
