@@ -8,6 +8,7 @@ import pytest
 
 from catalogue import AuxiliaryDesign, Catalogue, InvalidFile
 from catalogue.ingest import exhaustive
+from catalogue.ingest.claims import Shipped
 from tests.ingest.test_ingestion import change
 from tests.support import DATA, program
 
@@ -57,6 +58,7 @@ def test_no_id_that_has_shipped_is_lost(shipped):
     ids = (DATA / "shipped-ids.txt").read_text().split()
     assert len(ids) >= 721
     assert [shipped.show(design_id).id for design_id in ids] == ids
+    assert sorted(Shipped.read().precedences.keys() - set(ids)) == [], "list these, so that they are never lost"
 
 
 def test_restoring_checks_a_bound(tmp_path):

@@ -73,6 +73,7 @@ def test_canonical_forms_from_another_library_version_still_match(db, either):
         ("UPDATE designs SET initial_block = '1 1 5' WHERE id = 't12k3-3z22soshi2nl'", "not a valid design"),
         ("UPDATE records SET design_id = 't12k3-3z22soshi2nl' WHERE t = 12 AND k = 3", "the records are"),
         ("UPDATE sizes SET lower_bound = '99/100' WHERE t = 12", "more than its method proves"),
+        ("UPDATE sizes SET lower_bound = '1' WHERE t = 12", "lies under the lower bound"),
         ("UPDATE sizes SET cyclic_coverage = 'all' WHERE t = 12", "spacing sequences are held"),
         ("DELETE FROM sources WHERE design_id = 't12k3-3z22soshi2nl'", "has no source"),
     ],
