@@ -44,8 +44,11 @@ def likely_code_pages(data: bytes) -> list[str]:
     best, lead = rivals[0], confidence.get(rivals[0], 0)
     if first not in fitting:
         is_clear = best in _OFF_THE_WEB
+    elif first == "iso8859-2" and "cp1250" in fitting and texts[first] != texts["cp1250"]:
+        return ["cp1250", first]  # they differ in a few letters, and spreadsheets write the first
     elif first != "cp1252":
-        best, is_clear = first, confidence.get(by_text[texts[first]], 0) >= _CLOSE_ENOUGH * lead
+        needed = _CLOSE_ENOUGH if len(set(sample.split())) > 3 else 1
+        best, is_clear = first, confidence.get(by_text[texts[first]], 0) >= needed * lead
     elif _SELDOM_WESTERN.search(texts[first]):  # chardetng answers cp1252 when it cannot tell
         is_ahead = all(confidence.get(name, 0) < _CLOSE_ENOUGH * lead for name in rivals[1:])
         is_clear = is_ahead and len(set(sample.split())) > 2
