@@ -419,3 +419,10 @@ def test_a_site_past_the_limit_is_refused():
         read(["row,col,entry", *(f"{n},1,L{n}" for n in range(1001))])
     with pytest.raises(LimitExceeded, match="40,000 plots"):  # before it reads as far as the faulty last row
         read(["row,col,entry", *(f"{n // 300},{n % 300},L" for n in range(81_000)), "999,1,#N/A"])
+
+
+def test_a_line_or_a_column_may_be_named_by_one_of_our_words():
+    lines = lines_of(
+        "row,col,entry,role,k,array", "{r},{c},{name},{mark},1,1", renamed({(1, 4): "test"}), ("C", "test")
+    )
+    assert (1, 4, "test", "test") in layout(read(lines).trial)

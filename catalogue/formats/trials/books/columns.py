@@ -99,7 +99,7 @@ def check_given(header: Header, given: dict[str, str]) -> None:
 
 def _heads_designs(keys: Collection[str]) -> bool:
     """The catalogue's own tables have a design in each row."""
-    return "k" in keys and ("rectangle" in keys or "array" in keys)
+    return "k" in keys and ("rectangle" in keys or "array" in keys) and "entry" not in keys
 
 
 def _states_sizes(header: Header) -> bool:

@@ -64,7 +64,7 @@ def _meanings(marks: list[str], entries: list[str]) -> list[str | None]:
             known[unknown[0]] = "test"
     # Some books repeat a control's name as its mark.
     return [
-        "control" if mark == entry and known[mark] not in ("", "filler") else known[mark]
+        "control" if mark == entry and known[mark] not in ("", "test", "filler") else known[mark]
         for mark, entry in zip(marks, entries, strict=True)
     ]
 
