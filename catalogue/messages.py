@@ -8,5 +8,5 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('s') else 's'}"
 
 
-def first_few(names: Sequence[str], most: int) -> str:
-    return " ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+def first_few(names: Sequence[str], most: int, between: str = " ") -> str:
+    return between.join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)

@@ -107,9 +107,9 @@ def _cautions(result: TraitResult, fit: Fit, entries: list[EntryEstimate]) -> li
         notes.append(f"No heritability: {reason}.")
     if lost := [entry.entry for entry in entries if entry.estimate is None]:
         notes.append(
-            f"No estimate for {first_few(lost, 8)}: fixed rows and columns cut them off from the rest. Try the "
-            "spatial model."
+            f"No estimate for {first_few(lost, 8, ', ')}: fixed rows and columns cut them off from the rest. "
+            "Try the spatial model."
         )
     if absent := [entry.entry for entry in result.entries if not entry.plots]:
-        notes.append(f"No value to use, and so no estimate, for {first_few(absent, 8)}.")
+        notes.append(f"No value to use, and so no estimate, for {first_few(absent, 8, ', ')}.")
     return notes

@@ -6,7 +6,7 @@ import json
 import os
 import secrets
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from itertools import chain, islice
@@ -116,8 +116,14 @@ class Workbook:
         else:
             sheet.write(row, column, value, self.style(**style))
 
-    def add_table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-        """The first rows set the widths of the columns."""
+    def add_table(
+        self,
+        name: str,
+        header: Sequence[str],
+        rows: Iterable[Sequence[Any]],
+        number_format: Callable[[Sequence[Any]], str] = lambda row: "General",
+    ) -> None:
+        """The first rows set the widths of the columns. `number_format` says how a row shows its floats."""
         sheet, rest = self.add_sheet(name), iter(rows)
         first = list(islice(rest, 500))
         for column, heading in enumerate(header):
@@ -126,8 +132,9 @@ class Workbook:
             self.put(sheet, 0, column, heading, bold=True, bottom=1)
         last = 0
         for last, row in enumerate(chain(first, rest), 1):
+            rounded = {"num_format": number_format(row)}
             for column, value in enumerate(row):
-                self.put(sheet, last, column, value, align="left")
+                self.put(sheet, last, column, value, align="left", **(rounded if isinstance(value, float) else {}))
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, last, len(header) - 1)
         sheet.repeat_rows(0)

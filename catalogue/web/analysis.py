@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections import Counter
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
@@ -31,9 +32,12 @@ api, pages = api_router(), APIRouter()
 MAX_PLACES = 10_000
 MAX_VALUES = 50_000
 MAX_FITS = 100
+#: Entries with several plots at a site are solved together, in a time that grows as the cube of their number.
+MAX_REPLICATED = 1_000
 LIMITS = (
     f"The limits are {MAX_UPLOAD_BYTES // 10**6} MB a file, {MAX_PLACES:,} plots over all sites (holes included), "
-    f"{MAX_VALUES:,} plots times traits, and {MAX_FITS} sites times traits."
+    f"{MAX_VALUES:,} plots times traits, {MAX_FITS} sites times traits, and {MAX_REPLICATED:,} replicated "
+    "entries at a site."
 )
 _TYPES = {extension: MEDIA_TYPES.get(extension, "text/html") for extension in files.FORMATS}
 _FORM: dict[str, Any] = {"options": options_of(AnalysisOptions) | options_of(BookOptions), "limits": LIMITS}
@@ -92,10 +96,16 @@ def _analyse(sources: dict[str, Source], asked: dict[str, Any]) -> Analysis:
 def _check_size(harvest: Harvest) -> None:
     sites, traits = [site.plots for site in harvest.trial.by_site().values()], len(harvest.traits)
     places = sum(len({plot.row for plot in plots}) * len({plot.column for plot in plots}) for plots in sites)
-    if places > MAX_PLACES or places * traits > MAX_VALUES or len(sites) * traits > MAX_FITS:
+    replicated = max(sum(count > 1 for count in Counter(plot.entry for plot in plots).values()) for plots in sites)
+    if (
+        places > MAX_PLACES
+        or places * traits > MAX_VALUES
+        or len(sites) * traits > MAX_FITS
+        or replicated > MAX_REPLICATED
+    ):
         raise LimitExceeded(
-            f"The harvest is too large: plots {places:,}, sites {len(sites):,}, traits {traits:,}. {LIMITS} "
-            "`catalogue analyse` takes more."
+            f"The harvest is too large: plots {places:,}, sites {len(sites):,}, traits {traits:,}, replicated entries "
+            f"{replicated:,}. {LIMITS} `catalogue analyse` takes more."
         )
 
 

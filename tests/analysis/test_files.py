@@ -216,7 +216,11 @@ def test_the_table_marks_a_line_that_missed_a_site(cli):
     assert sorted(re.findall(r"(W26-\d+) .* 1 site", shown)) == ["W26-001", "W26-097"]
 
 
-@pytest.mark.parametrize(("unit", "shown"), [(1000, r" \d{4} "), (1e-4, r" 0\.000\d{3} "), (1e-20, r" \d\.\d\de-20 ")])
-def test_the_table_suits_the_traits_unit(cli, book, unit, shown):
+@pytest.mark.parametrize(
+    ("unit", "shown", "cell"),
+    [(1000, r" \d{4} ", "0.00"), (0.01, r" 0\.0\d{3} ", "0.00000"), (1e-20, r" \d\.\d\de-20 ", "General")],
+)
+def test_the_tables_suit_the_traits_unit(cli, book, unit, shown, cell):
     book.assign(y=pd.to_numeric(book["yield"], errors="coerce") * unit).to_csv("book.csv", index=False)
-    assert re.search(shown, cli("analyse book.csv --trait y --model mixed -o r.html").out.splitlines()[-1])
+    assert re.search(shown, cli("analyse book.csv --trait y --model mixed -o r.html -o r.xlsx").out.splitlines()[-1])
+    assert openpyxl.load_workbook("r.xlsx")["Entries"]["H2"].number_format == cell

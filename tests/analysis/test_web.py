@@ -29,6 +29,12 @@ def diagonal(side, traits=1, sites=1):
     return "\n".join([header, *(f"S{s},{r},{c},L{r}-{c}" + ",1" * traits for s, r, c in plots)]).encode()
 
 
+def in_pairs(entries):
+    return "".join(
+        ["row,column,entry,y\n", *(f"{n // 50},{n % 50},L{n // 2},1\n" for n in range(2 * entries))]
+    ).encode()
+
+
 def test_the_route_gives_the_commands_json(api, cli):
     options = {"trait": ["yield", "rust"], "model": "mixed", "lower_is_better": "rust"}
     sent = api.post("analyse", files={"file": EXAMPLE.read_bytes()}, data=options)
@@ -51,6 +57,7 @@ def test_the_route_joins_a_plan_and_sends_each_format(api):
         (lambda: diagonal(101), {}, 422, "plots 10,201"),
         (lambda: diagonal(50, traits=21), {}, 422, "traits 21"),
         (lambda: diagonal(2, traits=3, sites=34), {}, 422, "sites 34"),
+        (lambda: in_pairs(1001), {}, 422, "replicated entries 1,001"),
         (EXAMPLE.read_bytes, {"trait": "protein"}, 400, "no trait 'protein'"),
         (EXAMPLE.read_bytes, {"modle": "fixed"}, 400, "modle"),
         (ids_and_yields, {}, 400, "plan"),

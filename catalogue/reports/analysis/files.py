@@ -6,7 +6,7 @@ from typing import BinaryIO, TextIO
 from catalogue.analysis.results import HERITABILITY, Analysis, entry_table, plot_table, summary_table
 from catalogue.errors import InvalidRequest
 from catalogue.formats import output
-from catalogue.reports.analysis.wording import title
+from catalogue.reports.analysis.wording import Scale, title
 
 FORMATS = ("xlsx", "html", "csv", "json")
 _COLUMNS = (
@@ -20,6 +20,7 @@ _COLUMNS = (
     ("trend", "The effect of a plot's place, against the field's average."),
     ("corrected", "A plot's raw value minus its trend."),
     ("residual", "A plot's corrected value minus its entry's estimate."),
+    ("standardized_residual", "How far a plot is from what the others predict for it, in standard deviations."),
     ("An empty cell", "A number that the data cannot support, or that the model does not have."),
 )
 
@@ -66,17 +67,19 @@ def _workbook(file: BinaryIO, analysis: Analysis) -> None:
     notes = [("The file", note) for note in analysis.notes]
     for result in analysis.results:
         notes += [(title(result), note) for note in (result.problem, *result.notes) if note]
+    scales = {result.trait: Scale(result) for result in sorted(analysis.results, key=lambda result: result.plots)}
     with output.workbook(file) as book:
         if combined:
             header, rows = entry_table(combined)
-            book.add_table("All sites", header[1:], (row[1:] for row in rows))
-        book.add_table("Entries", *entry_table(by_site))
+            book.add_table("All sites", header[1:], (row[1:] for row in rows), lambda row: scales[row[0]].cell_format())
+        book.add_table("Entries", *entry_table(by_site), lambda row: scales[row[1]].cell_format())
         header, rows = summary_table(analysis.results)
-        book.add_table("Summary", header, (["All sites" if row[0] is None else row[0], *row[1:]] for row in rows))
-        book.add_table("Plots", *plot_table(by_site))
+        named = (["All sites" if row[0] is None else row[0], *row[1:]] for row in rows)
+        book.add_table("Summary", header, named, lambda row: scales[row[1]].cell_format(2))
+        book.add_table("Plots", *plot_table(by_site), lambda row: scales[row[1]].cell_format())
         sheet = book.add_sheet("Notes")
         sheet.set_column(0, 0, 28)
-        sheet.set_column(1, 1, 110)
+        sheet.set_column(1, 1, 160)
         for row, (subject, text) in enumerate((*notes, *_COLUMNS)):
             book.put(sheet, row, 0, subject, bold=True, valign="top")
             book.put(sheet, row, 1, text, text_wrap=True, valign="top")

@@ -12,6 +12,7 @@ class Scale:
     def __init__(self, result: TraitResult) -> None:
         raw = [entry.raw for entry in result.entries if entry.raw is not None] or [0]
         step = result.average_sed or (max(raw) - min(raw)) / 10 or abs(raw[0]) / 10 or 1
+        self._largest = max(map(abs, raw))
         self._places = 1 - math.floor(math.log10(step))
 
     def __call__(self, value: float | None, sign: str = "") -> str:
@@ -21,6 +22,12 @@ class Scale:
             digits = self._places + math.floor(math.log10(abs(value))) if value else 0
             return f"{value:{sign}.{min(max(digits, 0), 15)}e}"
         return f"{value:{sign}z.{max(self._places, 0)}f}"
+
+    def cell_format(self, power: int = 1) -> str:
+        """A spreadsheet's, for numbers in this power of the trait's unit. A row also has some that have no unit."""
+        places = max(power * self._places + 1, 2)
+        fits = len(f"{self._largest**power:.{places}f}") <= 8 * power  # or its column would show ###
+        return "0." + "0" * places if fits else "General"
 
     def difference(self, value: float | None, error: float | None) -> str:
         return self(value, "+") + (f" ({self(error)})" if error else "")
