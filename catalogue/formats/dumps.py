@@ -25,6 +25,7 @@ def _lasting_facts(path: Path) -> Iterator[str]:
             if "id" in row:
                 # Every catalogue numbers its history from 1, so the time tells two runs apart.
                 name = f"{row['table']} {row['id']} {row.get('started_at') or row.get('recorded_at')}"
-                yield name
+                # With the design itself, which damage to the database could have changed under its id.
+                yield f"{name} {row.get('initial_block') or row.get('rectangle') or row.get('cells')}"
                 for source in row.get("sources", ()):
                     yield f"{name} {json.dumps(source | {'added_at': None}, sort_keys=True)}"

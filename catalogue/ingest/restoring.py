@@ -69,7 +69,8 @@ def mend(connection: Connection, progress: Progress) -> int:
     filling = _Filling(connection, progress, mend=True)
     for done, row in enumerate(held):
         progress("Mending", done, len(held))
-        with filling.guarding(f"A row of {row['table']}", row):
+        key = ", ".join(f"{name}={row[name]!s:.40}" for name in ("id", "size", "t", "k") if name in row)
+        with filling.guarding(f"A row of {row['table']}" + f" ({key})" * bool(key), row):
             filling.add(row)
     return filling.finish()
 

@@ -201,6 +201,8 @@ def test_a_dump_gives_way_only_to_one_that_holds_it_all(catalogue, shipped, fold
         ('"runs", "id": 1, "started_at": "1", "status": "running"', '"runs", "id": 1, "started_at": "1"', 1),
         ('"runs", "id": 1, "started_at": "1"', '"runs", "id": 1, "started_at": "2"', 2),
         ('"designs", "id": "a", "sources": [{"citation": "Ann"}]', '"designs", "id": "a", "sources": [{}]', 2),
+        ('"designs", "id": "a", "rectangle": "1 2"', '"designs", "id": "a", "rectangle": "647/0"', 2),
+        ('"field_designs", "id": "a", "cells": "1 0"', '"field_designs", "id": "a", "cells": "647/0"', 2),
         ('"sizes", "search_work": 1', '"sizes", "search_work": 2', 1),
     ],
 )

@@ -279,7 +279,7 @@ def test_what_only_sqlite_lets_in_gets_a_message_and_can_be_mended(cli, sqlite_d
     assert [cli(command).status for command in ("verify", "db mend", "verify", "list --field auto")] == [1, 0, 0, 0]
 
 
-def test_a_design_that_cannot_be_mended_is_set_aside_and_kept(empty_db):
+def test_a_design_that_cannot_be_mended_is_set_aside_and_kept(empty_db, caplog):
     with restored(empty_db, DATA / "dump-1.jsonl") as catalogue:
         held = catalogue.coverage().designs
         change(empty_db, "UPDATE designs SET rectangle = rectangle || ' 647/0' WHERE id = 't51k3-zrlgizbe5jzz'")
@@ -288,6 +288,7 @@ def test_a_design_that_cannot_be_mended_is_set_aside_and_kept(empty_db):
         assert catalogue.verify(51, 3).problems == ()
         with catalogue._database.read() as connection:
             kept = connection.exec_driver_sql("SELECT was FROM retractions ORDER BY id").scalar()
+    assert "designs (id=t51k3-zrlgizbe5jzz, t=51) is damaged" in caplog.text
     assert json.loads(kept)["rectangle"].endswith(" 647/0")
 
 
