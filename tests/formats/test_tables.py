@@ -124,6 +124,14 @@ def test_a_web_page_saved_as_xls():
         read_entry_list(b'<?xml version="1.0"?>\n<Workbook>\n<Row><Cell>L1</Cell></Row>\n</Workbook>')
 
 
+def test_a_workbook_with_too_many_cells_is_refused_before_it_is_parsed(monkeypatch):
+    data = as_workbook(LIST)
+    monkeypatch.setattr("catalogue.formats.tables.cells.MAX_CELLS", 25)
+    monkeypatch.delattr("catalogue.formats.tables.xlsx.load_workbook")
+    with pytest.raises(LimitExceeded, match="25 cells"):
+        Document(data)
+
+
 def test_a_small_file_cannot_expand_into_countless_cells(monkeypatch):
     cell = '<table:table-cell table:number-columns-repeated="9999"><text:p>x</text:p></table:table-cell>'
     row = f'<table:table-row table:number-rows-repeated="999999">{cell}</table:table-row>'
@@ -161,6 +169,8 @@ def test_an_unclear_code_page_is_refused_only_where_it_matters():
     with pytest.raises(InvalidFile, match=r"Cell A2 .*'Þahin' in cp1252.*'Şahin' in cp1254.*--encoding"):
         read_entry_list(data)
     assert names(read_entry_list(data, encoding="cp1254")) == ["Şahin", "L1"]
+    with pytest.raises(InvalidFile, match=r"'Mąka' in cp1250, or 'Mška' in iso8859-2"):
+        read_entry_list("name\nMąka\nL1\n".encode("cp1250"))
     assert names(read_entry_list("name,breeder\nL1,Şahin\nL2,Ali\n".encode("cp1254"))) == ["L1", "L2"]
 
 

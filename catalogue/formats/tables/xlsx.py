@@ -61,6 +61,8 @@ class _Parser(WorkSheetParser):
 def read_xlsx(data: bytes) -> Iterator[Worksheet]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+        sheets = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+        check_cell_count(sum(xml.count(b"<c ") + xml.count(b"<c>") for xml in sheets))  # far quicker than parsing
     # Read here because openpyxl takes it to be set wherever it is absent.
     awaits_calculation = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
     count = 0
