@@ -1,4 +1,6 @@
-"""The best known square array designs, with certificates and field plans.
+"""The best known designs for unreplicated field trials, with their bounds, plans and analysis.
+
+Start with `Catalogue`: its `best` chooses a design, `plan` lays it out, and `analyse` ranks the harvest.
 
 The names in `__all__` are the public interface, which later releases keep. Submodules are private.
 """

@@ -146,7 +146,7 @@ class DesignMethods(Opened):
         Raises:
             CatalogueError: As `designs` does.
 
-        >>> catalogue.list(t="10-30", k=4)["t"].tolist()
+        >>> catalogue.list(t="10-30", k=4, window="20-25")["t"].tolist()
         [16, 17, 18, 19, 20]
         """
         return self.designs(t, k, **filters).to_frame()

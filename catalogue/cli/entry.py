@@ -35,11 +35,12 @@ class _InOrder(click.Group):
 @click.version_option(package_name="square-array-catalogue")
 @click.pass_context
 def catalogue(context: click.Context, db: str | None) -> None:
-    """The best known square array designs: t by t fields of unreplicated test lines, with k controls.
+    """Design, plant and analyse a field trial of unreplicated test lines and replicated controls.
 
     \b
+    catalogue plan --lines 192 --controls Apex,Bolt,Crest,Dune --field autox20 -o book.xlsx
+    catalogue analyse examples/harvest.csv --trait yield -o report.html
     catalogue best -t 12 -k 3
-    catalogue plan --lines 200 --controls Apex,Bolt,Crest,Dune -o book.xlsx
 
     The exit status is 0 for success, 1 for a request that cannot be met and 2 for a malformed one.
     """

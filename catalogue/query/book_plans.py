@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from catalogue.designs.field import check_ratio
 from catalogue.formats.tables.text import naming, read_bytes
-from catalogue.formats.trials.field_books import BookOptions, FieldBook, read_field_book
+from catalogue.formats.trials.field_books import BookOptions, read_field_book
 from catalogue.messages import first_few
 from catalogue.options import split_names
 from catalogue.query.plans import on_formulas
@@ -19,7 +18,7 @@ def read_plan(path: Path, options: BookOptions) -> Plan:
     with naming(path):
         book = read_field_book(data, options)
     trial, about = book.trial, book.about
-    sites = tuple(_site(name, part, _variance_ratio(book)) for name, part in trial.by_site().items())
+    sites = tuple(_site(name, part, book.variance_ratio) for name, part in trial.by_site().items())
     order = split_names(about.get("controls", ""))  # which gives each control the colour that it had
     seed = about.get("seed", "")
     return Plan(
@@ -40,13 +39,6 @@ def read_plan(path: Path, options: BookOptions) -> Plan:
         notes=(*book.notes, *_on_the_lines(sites), *on_formulas(trial)),
         design_id=about.get("design_id"),
     )
-
-
-def _variance_ratio(book: FieldBook) -> float | None:
-    try:
-        return check_ratio(float(book.about["variance_ratio"]))
-    except (KeyError, ValueError):
-        return None
 
 
 def _site(name: str, part: Trial, variance_ratio: float | None) -> Site:

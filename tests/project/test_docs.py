@@ -71,7 +71,8 @@ def test_every_link_leads_somewhere():
     for page in PAGES:
         for link in re.findall(r'(?:\]\(|src=")([^)"]+)', page.read_text("utf-8")):
             name, _, anchor = link.partition("#")
-            assert (page.parent / name).exists(), f"{page.name}: {link}"
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page.name}: {link}"
             if anchor:
-                headings = re.findall(r"^#+ (.*)", (page.parent / name).read_text("utf-8"), re.MULTILINE)
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
                 assert anchor in [heading.lower().replace(" ", "-") for heading in headings], f"{page.name}: {link}"

@@ -110,7 +110,7 @@ def test_one_imported_design_does_not_pass_for_the_best(catalogue, tmp_path):
         ("best -t 12 --window lots", 2, "such as 20-25"),
         ("best -t 12 --window=", 2, "such as 20-25"),
         ("best -t 12 --window 21-22", 1, "Nearest inside it: t=14, k=3"),
-        ("best -t 12 -k 4 --window 20-25", 1, "t=12, k=3 (25% controls, 108 lines); t=16, k=4"),
+        ("best -t 12 -k 4 --window 20-25", 1, "(25% controls, 108 lines, 144 plots, A_tt 3.99 at best); t=16"),
         ("best -t 201 -k 40", 1, "Use 200 or less"),
         ("best --lines 0", 2, "at least 1"),
         ("best --lines 500 -k 4", 1, "With a wider window: t=25, k=4"),
