@@ -90,7 +90,7 @@ def refresh(style: str, **request: Any) -> int:
     """Run the nightly job, and print what improved.
 
     It loads new shipped records, completes the enumerations, and searches the unproven sizes with the time
-    left. Field sizes, those least searched first, take turns with square sizes.
+    left. Field sizes, those asked for here first, take turns with square sizes.
 
     The exit status is 1 if a unit failed, if it was interrupted, or if another refresh is running.
     """

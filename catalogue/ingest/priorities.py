@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 from catalogue.designs.field import FieldSize
 from catalogue.designs.field_bounds import field_bound
 from catalogue.designs.sizes import KEMPTON, Size, Window
+from catalogue.ingest.measure import LOCAL
 from catalogue.store.models import ClassRow, SizeRow
 from catalogue.store.rows import size_of, sizes_with_records
 from catalogue.store.shelves import FIELDS, held_records, held_sizes
@@ -58,12 +59,13 @@ def square_priorities(connection: Connection, only: Collection[Size] | None) -> 
 
 
 def field_priorities(connection: Connection, wanted: Callable[[FieldSize], object]) -> Priorities[FieldSize]:
-    """A size that someone has just asked for has had little search, so it comes before those that ship."""
+    """A record that was found here is of a size that someone asked for, so it counts for more than one that ships."""
     found = []
     for size, row in held_sizes(connection, FIELDS).items():
         record = held_records(connection, size).get("any") if wanted(size) else None
         if record and record.value > (bound := field_bound(size).value):
-            found.append((size, row.checked_seconds, _room(record.value, bound)))
+            use = 20 if record.precedence == LOCAL else 1
+            found.append((size, row.checked_seconds, use * _room(record.value, bound)))
     return Priorities(found)
 
 

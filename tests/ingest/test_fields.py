@@ -241,8 +241,9 @@ def test_a_refresh_improves_the_fields_asked_for_and_reports_them(catalogue, cli
     assert cli("runs --format json").json == [run]
 
 
-def test_fields_take_every_other_turn_and_the_least_searched_goes_first(catalogue, tmp_path):
+def test_fields_take_every_other_turn_and_one_that_was_asked_for_goes_first(catalogue, tmp_path):
     catalogue.import_files(layout_file(tmp_path, POOR))
+    change(catalogue.location, "UPDATE field_sizes SET checked_seconds = 30")  # a large field's first answer
     run = _Run(catalogue._database, RefreshOptions(10, 1), None, float("inf"), Event())
     sizes = [task.size for task in islice(run._tasks(), 6)]
     assert sizes[::2] == [TALL.wide] * 3
