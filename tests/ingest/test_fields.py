@@ -18,6 +18,7 @@ from catalogue.designs.full_model import array_metrics
 from catalogue.ingest import field_units
 from catalogue.ingest.refresh import RefreshOptions, _Run
 from catalogue.query import field_lookup
+from catalogue.reports.fields import comparisons
 from catalogue.search.rectangular import portfolio
 from catalogue.store.values import exact_in, exact_text
 from tests.ingest.releases import ship_only
@@ -287,20 +288,16 @@ def test_exact_values_of_any_length_are_stored():
     assert exact_in(exact_text(value)) == value
 
 
-def test_the_shipped_fields_meet_their_targets(shipped):
+def test_the_shipped_fields_meet_their_targets(shipped, searched):
     with (ROOT / "benchmarks" / "fields.csv").open() as file:
         targets = list(csv.DictReader(file))
     assert len(targets) == 47
-    beaten = 0
-    with shipped._database.read() as connection:
-        for row in targets:
-            shape = (int(row[name]) for name in ("rows", "columns", "k", "control_plots"))
-            size = FieldSize.checked(*shape, float(row["variance_ratio"]) if row["variance_ratio"] else None)
-            assert field_lookup.field_standing(connection, size).is_settled
-            a_tt = field_lookup.held_field(connection, size).a_tt
-            assert a_tt <= float(row["target_a_tt"]), size
-            beaten += bool(row["published_a_tt"]) and a_tt < float(row["published_a_tt"]) - 1e-6
-    assert beaten >= 12
+    for row in targets:
+        shape = (int(row[name]) for name in ("rows", "columns", "k", "control_plots"))
+        size = FieldSize.checked(*shape, float(row["variance_ratio"]) if row["variance_ratio"] else None)
+        assert best(shipped, size).a_tt <= float(row["target_a_tt"]), size
+    gains = [compared.a_tt_gain for compared in comparisons(shipped.fields())]
+    assert (len(gains), min(gains) >= 0, sum(gain > 0 for gain in gains) >= 12, searched) == (22, True, True, [])
 
 
 def test_a_held_field_needs_no_heavy_import(shipped):

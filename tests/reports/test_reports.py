@@ -14,7 +14,8 @@ def test_the_default_report_is_table_4_with_its_classes_and_charts(catalogue, tm
     assert re.findall(r'shaded">([\d.]+)<', page) == inside
     assert "C(1,3,8) C(1,8,3) C(3,4,5) C(3,5,4)" in page
     assert ">2,643<" in page
-    assert page.count("<svg") == 2
+    assert page.count("<svg") == 3
+    assert "Piepho and Williams (2026), at 22 sizes" in page
     assert not re.search(r'<script|<link|\b(?:src|href)="(?!#)', page)
     assert "and worse at 0 of 61 sizes" in page
 

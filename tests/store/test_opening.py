@@ -1,19 +1,26 @@
-import json
 import socket
-from contextlib import ExitStack
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
 
 import pytest
 
 from catalogue import Catalogue, StoreError
-from tests.support import command
+from tests.ingest.releases import ship_only
 
 
-def test_two_first_runs_at_once_both_succeed(empty_db):
-    with ExitStack() as stack:
-        both = [stack.enter_context(command(empty_db, "best -t 12 -k 3 --format json")) for _ in range(2)]
-        answers = [json.loads(process.communicate(timeout=120)[0]) for process in both]
-    assert answers[0] == answers[1]
-    assert round(answers[0]["a_tt"], 4) == 4.0075
+def test_first_runs_at_once_all_succeed(empty_db, tmp_path, monkeypatch):
+    ship_only(tmp_path, monkeypatch, "t12.toml")
+    together = Barrier(3)
+
+    def first_run(_):
+        together.wait(60)
+        with Catalogue(empty_db) as catalogue:
+            together.wait(60)
+            return catalogue.best(12, 3), catalogue.is_new
+
+    with ThreadPoolExecutor(3) as pool:
+        answers, were_new = zip(*pool.map(first_run, range(3)), strict=True)
+    assert ([round(answer.a_tt, 4) for answer in answers], sum(were_new)) == ([4.0075] * 3, 1)
 
 
 def test_both_engines_give_the_same_answers(shipped, postgres_db):
