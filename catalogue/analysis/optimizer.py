@@ -39,37 +39,38 @@ def starting_point(equations: Equations, correlation: float = 0.6) -> Floats:
 
 def minimize(equations: Equations, start: Floats) -> Optimum:
     point = Criterion(equations, start)
-    correction = np.zeros((len(start), len(start)))
+    correction, trust = np.zeros((len(start), len(start))), 1.0
     for iteration in range(MOST_ITERATIONS):
         correction = _tempered(correction, point.curvature)
-        target = _newton_target(point, point.curvature + correction)
+        target = _newton_target(point, point.curvature + correction, trust)
         promise = -float(point.gradient @ (target - point.parameters))
         if promise < _TOLERANCE:
             # A stale correction could hide a slope, so the average information alone must nearly agree.
-            correction, target = 0 * correction, _newton_target(point, point.curvature)
+            correction, target = 0 * correction, _newton_target(point, point.curvature, 1)
             promise = -float(point.gradient @ (target - point.parameters))
             if promise < 100 * _TOLERANCE:
                 return Optimum(point, True, iteration)
-        better = _descend(point, target, promise)
+        better, share = _descend(point, target, promise)
         if better is None:
             return Optimum(point, promise < _ROUNDING, iteration)
         if promise < 1:
             correction = _corrected(correction, point, better)
-        point = better
+        # The correlations of a faint field overshoot, and would cut every step short.
+        point, trust = better, min(2 * trust, 1) if share == 1 else max(share * trust, 1e-3)
     return Optimum(point, False, MOST_ITERATIONS)
 
 
-def _reach(point: Criterion) -> tuple[Floats, Floats]:
+def _reach(point: Criterion, trust: float) -> tuple[Floats, Floats]:
     """How far one step may go. A leap to zero would hide the field's correlations before they had been found."""
     variances, correlations = np.split(point.parameters, [len(point.variances)])
-    low = [np.where(variances < 0.02, ZERO, variances / 8), np.maximum(correlations - 0.3, 0)]
-    high = [10 * variances + 1, np.minimum(correlations + (1 - correlations) * 0.6, MOST_CORRELATION)]
+    low = [np.where(variances < 0.02, ZERO, variances / 8), np.maximum(correlations - 0.3 * trust, 0)]
+    high = [10 * variances + 1, np.minimum(correlations + (1 - correlations) * 0.6 * trust, MOST_CORRELATION)]
     return np.concatenate(low), np.concatenate(high)
 
 
-def _newton_target(point: Criterion, curvature: Floats) -> Floats:
+def _newton_target(point: Criterion, curvature: Floats, trust: float) -> Floats:
     """The least of the quadratic model within reach."""
-    low, high = _reach(point)
+    low, high = _reach(point, trust)
     scale = np.sqrt(np.maximum(curvature.diagonal(), 0) + 1e-6 / (high - low) ** 2)
     values, vectors = np.linalg.eigh(curvature / np.outer(scale, scale))
     roots = np.sqrt(np.maximum(values, 1e-8))  # the data may say nothing of some combination
@@ -78,17 +79,18 @@ def _newton_target(point: Criterion, curvature: Floats) -> Floats:
     return np.select([step.active_mask < 0, step.active_mask > 0], [low, high], point.parameters + step.x / scale)
 
 
-def _descend(point: Criterion, target: Floats, promise: float) -> Criterion | None:
+def _descend(point: Criterion, target: Floats, promise: float) -> tuple[Criterion | None, float]:
+    """A lower point on the way to the target, and how much of the way that is."""
     share = 1.0
     for _ in range(12):
         try:
             tried = Criterion(point.equations, share * target + (1 - share) * point.parameters)
             if tried.deviance < point.deviance - 1e-4 * share * promise:
-                return tried
+                return tried, share
         except np.linalg.LinAlgError:
             pass
         share /= 3
-    return None
+    return None, share
 
 
 def _corrected(correction: Floats, old: Criterion, new: Criterion) -> Floats:

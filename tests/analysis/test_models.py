@@ -183,7 +183,7 @@ def test_a_field_without_variance_has_no_correlations():
     assert {bool(fit.correlations) for fit in fits} == {False, True}
 
 
-@pytest.mark.parametrize("seed", [40, 51])
+@pytest.mark.parametrize("seed", [40, 51, 11])
 def test_a_faint_field_is_fitted_quickly_and_to_the_end(seed):
     equations = field_equations(field(7, 7, seed, Soil(0, 0, 0, 1)), "spatial")
     optimum = optimizer.minimize(equations, optimizer.starting_point(equations))
