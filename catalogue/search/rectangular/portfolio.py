@@ -48,13 +48,14 @@ def _effort(size: FieldSize, cycle: list[tuple[str, int]], number: int) -> int:
 
 
 def first_work(size: FieldSize) -> int:
-    """The attempts of a first answer: about two seconds of one core, and twice that from 10,000 plots."""
+    """The attempts of a first answer: about two seconds of one core, twice that from 10,000 plots, and less if tiny."""
     size, cycle = size.wide, _cycle(size.wide)
-    left, work = SECOND * min(max(size.plots, 5000), 10_000) // 2500, 0
+    left = SECOND * min(max(size.plots, 5000), 10_000) // 2500 * min(size.control_plots, 30) ** 3 // 30**3
+    work = 0
     while left > 0:
         left -= _effort(size, cycle, work) + 100_000
         work += 1
-    return work
+    return max(work, len(cycle))
 
 
 class _Planner(Planner[Outcome, Symmetry]):
