@@ -21,9 +21,9 @@ from catalogue.errors import (
 )
 from catalogue.ingest.outcomes import Ingested, Verification
 from catalogue.library import Catalogue
-from catalogue.query.assessment import Assessed, Comparison, Layout, Skipped
+from catalogue.query.assessment import Assessed, AssessedField, Comparison, Layout, Skipped
 from catalogue.query.coverage import Coverage
-from catalogue.query.fields import AssessedField, FieldOptimality, FieldRecord
+from catalogue.query.fields import FieldOptimality, FieldRecord
 from catalogue.query.history import FieldImprovement, Improvement, Run
 from catalogue.query.listing import Listing
 from catalogue.query.results import Design, Optimality

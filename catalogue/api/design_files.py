@@ -7,8 +7,7 @@ from pathlib import Path
 
 from catalogue.api.opening import Opened, PathLike
 from catalogue.designs.sizes import SpanLike, WindowLike
-from catalogue.query.assessment import Assessed, Skipped
-from catalogue.query.fields import AssessedField
+from catalogue.query.assessment import Assessed, AssessedField, Skipped
 
 
 class DesignFileMethods(Opened):

@@ -7,9 +7,9 @@ from catalogue.cli.printing import draw, labelled, number, table
 from catalogue.formats.maps.palette import control_colours, control_letter
 from catalogue.messages import counted, first_few
 from catalogue.query import descriptions
-from catalogue.query.assessment import Assessed, Skipped
+from catalogue.query.assessment import Assessed, AssessedField, Skipped
 from catalogue.query.descriptions import AnyDesign
-from catalogue.query.fields import AssessedField, FieldRecord
+from catalogue.query.fields import FieldRecord
 from catalogue.query.results import Design
 
 if TYPE_CHECKING:

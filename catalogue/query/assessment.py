@@ -4,22 +4,13 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from catalogue.designs.field import FieldSize
-from catalogue.query.fields import AssessedField, FieldRecord
+from catalogue.query.fields import FieldRecord
 from catalogue.query.results import Design
 
 
-@dataclass(frozen=True, kw_only=True)
-class Assessed(Design):
-    """A design beside what the catalogue held before it came.
-
-    Attributes:
-        origin: The file, and the place in it.
-        read_as: How the file was understood.
-        verdict: new_record, new, isomorphic or held. A new record has a relative efficiency above 1, or None if
-            it is the first design of its size.
-        isomorphic_to: A design that is held, or earlier in the same files, and is the same but for its labels.
-        stored: Whether it is now in the catalogue.
-    """
+@dataclass(frozen=True, kw_only=True, repr=False)
+class _Assessment:
+    """Added to either kind of design."""
 
     origin: str
     read_as: str
@@ -32,11 +23,27 @@ class Assessed(Design):
 
     def to_dict(self) -> dict[str, Any]:
         """Returns the JSON form of the design, with the verdict."""
-        return super().to_dict() | self._assessment()
+        return super().to_dict() | self._assessment()  # type: ignore[misc]
 
     def to_row(self) -> dict[str, Any]:
         """Returns one flat row, the verdict first."""
-        return self._assessment() | super().to_row()
+        return self._assessment() | super().to_row()  # type: ignore[misc]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessed(_Assessment, Design):
+    """A `Design` beside what the catalogue held before it came.
+
+    Its `origin` is the file and the place in it, and `read_as` says how that was understood. The `verdict` is
+    new_record, new, isomorphic or held. `isomorphic_to` names a design, held or earlier in the same files, that is the
+    same but for its labels. `stored` says whether it is now in the catalogue. A new record has a relative efficiency
+    above 1, or None if it is the first design of its size.
+    """
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class AssessedField(_Assessment, FieldRecord):
+    """A `FieldRecord` with the `origin`, `read_as`, `verdict`, `isomorphic_to` and `stored` of an `Assessed`."""
 
 
 @dataclass(frozen=True)

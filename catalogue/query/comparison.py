@@ -18,8 +18,8 @@ from catalogue.formats.tables.text import naming, read_bytes
 from catalogue.ingest import intake
 from catalogue.ingest.measure import LOCAL, AnyDesign, Candidate, Measured, candidate, checked_size
 from catalogue.query import lookup
-from catalogue.query.assessment import Assessed, Skipped
-from catalogue.query.fields import AssessedField, FieldRecord, FieldStanding, id_as_asked
+from catalogue.query.assessment import Assessed, AssessedField, Skipped
+from catalogue.query.fields import FieldRecord, FieldStanding, id_as_asked
 from catalogue.query.holdings import Holdings
 from catalogue.query.results import Design, SizeStanding
 from catalogue.store import rows

@@ -24,7 +24,7 @@ def shape_of(design: AnyDesign) -> tuple[int, int]:
 
 def field_line(design: AnyDesign) -> str:
     rows, columns = shape_of(design)
-    spare = "" if design.spare_plots is None else f", leaving {counted(design.spare_plots, 'spare plot')}"
+    spare = f", leaving {counted(design.spare_plots, 'spare plot')}" if design.spare_plots else ""
     return (
         f"{rows} by {columns}: {counted(design.k, 'control')} on {design.control_percent:.3g}% of the plots, "
         f"and room for {design.test_lines:,} test lines{spare}"
@@ -81,10 +81,6 @@ def certificate(design: AnyDesign) -> str:
 
 def _down(bound: float) -> str:
     return f"{floor(bound * 1e6) / 1e6:.6f}"
-
-
-def standing(design: AnyDesign) -> str:
-    return f"{how_good(design)} {certificate(design)}"
 
 
 def source_line(source: Source) -> str:

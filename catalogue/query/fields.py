@@ -172,37 +172,6 @@ _STANDING = ("status", "a_tt_lower_bound", "a_tt_gap_percent")
 FIELD_ROW_COLUMNS = (*_SUMMARY, *_STANDING, "spare_plots", "sources", "array")
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class AssessedField(FieldRecord):
-    """A field design that a user brought, beside what the catalogue held before it came.
-
-    Attributes:
-        origin: The file, and the place in it.
-        read_as: How the file was understood.
-        verdict: new_record, new, isomorphic or held. A new record has a relative efficiency above 1, or None if
-            it is the first design of its size.
-        isomorphic_to: A design that is held, or earlier in the same files, and is the same but for its order.
-        stored: Whether it is now in the catalogue.
-    """
-
-    origin: str
-    read_as: str
-    verdict: str
-    isomorphic_to: str | None
-    stored: bool = False
-
-    def _assessment(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("origin", "read_as", "verdict", "isomorphic_to", "stored")}
-
-    def to_dict(self) -> dict[str, Any]:
-        """Returns the JSON form of the design, with the verdict."""
-        return super().to_dict() | self._assessment()
-
-    def to_row(self) -> dict[str, Any]:
-        """Returns one flat row, the verdict first."""
-        return self._assessment() | super().to_row()
-
-
 def id_as_asked(design_id: str, size: FieldSize) -> str:
     """The id of a design, when it lies as `size` does."""
     return f"r{size.rows}c{size.columns}k{design_id.split('k', 1)[1]}"

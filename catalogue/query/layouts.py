@@ -23,9 +23,8 @@ from catalogue.formats.trials.books.places import check_site_size
 from catalogue.formats.trials.field_books import BookOptions, FieldBook, NoFieldBook, read_field_book
 from catalogue.messages import counted
 from catalogue.query import lookup
-from catalogue.query.assessment import Assessed, Evaluated, Layout, Skipped
+from catalogue.query.assessment import Assessed, AssessedField, Evaluated, Layout, Skipped
 from catalogue.query.comparison import Brought, assess_all, designs_in, refuse_invalid
-from catalogue.query.fields import AssessedField
 from catalogue.query.holdings import Holdings
 from catalogue.query.results import Design
 from catalogue.query.yardstick import Yardstick, control_array

@@ -1,6 +1,6 @@
 """One search that a user asked for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection
@@ -15,11 +15,31 @@ from catalogue.store.shelves import Rank, held_records
 if TYPE_CHECKING:
     from catalogue.ingest.units import Result
 
-_SEARCH = ("seed", "work", "seconds", "start_id", "new_record")
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class _Search:
+    """Added to either kind of design."""
+
+    seed: int
+    work: int
+    seconds: float
+    start_id: str | None
+    new_record: bool
+
+    def _search(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(_Search)}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Returns the JSON form of the design, with the search under `search`."""
+        return super().to_dict() | {"search": self._search()}  # type: ignore[misc]
+
+    def to_row(self) -> dict[str, Any]:
+        """Returns one flat row of the design and the search."""
+        return super().to_row() | self._search()  # type: ignore[misc]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Searched(Design):
+class Searched(_Search, Design):
     """The best square array design of a search, with all the attributes of a `Design`.
 
     Attributes:
@@ -30,50 +50,10 @@ class Searched(Design):
         new_record: Whether it beats all that was held.
     """
 
-    seed: int
-    work: int
-    seconds: float
-    start_id: str | None
-    new_record: bool
-
-    def to_dict(self) -> dict[str, Any]:
-        """Returns the JSON form of the design, with the search under `search`."""
-        return super().to_dict() | {"search": _search_of(self)}
-
-    def to_row(self) -> dict[str, Any]:
-        """Returns one flat row of the design and the search."""
-        return super().to_row() | _search_of(self)
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class SearchedField(FieldRecord):
-    """The best field design of a search, with all the attributes of a `FieldRecord`.
-
-    Attributes:
-        seed: The same seed and work, from the same starts, give the design again.
-        work: The attempts made.
-        seconds: How long they took.
-        start_id: The record that the search began from, beside square arrays. None for a fresh search.
-        new_record: Whether it beats all that was held.
-    """
-
-    seed: int
-    work: int
-    seconds: float
-    start_id: str | None
-    new_record: bool
-
-    def to_dict(self) -> dict[str, Any]:
-        """Returns the JSON form of the design, with the search under `search`."""
-        return super().to_dict() | {"search": _search_of(self)}
-
-    def to_row(self) -> dict[str, Any]:
-        """Returns one flat row of the design and the search."""
-        return super().to_row() | _search_of(self)
-
-
-def _search_of(searched: Searched | SearchedField) -> dict[str, Any]:
-    return {name: getattr(searched, name) for name in _SEARCH}
+class SearchedField(_Search, FieldRecord):
+    """A `FieldRecord` with the `seed`, `work`, `seconds`, `start_id` and `new_record` of a `Searched`."""
 
 
 def search(

@@ -12,9 +12,9 @@ from catalogue.designs.full_model import array_metrics
 from catalogue.errors import CannotBeMet, InvalidRequest
 from catalogue.ingest.measure import LOCAL
 from catalogue.messages import counted
-from catalogue.query.assessment import Comparison
+from catalogue.query.assessment import AssessedField, Comparison
 from catalogue.query.field_lookup import field_standing
-from catalogue.query.fields import AssessedField, FieldRecord, FieldStanding
+from catalogue.query.fields import FieldRecord, FieldStanding
 from catalogue.query.holdings import Holdings
 from catalogue.query.results import Design
 from catalogue.store.shelves import Rank
