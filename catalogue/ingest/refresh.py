@@ -143,7 +143,10 @@ class _Run:
             for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
                 self._collect(running.pop(future), future)
             progress("Refreshing", int(_STEPS * (1 - max(self.time_left(), 0) / self.options.seconds)), _STEPS)
-        if not self.stop.is_set() and (running or not started) and workers.slots() == 0:
+        if self.stop.is_set():
+            return
+        progress("Refreshing", _STEPS, _STEPS)
+        if (running or not started) and workers.slots() == 0:
             self.fail("the refresh", RuntimeError("the scheduler has no workers, or does not answer"))
 
     def _tasks(self) -> Iterator[_Task]:

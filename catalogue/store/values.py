@@ -73,14 +73,14 @@ class _Checked(TypeDecorator):
         convert = self.impl_instance.result_processor(dialect, coltype)
         kind: Any = self.python_type
 
-        @stored
+        parse = stored(convert) if convert else None
+
         def read(value: Any) -> Any:
-            if value is None:
-                return None
-            value = convert(value) if convert else value
-            if not isinstance(value, kind) or (kind is float and not isfinite(value)):
-                raise ValueError(value)
-            return value
+            if parse:
+                value = parse(value)
+            if value is None or (type(value) is kind and (kind is not float or isfinite(value))):
+                return value
+            raise Damaged(value)
 
         return read
 
