@@ -9,6 +9,7 @@ import pytest
 from catalogue import AuxiliaryDesign, Catalogue, InvalidFile
 from catalogue.ingest import exhaustive
 from catalogue.ingest.claims import Shipped
+from tests.ingest.releases import ship_only
 from tests.ingest.test_ingestion import change
 from tests.support import DATA, program
 
@@ -61,7 +62,9 @@ def test_no_id_that_has_shipped_is_lost(shipped):
     assert sorted(Shipped.read().precedences.keys() - set(ids)) == [], "list these, so that they are never lost"
 
 
-def test_restoring_checks_a_bound(tmp_path):
+def test_restoring_checks_a_bound(tmp_path, monkeypatch):
+    ship_only(tmp_path, monkeypatch)
+
     def raise_a_multiplier(row):
         if row.get("bound_method") == "closed_walks":
             row["bound_evidence"] = "1" + row["bound_evidence"][1:]

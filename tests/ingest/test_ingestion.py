@@ -6,6 +6,7 @@ from catalogue.designs.cyclic import count_spacings
 from catalogue.ingest import intake
 from catalogue.ingest.outcomes import Ingested
 from catalogue.store.database import Database
+from tests.ingest.releases import ship_only
 from tests.support import relabelled
 
 
@@ -107,19 +108,29 @@ def test_a_fresh_search_ignores_the_record_and_leaves_it(catalogue):
     assert catalogue.best(26, 4).id == record.id
 
 
-def test_a_dump_goes_to_postgres_and_back_unchanged(catalogue, postgres, tmp_path):
-    catalogue.search(53, 4, work=1, seed=1)
-    assert catalogue.refresh(600, t=12, k=3, workers=1).units
-    catalogue.import_files(_design_file(tmp_path), citation="Señora O'Neil; =1+1 %s")
-    catalogue.dump(tmp_path / "first.jsonl")
+@pytest.fixture
+def little(tmp_path, monkeypatch):
+    """A catalogue of a release that ships one size."""
+    ship_only(tmp_path, monkeypatch, "t12.toml")
+    with Catalogue(tmp_path / "little.db") as catalogue:
+        yield catalogue
+
+
+def test_a_dump_goes_to_postgres_and_back_unchanged(little, postgres, tmp_path):
+    little.search(53, 4, work=1, seed=1)
+    assert little.ingest_cyclic(12, 3).designs
+    little.refresh(600, t=12, k=3, workers=1)
+    little.search(field="5x7", k=2, control_plots=15, work=1, seed=1)
+    little.import_files(_design_file(tmp_path), citation="Señora O'Neil; =1+1 %s")
+    little.dump(tmp_path / "first.jsonl")
     with Catalogue(postgres.create("restored")) as there:
         there.restore(tmp_path / "first.jsonl")
         there.dump(tmp_path / "second.jsonl.gz")
     with Catalogue(tmp_path / "back.db") as back:
         back.restore(tmp_path / "second.jsonl.gz")
         back.dump(tmp_path / "third.jsonl")
-        assert back.runs() == catalogue.runs()
-        assert back.designs(window="0-100") == catalogue.designs(window="0-100")
+        assert back.runs() == little.runs()
+        assert back.designs(window="0-100") == little.designs(window="0-100")
     assert (tmp_path / "third.jsonl").read_bytes() == (tmp_path / "first.jsonl").read_bytes()
 
 
@@ -129,10 +140,10 @@ def _design_file(folder):
     return path
 
 
-def test_a_cut_dump_or_a_used_database_is_refused(cli, tmp_path):
-    assert cli("db dump all.jsonl").status == 0
+def test_a_cut_dump_or_a_used_database_is_refused(cli, little, tmp_path):
+    little.dump(tmp_path / "all.jsonl")
     assert "not empty" in cli("db restore all.jsonl").err
-    (tmp_path / "cut.jsonl").write_text("".join((tmp_path / "all.jsonl").read_text().splitlines(keepends=True)[:20]))
+    (tmp_path / "cut.jsonl").write_text("".join((tmp_path / "all.jsonl").read_text().splitlines(keepends=True)[:-2]))
     assert "incomplete" in cli("db restore cut.jsonl", db="new.db").err
     with Catalogue("new.db", read_only=True) as new:
         assert new.coverage().designs == 0
