@@ -12,7 +12,7 @@ from catalogue.errors import InvalidRequest
 from catalogue.options import pick, takes
 from catalogue.query import lookup, searches
 from catalogue.query.choosing import Request, check_family, window_for
-from catalogue.query.field_choosing import field_size
+from catalogue.query.field_choosing import field_sizes
 from catalogue.query.fields import FieldRecord
 from catalogue.query.listing import FieldFilters, Filters, Listing, page, with_spare_plots
 from catalogue.query.neighbours import neighbours
@@ -62,8 +62,8 @@ class DesignMethods(Opened):
         >>> record.control_plots, record.error_df, round(record.a_tt, 4)
         (48, 19, 3.6)
         """
-        if size := field_size(pick(FieldOptions, options), t, k, lines, window, family):
-            record = self._holdings.best_field(size)
+        if sizes := field_sizes(pick(FieldOptions, options), t, k, lines, window, family):
+            record = self._holdings.best_field(self._holdings.best_shape(sizes))
             return record if lines is None else replace(record, spare_plots=record.test_lines - int(lines))
         request = Request(t, k, lines, window_for(t, k, window))
         return with_spare_plots(self._holdings.best(request, check_family(family)), lines)
@@ -288,8 +288,8 @@ class DesignMethods(Opened):
             "fresh": fresh,
             "workers": check_workers(workers),
         }
-        if size := field_size(pick(FieldOptions, options), t, k, lines, window, family):
-            return searches.search_field(self._holdings, size, **how)
+        if sizes := field_sizes(pick(FieldOptions, options), t, k, lines, window, family):
+            return searches.search_field(self._holdings, self._holdings.best_shape(sizes), **how)
         if t is None or k is None or lines is not None or window is not None:
             raise InvalidRequest("Give both t and k, and no lines or window, for a square array. Or give a field.")
         return searches.search(self._holdings, *whole_size(t, k), family=check_family(family), **how)

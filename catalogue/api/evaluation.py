@@ -13,6 +13,7 @@ from catalogue.options import takes
 from catalogue.query.assessment import Evaluated
 from catalogue.query.fields import FieldRecord
 from catalogue.query.results import Design
+from catalogue.trials.plan import Plan
 from catalogue.trials.trial import Trial
 
 
@@ -20,7 +21,7 @@ class EvaluationMethods(Opened):
     @takes(BookOptions)
     def evaluate(
         self,
-        source: PathLike | AuxiliaryDesign | Design | FieldDesign | FieldRecord | Trial,
+        source: PathLike | AuxiliaryDesign | Design | FieldDesign | FieldRecord | Trial | Plan,
         *,
         variance_ratio: float | None = None,
         skip_invalid: bool = False,
@@ -31,8 +32,8 @@ class EvaluationMethods(Opened):
         A size that is not held is searched for first, which can take some seconds.
 
         Args:
-            source: A field book or a file of designs, a design, or a trial. The options from `controls` on say
-                how to read a field book.
+            source: A field book or a file of designs, a design, or a trial or plan. The options from `controls` on
+                say how to read a field book.
             variance_ratio: Take rows and columns as random, each with this many times the plot variance.
                 Default: fixed effects, unless the field has too few control plots for them.
             skip_invalid: Pass over the invalid designs in a file, instead of refusing it.
@@ -49,7 +50,7 @@ class EvaluationMethods(Opened):
         >>> [cyclic] = catalogue.evaluate(AuxiliaryDesign.from_spacings([3, 4, 5]))
         >>> round(cyclic.a_tt, 4)
         4.0341
-        >>> [site] = catalogue.evaluate(catalogue.plan(lines=100, k=3, seed=1).to_trial())
+        >>> [site] = catalogue.evaluate(catalogue.plan(lines=100, k=3, seed=1))
         >>> site.test_lines, site.fillers, site.cut_off
         (100, 8, ())
         """
@@ -58,6 +59,9 @@ class EvaluationMethods(Opened):
         reading, ratio, holdings = BookOptions(**options), check_ratio(variance_ratio), self._holdings
         if isinstance(source, str | os.PathLike):
             return [*layouts.evaluate_file(holdings, Path(source), reading, ratio, skip_invalid)]
+        if isinstance(source, Plan):
+            ratio = ratio or source.sites[0].variance_ratio
+            source = source.to_trial()
         if isinstance(source, Trial):
             if reading != BookOptions():
                 raise InvalidRequest("A trial already has its roles and positions. Options for reading need a file.")

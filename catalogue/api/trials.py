@@ -9,9 +9,13 @@ from catalogue.designs.field import FieldDesign
 from catalogue.errors import InvalidRequest
 from catalogue.formats.trials.books.options import BookOptions
 from catalogue.options import pick, split_names, takes
+from catalogue.query.fields import FieldRecord
+from catalogue.query.results import Design
 from catalogue.trials.entries import EntryList
 from catalogue.trials.options import MAX_PLOTS, ListOptions, PlanOptions
 from catalogue.trials.plan import Plan
+
+Plantable = FieldDesign | FieldRecord | Design
 
 
 class TrialMethods(Opened):
@@ -21,7 +25,7 @@ class TrialMethods(Opened):
         entries: PathLike | Iterable[str] | EntryList | None = None,
         controls: str | Sequence[str] | None = None,
         *,
-        design: FieldDesign | Sequence[FieldDesign] | None = None,
+        design: Plantable | Sequence[Plantable] | None = None,
         outputs: Iterable[tuple[PathLike, str]] = (),
         most_plots: int = MAX_PLOTS,
         **options: Any,
@@ -34,7 +38,8 @@ class TrialMethods(Opened):
         Args:
             entries: The test lines: the path of a text file or a workbook, or the names themselves.
             controls: Their names, as a list or with commas between them. Default: those that the entry list marks.
-            design: A field design of your own to plant, or one for each site. The catalogue need not hold it.
+            design: What `best` returned or a field design of your own, or one for each site. The catalogue need not
+                hold a field design.
             outputs: The (path, target) pairs that `save_plan` will be given. Nothing is written now, but what
                 they rule out is refused before any search.
             most_plots: The limit on the plots of all the sites together.
@@ -55,11 +60,16 @@ class TrialMethods(Opened):
         from catalogue.query import plans
 
         options["controls"] = controls
-        brought = [design] if isinstance(design, FieldDesign) else list(design or ())
-        if not all(isinstance(item, FieldDesign) for item in brought):
-            raise InvalidRequest("design must be a FieldDesign. For a design that is held, give design_id.")
-        if brought:
-            ids = [item.id for item in brought]
+        given = list(design) if isinstance(design, Sequence) else [design] * (design is not None)
+        plantable = [item for item in given if isinstance(item, Plantable)]
+        if len(plantable) < len(given):
+            raise InvalidRequest("design must be a FieldDesign, or what `best` returned. For an id, give design_id.")
+        brought = [item for item in plantable if isinstance(item, FieldDesign)]
+        brought += [item.design for item in plantable if isinstance(item, FieldRecord)]
+        if plantable:
+            ids = [item.id for item in plantable]
+            if options.get("variance_ratio") is None:
+                options["variance_ratio"] = getattr(plantable[0], "variance_ratio", None)
             if set(split_names(options.get("design_id") or ids)) != set(ids):
                 raise InvalidRequest("design_id names another design than the one given.")
             options["design_id"] = ids

@@ -65,7 +65,7 @@ class FieldSize:
             raise InvalidRequest(f"{k} controls need at least {k} control plots, not {control_plots}.")
         if size.test_lines < 2:
             raise CannotBeMet(
-                f"A {rows} by {columns} field has {size.plots:,} plots, so {control_plots:,} control plots "
+                f"A field of {rows} by {columns} has {size.plots:,} plots, so {control_plots:,} control plots "
                 "leave no room for two test lines."
             )
         return replace(size, variance_ratio=1.0) if variance_ratio is None and size.fixed_error_df < 1 else size
@@ -114,7 +114,7 @@ def check_shape(rows: int, columns: int) -> tuple[int, int]:
     rows, columns = whole_number("rows", rows, 2, MAX_FIELD_SIDE), whole_number("columns", columns, 2, MAX_FIELD_SIDE)
     if rows * columns > MAX_FIELD_PLOTS:
         raise LimitExceeded(
-            f"A {rows} by {columns} field has {rows * columns:,} plots. The limit is {MAX_FIELD_PLOTS:,}: "
+            f"A field of {rows} by {columns} has {rows * columns:,} plots. The limit is {MAX_FIELD_PLOTS:,}: "
             "split the lines over several fields."
         )
     return rows, columns

@@ -157,15 +157,22 @@ def _offers(sizes: list[Size]) -> str:
 
 
 def field_advice(
-    lines: int | None, k: int | None, window: Window | None, rows: int | None, columns: int | None = None
+    lines: int | None,
+    k: int | None,
+    window: Window | None,
+    rows: int | None,
+    columns: int | None = None,
+    replacing: str = "",
 ) -> str:
     """A sentence on the field of any shape that is nearest to a request for a square array, or nothing."""
     k, shapes = k or DEFAULT_CONTROLS, [(rows, columns)] if rows and columns else []
+    replacing = replacing or ("-t and --rows" if columns else "--rows" if rows else "")
+    change = f" in place of {replacing}" if replacing else ""
     for shape in [*shapes, (rows, None), (None, None)] if lines else shapes:
         request = FieldRequest(*shape, k, lines, window)
         with suppress(CatalogueError):
             if size := request.fitting():
-                return f"This works for {counted(k, 'control')}: {request.offer(size)}."
+                return f"This works for {counted(k, 'control')}: {request.offer(size, change)}."
     return ""
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,10 +12,11 @@ from sqlalchemy import Connection
 
 from catalogue.designs.field import FieldDesign, FieldSize, check_ratio
 from catalogue.errors import CatalogueError, InvalidDesign, InvalidRequest
-from catalogue.formats.designs.files import read_designs
+from catalogue.formats.designs.files import Reading, read_designs
 from catalogue.formats.safe_text import printable
 from catalogue.formats.tables.reading import Document
 from catalogue.formats.tables.text import naming, read_bytes
+from catalogue.formats.trials.field_books import FieldBook, read_field_book
 from catalogue.ingest import intake
 from catalogue.ingest.measure import LOCAL, AnyDesign, Candidate, Measured, candidate, checked_size
 from catalogue.query import lookup
@@ -22,9 +24,11 @@ from catalogue.query.assessment import Assessed, AssessedField, Skipped
 from catalogue.query.fields import FieldRecord, FieldStanding, id_as_asked
 from catalogue.query.holdings import Holdings
 from catalogue.query.results import Design, SizeStanding
+from catalogue.query.yardstick import control_array
 from catalogue.store import rows
 from catalogue.store.rows import Source
 from catalogue.store.shelves import AnySize, Rank, held_records, shelf_of
+from catalogue.trials.trial import Trial
 
 MAX_CITATION = 2000
 
@@ -56,17 +60,41 @@ def import_files(
     if citation and re.search("[\udc80-\udcff]", citation):
         raise InvalidRequest("The citation is not valid UTF-8. Check the terminal's encoding.")
     variance_ratio = check_ratio(variance_ratio)
-    found = [item for path in paths for item in designs_in(path, read_bytes(path), citation, encoding)]
+    found = [item for path in paths for item in _imported(path, citation, encoding)]
     if not skip_invalid:
         refuse_invalid(found, " Nothing was stored." * store)
     return assess_all(holdings, found, store=store, variance_ratio=variance_ratio)
+
+
+def _imported(path: Path, citation: str | None, encoding: str | None) -> list[Brought | Skipped]:
+    """A file that holds no valid design may be a field book, whose sites are then layouts."""
+    data = read_bytes(path)
+    with naming(path):
+        document = Document(data, encoding)
+    found = designs_in(path, document, citation, encoding)
+    if not any(isinstance(item, Brought) for item in found):
+        with suppress(CatalogueError):
+            if not (book := read_field_book(document)).is_grid:
+                return _judged(path, [_reading_of(book, *site) for site in book.trial.by_site().items()], citation)
+    return found
+
+
+def _reading_of(book: FieldBook, name: str, site: Trial) -> Reading:
+    name, array = f"site {name}", control_array(site.plots)
+    if array.size > len(site.plots) or not array.any():
+        problem = "It has holes or no controls, so it is no field design. `evaluate` measures any field book."
+        return Reading(name, None, error=problem)
+    return Reading(name, FieldDesign(array), book.read_as, variance_ratio=book.variance_ratio)
 
 
 def designs_in(
     path: Path, data: bytes | Document, citation: str | None, encoding: str | None
 ) -> list[Brought | Skipped]:
     with naming(path):
-        readings = read_designs(data, encoding)
+        return _judged(path, read_designs(data, encoding), citation)
+
+
+def _judged(path: Path, readings: Sequence[Reading], citation: str | None) -> list[Brought | Skipped]:
     name = printable(path.name)
     source = Source("file", printable(citation or f"The file {name}").strip())
     found: list[Brought | Skipped] = []

@@ -22,6 +22,7 @@ from catalogue.designs.sizes import KEMPTON, Window, WindowLike, whole_number
 from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
 from catalogue.messages import counted
 from catalogue.trials.options import FieldOptions
+from catalogue.trials.permutations import GROUPS, groups_on
 
 WANTED_ERROR_DF = 8
 DEFAULT_CONTROLS = 3
@@ -62,6 +63,8 @@ class FieldRequest:
     window: Window | None = None
     control_plots: int | None = None
     variance_ratio: float | None = None
+    #: Of a plan's randomization. It rules out some sides.
+    group: str = GROUPS[0]
 
     @classmethod
     def parse(
@@ -86,47 +89,58 @@ class FieldRequest:
             check_ratio(options.variance_ratio),
         )
 
-    def size(self) -> FieldSize:
-        if found := self.fitting():
+    def sizes(self) -> list[FieldSize]:
+        if found := self._smallest():
             return found
         too_many = self.lines is not None and self.lines >= MAX_FIELD_PLOTS * (1 - KEMPTON.low / 100)
         raise (LimitExceeded if too_many else CannotBeMet)(f"{self._why_none()} {self.advice()}")
 
     def fitting(self) -> FieldSize | None:
-        """The fewest plots. Among shapes with as many, a fixed model comes first, and then the lowest bound on A_tt."""
+        return next(iter(self._smallest()), None)
+
+    def _smallest(self) -> list[FieldSize]:
+        """Those with the fewest plots, the lowest bound on A_tt first. A fixed model rules out a random one."""
         for _, shapes in groupby(self._shapes(), key=lambda shape: shape[0] * shape[1]):
             sizes = [size for shape in shapes if (size := self._size_of(*shape))]
-            if len(sizes) > 1:
-                return min(sizes, key=lambda size: (size.model == "random", field_bound(size).value, -size.rows))
+            sizes = [size for size in sizes if size.model == "fixed"] or sizes
             if sizes:
-                return sizes[0]
-        return None
+                return sorted(sizes, key=lambda size: (field_bound(size).value, -size.rows)) if sizes[1:] else sizes
+        return []
 
     def check(self, design: FieldDesign) -> None:
         """Refuse a design that the user names, if it is not what the rest of the request asks for."""
         share = Fraction(100 * design.control_plots, design.cells.size)
         if self.rows not in (None, design.rows) or self.columns not in (None, design.columns):
-            raise CannotBeMet(f"{design.id} is {design.rows} by {design.columns}, which is not the field asked for.")
+            fits_turned = self.rows in (None, design.columns) and self.columns in (None, design.rows)
+            turned = f" Its transpose is {design.transposed().id}." * fits_turned
+            raise CannotBeMet(
+                f"{design.id} is {design.rows} by {design.columns}, which is not the field asked for.{turned}"
+            )
         if self.control_plots not in (None, design.control_plots):
             raise CannotBeMet(f"{design.id} has {design.control_plots} control plots, not {self.control_plots}.")
         if self.window and not self.window.low <= share <= self.window.high:
             raise CannotBeMet(f"{design.id} has {float(share):.4g}% controls, outside the window {self.window}.")
 
-    def advice(self) -> str:
-        """The nearest requests that have an answer. Each gives up one thing, or failing that, everything."""
+    def offers(self) -> dict[FieldSize, str]:
+        """The nearest requests that have an answer, in words. Each gives up one thing, and the last everything."""
         free = replace(self, window=None, control_plots=None)
         given = " or ".join(["--window"] * bool(self.window) + ["--control-plots"] * bool(self.control_plots))
-        relaxed = [(free, f" without {given}" if given else "")]
+        without = f" without {given}" if given else ""
+        relaxed = [(free, without)]
         if self.lines:
             sides = ({"columns": None}, {"rows": None}) if self.rows and self.columns else ()
             relaxed += [(replace(self, **side), "") for side in (*sides, {"rows": None, "columns": None})]
-        offers = {size: request.offer(size, change) for request, change in relaxed[::-1] if (size := request.fitting())}
-        anywhere = replace(free, rows=None, columns=None)
-        if not offers and self.lines and (size := anywhere.fitting()):
-            offers = {size: anywhere.offer(size, relaxed[0][1])}
-        if not offers:
-            return "Split the lines over several fields." if self.lines else "Use a larger field, or fewer controls."
-        return f"This works: {'; or '.join(reversed(offers.values()))}."
+            relaxed.append((replace(free, rows=None, columns=None), without))
+        offers: dict[FieldSize, str] = {}
+        for request, change in relaxed:
+            if (size := request.fitting()) and self.group in groups_on(size.rows, size.columns):
+                offers.setdefault(size, request.offer(size, change))
+        return offers
+
+    def advice(self) -> str:
+        if offers := list(self.offers().values()):
+            return f"This works: {'; or '.join(offers[:3])}."
+        return "Split the lines over several fields." if self.lines else "Use a larger field, or fewer controls."
 
     def offer(self, size: FieldSize, change: str = "") -> str:
         """This request as advice, with the cost of its size in plots and precision."""
@@ -153,6 +167,9 @@ class FieldRequest:
                         yield rows, plots // rows
 
     def _size_of(self, rows: int, columns: int) -> FieldSize | None:
+        chosen = [side for side, given in ((rows, self.rows), (columns, self.columns)) if not given]
+        if self.group != GROUPS[0] and self.group not in groups_on(*chosen):
+            return None
         least, most = self._control_range(rows, columns)
         most = min(most, rows * columns - max(self.lines or 0, 2))
         if self.control_plots:
@@ -177,29 +194,34 @@ class FieldRequest:
         return max(least, for_error), most
 
     def _why_none(self) -> str:
+        if self.rows and self.columns and self.window and self.control_plots:
+            share = Fraction(100 * self.control_plots, self.rows * self.columns)
+            if not self.window.low <= share <= self.window.high:
+                outside = f"outside the window {self.window}"
+                return f"{self.control_plots:,} control plots are {float(share):.4g}% of that field, {outside}."
         needs = [counted(self.lines or 2, "test line"), counted(self.k, "control")]
         if self.control_plots:
             needs[1] += f" on {counted(self.control_plots, 'plot')}"
         wanted = " and ".join(needs) + (f", with controls on {self.window} of the plots" if self.window else "")
         if self.rows and self.columns:
-            return f"A {self.rows} by {self.columns} field cannot hold {wanted}."
+            return f"A field of {self.rows} by {self.columns} cannot hold {wanted}."
         side = f" of {self.rows} rows" if self.rows else f" of {self.columns} columns" if self.columns else ""
         limits = f"up to {MAX_FIELD_PLOTS:,} plots, and {MAX_FIELD_SIDE:,} to a side"
         return f"No field{side} within the limits ({limits}) holds {wanted}."
 
 
-def field_size(
+def field_sizes(
     options: FieldOptions,
     t: int | None,
     k: int | None,
     lines: int | None,
     window: WindowLike | None,
     family: str | None,
-) -> FieldSize | None:
-    """The one size that `best` or `search` is asked for. None if the request is for a square array."""
+) -> list[FieldSize]:
+    """The sizes that could answer `best` or `search`. None if the request is for a square array."""
     if not options.fields:
-        return None
+        return []
     refuse_square_options(t, family)
     if options.fields[1:]:
         raise InvalidRequest("Give one field, such as 12x20. Only a plan takes a list.")
-    return FieldRequest.parse(options.fields[0], k, lines, window, options).size()
+    return FieldRequest.parse(options.fields[0], k, lines, window, options).sizes()

@@ -5,7 +5,7 @@ from dataclasses import replace
 from sqlalchemy import Connection, bindparam, select
 
 from catalogue.designs.field import FIELD_ID, FieldSize
-from catalogue.errors import CatalogueError
+from catalogue.errors import CatalogueError, NotFound
 from catalogue.query import lookup
 from catalogue.query.fields import FieldRecord, FieldStanding, id_as_asked
 from catalogue.store import rows
@@ -79,8 +79,11 @@ def show_field(connection: Connection, design_id: str, variance_ratio: float | N
     size = size_of_id(wanted)
     stored_id = id_as_asked(wanted, size.wide) if size else ""
     row = connection.execute(_DESIGN, {"id": stored_id}).first()
-    if size is None or row is None:
+    if size is None:
         raise lookup.unknown_id(design_id)
+    if row is None:
+        elsewhere = "If another catalogue searched for it, `export` it there and `import` it here."
+        raise NotFound(f"{lookup.unknown_id(design_id)} {elsewhere} `plan --from` its field book needs no design.")
     if variance_ratio is None:
         ratios = [rows.size_in(found.size).variance_ratio for found in connection.execute(_METRICS, {"id": stored_id})]
         if size.variance_ratio not in ratios:

@@ -13,6 +13,7 @@ from sqlalchemy import Connection
 from catalogue.designs import metrics
 from catalogue.designs.bounds import moment_bound
 from catalogue.designs.field import FieldDesign, FieldSize
+from catalogue.designs.field_bounds import field_bound
 from catalogue.designs.sizes import Size
 from catalogue.errors import CannotBeMet, NotFound, StoreError
 from catalogue.progress import Progress
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 _FIRST_LOOK = 1.5  # seconds of search for a new size, shared when several could be the answer
 _MOST_READ_ONLY_PLOTS = 5000  # so that a request to the web service cannot start a long search
+_MOST_GLANCED_PLOTS = 1000
 _MOST_UNSTORED = 512  # first answers for field sizes that are kept in memory
 
 
@@ -38,6 +40,7 @@ class Holdings:
         self._seeded = False
         self._unstored: dict[FieldSize, Result] = {}
         self._unstored_lock = Lock()
+        self._glanced = lru_cache(_MOST_UNSTORED)(self._glance)
         self._remembered = lru_cache(512)(lambda _stamp, request, family: self._choose(request, family))
 
     def seed(self) -> Database:
@@ -88,6 +91,40 @@ class Holdings:
             self._settle(rivals[0], family, _FIRST_LOOK / len(rivals) if searched else _FIRST_LOOK)
             searched.add(rivals[0])
 
+    def best_shape(self, sizes: Sequence[FieldSize]) -> FieldSize:
+        """Of sizes with as many plots, in the order of their bounds, the one with the lowest A_tt.
+
+        A size with no record gets a glance: a small part of a first answer. A large field is so near its bound that
+        the bounds alone decide.
+        """
+        if len(sizes) == 1 or sizes[0].plots > _MOST_GLANCED_PLOTS:
+            return sizes[0]
+        values: dict[FieldSize, Fraction] = {}
+        for size in sizes:
+            if not values or field_bound(size.wide).value < min(values.values()):
+                with self.read() as connection:
+                    record = field_lookup.field_standing(connection, size).record
+                values[size] = record.value if record else self._glanced(size.wide)
+        return min(values, key=values.__getitem__)
+
+    def _glance(self, size: FieldSize) -> Fraction:
+        from catalogue.ingest import field_units
+
+        with self.read() as connection:
+            starts = field_units.starts_for(connection, size, with_record=False)
+        result = field_units.glance(size, starts)
+        self._keep(result)
+        value = result.challengers[0].measured.value
+        assert value is not None  # a search ends only with a connected design
+        return value
+
+    def _keep(self, result: "Result") -> None:
+        from catalogue.ingest import units
+
+        if not self.database.read_only:
+            with suppress(NotWritable), self.database.write() as connection:
+                units.commit(connection, result)
+
     def best_field(self, size: FieldSize, *, store: bool = True) -> FieldRecord:
         """The best design, lying as `size` does. A size that has not been searched gets a search of fixed work.
 
@@ -106,11 +143,8 @@ class Holdings:
                 f"--control-plots {size.control_plots}{ratio}` adds it."
             )
         result = self._first_answer(size)
-        if store and not self.database.read_only:
-            from catalogue.ingest import units
-
-            with suppress(NotWritable), self.database.write() as connection:
-                units.commit(connection, result)
+        if store:
+            self._keep(result)
         with self.read() as connection:
             standing = field_lookup.field_standing(connection, size)
             value = result.challengers[0].measured.value
@@ -121,7 +155,7 @@ class Holdings:
         return _unstored_record(standing, result)
 
     def show_field(self, design_id: str, variance_ratio: float | None = None) -> FieldRecord:
-        """A design that is held, or that `best_field` gave without storing it."""
+        """A design that is held, or that `best_field` gave without storing it. That one has no class members."""
         with self.read() as connection:
             try:
                 return field_lookup.show_field(connection, design_id, variance_ratio)
@@ -132,8 +166,7 @@ class Holdings:
                     is_it = asked and result.challengers[0].measured.design.id == id_as_asked(wanted, asked.wide)
                     if asked and is_it and variance_ratio in (None, size.variance_ratio):
                         size = replace(asked, variance_ratio=size.variance_ratio)
-                        record = _unstored_record(field_lookup.field_standing(connection, size), result)
-                        return replace(record, class_members=(record.id,))
+                        return _unstored_record(field_lookup.field_standing(connection, size), result)
                 raise
 
     def reporting(self, task: str) -> Progress:

@@ -1,7 +1,7 @@
 """The field design for each site of a plan: the best for a field of any shape, a square array, or rows of one."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from catalogue.designs.field import FIELD_ID, MAX_FIELD_CONTROLS, MAX_FIELD_PLOTS, FieldDesign, FieldSize
 from catalogue.designs.field_bounds import field_bound
@@ -33,7 +33,8 @@ class Demand:
     check_shapes: Callable[[Sequence[tuple[int, int]]], None]
 
     def request(self, field: object) -> FieldRequest:
-        return FieldRequest.parse(field, self.k, self.lines, self.options.window, self.options)
+        request = FieldRequest.parse(field, self.k, self.lines, self.options.window, self.options)
+        return replace(request, group=self.options.group)
 
 
 def choose_designs(holdings: Holdings, demand: Demand) -> Chosen:
@@ -56,11 +57,16 @@ def choose_designs(holdings: Holdings, demand: Demand) -> Chosen:
 
 
 def _best_fields(holdings: Holdings, demand: Demand, fields: Sequence[object]) -> Chosen:
-    sizes = [demand.request(field).size() for field in fields]
-    demand.check_shapes([(size.rows, size.columns) for size in sizes])
-    records = {size: holdings.best_field(size) for size in dict.fromkeys(sizes)}
+    sizes = {}
+    for field in dict.fromkeys(map(str, fields)):
+        try:
+            sizes[field] = demand.request(field).sizes()
+        except CannotBeMet as error:
+            raise type(error)(f"For the field {field} alone: {error}" if fields[1:] else str(error)) from None
+    demand.check_shapes([(sizes[str(field)][0].rows, sizes[str(field)][0].columns) for field in fields])
+    records = {field: holdings.best_field(holdings.best_shape(rivals)) for field, rivals in sizes.items()}
     notes = [] if demand.k else [f"No controls were named or counted, so there are {DEFAULT_CONTROLS}."]
-    return [_choice_of(records[size]) for size in sizes], notes
+    return [_choice_of(records[str(field)]) for field in fields], notes
 
 
 def _choice_of(record: FieldRecord) -> Choice:
@@ -72,7 +78,8 @@ def _named_fields(holdings: Holdings, demand: Demand, ids: list[str]) -> Chosen:
     for design_id in dict.fromkeys(ids):
         if not FIELD_ID.fullmatch(design_id):
             raise InvalidRequest(
-                f"{design_id[:60]!r} is not the id of a field design. A square array's id goes alone, without --field."
+                f"{design_id[:60]!r} is not the id of a field design. A square array's id goes alone, "
+                "without --field, --control-plots or --variance-ratio."
             )
         if design_id in demand.brought:
             choices[design_id] = _measured(demand.brought[design_id], options.variance_ratio)
@@ -126,7 +133,7 @@ def _square(holdings: Holdings, demand: Demand, ids: list[str]) -> Chosen:
         raise CannotBeMet(f"{error} {field_advice(demand.lines, design.k, None, options.rows)}".strip()) from None
     field = FieldDesign(design.auxiliary.square_array()[kept])
     gap = design.optimality.a_tt_gap_percent if field.rows == design.t else None
-    return [Choice(field, None, gap, design.auxiliary, kept)], list(_on_the_square(design, field, demand))
+    return [Choice(field, None, gap, design.auxiliary, kept)], list(_on_the_square(design, field))
 
 
 def _best_square(holdings: Holdings, demand: Demand) -> Design:
@@ -161,16 +168,9 @@ def _check_rows(t: int, k: int, demand: Demand) -> None:
         raise CannotBeMet(f"{error} {field_advice(demand.lines, k, None, rows, columns=t)}".strip()) from None
 
 
-def _on_the_square(design: Design, field: FieldDesign, demand: Demand) -> Iterator[str]:
+def _on_the_square(design: Design, field: FieldDesign) -> Iterator[str]:
     if design.optimality.status == "dominated":
         yield f"{design.best_id} is a better design of this size."
-    plots = field.cells.size
-    spare = plots - field.control_plots - (demand.lines or plots)
-    if 10 * spare > plots and design.k <= MAX_FIELD_CONTROLS:
-        request = FieldRequest(None, None, design.k, demand.lines)
-        if (size := request.fitting()) and size.plots < plots:
-            saving = counted(plots - size.plots, "plot")
-            yield f"{spare:,} of the {plots:,} plots are spare. {request.offer(size)} would save {saving}."
     if field.rows < design.t and field.cells.size <= MAX_FIELD_PLOTS and design.k <= MAX_FIELD_CONTROLS:
         same = f"--field {field.rows}x{field.columns} --control-plots {field.control_plots}"
         yield f"{same} searches every layout of this size, and not only the rows of a square array."

@@ -14,8 +14,9 @@ from catalogue.formats.trials.entry_lists import read_entry_list
 from catalogue.formats.trials.writers import Output, check_outputs
 from catalogue.messages import counted
 from catalogue.options import split_names
-from catalogue.query.field_choosing import WANTED_ERROR_DF
+from catalogue.query.choosing import field_advice
 from catalogue.query.holdings import Holdings
+from catalogue.query.plan_advice import advice_on
 from catalogue.query.plan_designs import Demand, choose_designs
 from catalogue.trials.entries import Entry, EntryList, doubts, identity, separate
 from catalogue.trials.options import ListOptions, PlanOptions
@@ -50,7 +51,8 @@ def plan(
         lines, controls = separate(listed, names)
     material = _material(listed, lines, controls, choices, options)
     made = randomize(choices, material, options, holdings.progress)
-    notes = (*listed.notes, *doubts(listed, names), *_on_the_entries(listed, made), *advice, *_on_the_error(made))
+    advice += advice_on(made, options)
+    notes = (*listed.notes, *doubts(listed, names), *_on_the_entries(listed, made), *advice)
     return replace(made, notes=notes, entries_file=source)
 
 
@@ -88,8 +90,7 @@ def _shape_check(
                 f"That is {sum(areas):,} plots over all sites. The limit is {most_plots:,}: plan fewer sites at once."
             )
         for rows, columns in shapes:
-            check_group(options.group, columns, "columns")
-            check_group(options.group, rows, "rows")
+            check_group(options.group, rows, columns)
         for output in outputs:
             output.check_area(max(areas))
 
@@ -111,8 +112,9 @@ def _material(
         if choice.design.k != len(controls):
             raise CannotBeMet("The designs of the sites differ in their number of controls.")
         if room < len(lines):
+            advice = field_advice(len(lines), len(controls), None, choice.design.rows, replacing="--design")
             raise CannotBeMet(
-                f"{choice.design.rows} rows of {choice.id} hold {room} lines, not {len(lines)}. Use a larger field."
+                f"{choice.design.rows} rows of {choice.id} hold {room} lines, not {len(lines)}. {advice}".strip()
             )
         if room > len(lines) and options.spare == "fillers" and identity(filler) in taken:
             raise InvalidRequest(f"An entry is named {filler!r}, as the fillers are. Give the filler another name.")
@@ -134,10 +136,3 @@ def on_formulas(trial: Trial) -> Iterator[str]:
             f"A spreadsheet would run {risky[:40]!r} as a formula, so in CSV such text gets a leading apostrophe. "
             "Use .xlsx or JSON to keep it exact."
         )
-
-
-def _on_the_error(made: Plan) -> Iterator[str]:
-    error_df = min(site.metrics.error_df for site in made.sites)
-    if error_df < WANTED_ERROR_DF:
-        left = f"only {counted(error_df, 'degree')}" if error_df else "no degrees"
-        yield f"The error has {left} of freedom beyond rows and columns. More control plots would give more."

@@ -112,8 +112,7 @@ def write_export(
     extension = format_of(path, exports.EXPORT_TYPES)
     of_fields = selection.field is not None if ids is None else any(map(_names_a_field, ids))
     if of_fields:
-        with holdings.read() as connection:
-            records = _exported_fields(connection, selection, all_designs, ids)
+        records = _exported_fields(holdings, selection, all_designs, ids)
         if extension == "xml":
             raise InvalidRequest("XML holds block designs only. Export field designs as .csv, .json or .xlsx.")
         with replacing(path, "result") as file:
@@ -130,17 +129,18 @@ def write_export(
 
 
 def _exported_fields(
-    connection: Connection, selection: Selection, all_designs: bool, ids: Sequence[str] | None
+    holdings: Holdings, selection: Selection, all_designs: bool, ids: Sequence[str] | None
 ) -> list[FieldRecord]:
     if ids is not None:
         if others := [design_id for design_id in ids if not _names_a_field(design_id)]:
             raise InvalidRequest(
                 f"{others[0]} is not a field design's id. Export square arrays to a file of their own."
             )
-        return [replace(field_lookup.show_field(connection, design_id), class_members=None) for design_id in ids]
-    records = _held_fields(connection, selection)
-    if all_designs:
-        return [design for record in records for design in field_lookup.all_field_designs(connection, record.size)]
+        return [replace(holdings.show_field(design_id), class_members=None) for design_id in ids]
+    with holdings.read() as connection:
+        records = _held_fields(connection, selection)
+        if all_designs:
+            return [design for record in records for design in field_lookup.all_field_designs(connection, record.size)]
     return records
 
 

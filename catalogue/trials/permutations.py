@@ -9,20 +9,23 @@ from catalogue.errors import CannotBeMet, InvalidRequest
 GROUPS = ("symmetric", "affine", "psl")
 
 
-def groups_on(n: int) -> list[str]:
-    return [name for name, acts in zip(GROUPS, (True, prime_power(n), prime_power(n - 1)), strict=True) if acts]
+def groups_on(*sides: int) -> list[str]:
+    """Those that can permute each of these numbers of rows or columns."""
+    acts = (True, all(map(prime_power, sides)), all(prime_power(n - 1) for n in sides))
+    return [name for name, can in zip(GROUPS, acts, strict=True) if can]
 
 
-def check_group(name: str, n: int, what: str) -> None:
+def check_group(name: str, rows: int, columns: int) -> None:
     if name not in GROUPS:
         raise InvalidRequest(f"The group must be one of {', '.join(GROUPS)}, not {name!r}.")
-    if name not in groups_on(n):
-        need = "a prime power" if name == "affine" else "one more than a prime power"
-        following = next(larger for larger in count(n) if name in groups_on(larger))
-        need += f", such as {following}"
-        raise CannotBeMet(
-            f"The {name} group needs the number of {what}, {n}, to be {need}. Use {' or '.join(groups_on(n))}."
-        )
+    for what, n in (("columns", columns), ("rows", rows)):
+        if name not in groups_on(n):
+            need = "a prime power" if name == "affine" else "one more than a prime power"
+            following = next(larger for larger in count(n) if name in groups_on(larger))
+            raise CannotBeMet(
+                f"The {name} group needs the number of {what}, {n}, to be {need}, such as {following}. "
+                f"Use {' or '.join(groups_on(rows, columns))}."
+            )
 
 
 def draw_permutation(name: str, n: int, draws: Draws) -> list[int]:

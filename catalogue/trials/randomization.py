@@ -87,6 +87,8 @@ def randomize(choices: Sequence[Choice], material: Material, options: PlanOption
             )
         percentile = 100 * float(np.searchsorted(references[choice.design], spread, side="right")) / _REFERENCE_DRAWS
         metrics = measure_site(Trial(tuple(plots)), choice.variance_ratio)
+        # Spare plots that hold controls make it a field of another size, of which the design's gap says nothing.
+        is_designed = sum(plot.role == "control" for plot in plots) == choice.design.control_plots
         sites.append(
             Site(
                 name,
@@ -96,7 +98,7 @@ def randomize(choices: Sequence[Choice], material: Material, options: PlanOption
                 percentile,
                 choice.design,
                 choice.variance_ratio,
-                choice.gap_percent,
+                choice.gap_percent if is_designed else None,
             )
         )
     return Plan(

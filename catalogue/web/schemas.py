@@ -61,7 +61,7 @@ class DesignsQuery(Filters, Paging):
 
 class FieldsQuery(Paging):
     field: str | None = Field(None, description="Only this shape, such as 12x20 or 12xauto.")
-    k: int | None = Field(None, description="Only this number of controls.")
+    k: str | None = Field(None, description="The number of controls, or a range.", examples=["1-3"])
 
 
 class ClassOptions(Paging):
@@ -98,6 +98,8 @@ class PlanBody(PlanQuery):
         None, max_length=MAX_SITES, description="Plant these field designs: one `array`, or one for each site."
     )
     sites: int | list[str] | str = PlanOptions.sites  # type: ignore[assignment]
+    field: list[str] | str | None = Field(None, examples=["autox12"])
+    first_plot: int | list[int] | str = PlanOptions.first_plot  # type: ignore[assignment]
 
 
 class Problem(BaseModel):

@@ -152,5 +152,5 @@ def test_sizes_with_k_near_t_are_answered_once(catalogue):
 
 def test_a_printed_bound_is_never_rounded_up(shipped):
     for design in shipped.designs(window="0-100"):
-        for printed in re.findall(r"under (\d\.\d+)", descriptions.standing(design)):
+        for printed in re.findall(r"under (\d\.\d+)", descriptions.certificate(design)):
             assert float(printed) <= design.optimality.lower_bound

@@ -1,28 +1,30 @@
 """Plans for fields of any shape."""
 
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from catalogue import CannotBeMet, FieldDesign, InvalidRequest, LimitExceeded
+from catalogue import CannotBeMet, Catalogue, FieldDesign, InvalidRequest, LimitExceeded
 from catalogue.query.field_choosing import FieldRequest
 from catalogue.query.holdings import Holdings
 from catalogue.trials.options import FieldOptions
+from catalogue.trials.permutations import groups_on
 from tests.support import plain_variances
 
 HELD = {"field": "12x20", "k": 4, "control_plots": 48}
 
 
 def size_for(field, k, lines=None, window=None, **options):
-    return FieldRequest.parse(field, k, lines, window, FieldOptions(**options)).size()
+    return FieldRequest.parse(field, k, lines, window, FieldOptions(**options)).sizes()[0]
 
 
 @pytest.fixture
 def no_search(monkeypatch):
-    for name in ("best", "best_field"):
+    for name in ("best", "best_field", "best_shape"):
         monkeypatch.setattr(Holdings, name, lambda *_: pytest.fail("it searched before it refused"))
 
 
@@ -134,7 +136,7 @@ def test_a_wasteful_square_array_says_what_any_shape_would_save(shipped):
         (
             {"lines": 160, "rows": 4},
             CannotBeMet,
-            r"--field 4xauto \(4 by 58, 232 plots, 30.6% controls, A_tt [\d.]+ at",
+            r"--field 4xauto in place of --rows \(4 by 58, 232 plots, 30.6% controls, A_tt [\d.]+ at",
         ),
         ({"lines": 250, "field": "12x20"}, CannotBeMet, r"--field 12xauto \(12 by 27.*--field autox20 \(16 by 20"),
         ({"lines": 200, "field": "12x20", "window": "20-25"}, CannotBeMet, "--field 12x20 without --window"),
@@ -150,6 +152,10 @@ def test_a_wasteful_square_array_says_what_any_shape_would_save(shipped):
         ({"lines": 20_000, "rows": 140, "sites": 100}, LimitExceeded, "limit is 250,000"),
         ({"lines": 9000, "field": "auto", "outputs": [("map.pdf", "book")]}, LimitExceeded, "drawn map"),
         ({"lines": 100, "field": "10x14", "group": "affine"}, CannotBeMet, "prime power"),
+        ({"lines": 900, "field": "25x50", "group": "affine"}, CannotBeMet, r"Use symmetric\.$"),
+        ({"lines": 250, "field": "13x17", "group": "affine"}, CannotBeMet, r"13xauto \(13 by 25.*autox17 \(19 by 17"),
+        ({**HELD, "window": "10-15"}, CannotBeMet, "48 control plots are 20% of that field"),
+        ({"lines": 200, "field": "12x20,10x20", "k": 4}, CannotBeMet, "For the field 10x20 alone"),
     ],
 )
 def test_a_refusal_comes_before_any_search(shipped, no_search, options, error, message):
@@ -160,12 +166,65 @@ def test_a_refusal_comes_before_any_search(shipped, no_search, options, error, m
 def test_a_named_design_must_be_what_the_rest_asks_for(shipped):
     held = shipped.best(**HELD).id
     for options, message in (
-        ({"field": "20x12"}, "not the field"),
+        ({"field": "20x12"}, "not the field asked for. Its transpose is r20c12k4n48"),
         ({"k": 3}, "4 controls, not 3"),
         ({"window": "21-25"}, "outside the window"),
-        ({"lines": 193}, "hold 192 lines"),
+        ({"lines": 193}, "hold 192 lines.*--field 12xauto in place of --design"),
     ):
         with pytest.raises(CannotBeMet, match=message):
             shipped.plan(design_id=held, **options)
     with pytest.raises(CannotBeMet, match="disconnected"):
         shipped.plan(design=FieldDesign([[1] * 5 + [0]] * 4))
+
+
+def test_of_shapes_with_as_many_plots_the_lowest_a_tt_wins_and_not_the_lowest_bound(catalogue, monkeypatch):
+    by_bound = FieldRequest.parse("auto", 6, 84, None, FieldOptions()).sizes()
+    assert [(size.rows, size.columns) for size in by_bound] == [(8, 15), (10, 12)]
+    best = catalogue.best(field="auto", k=6, lines=84)
+    assert (best.rows, best.columns) == (10, 12)
+    assert best.a_tt < catalogue.fields("8x15", k=6)[0].a_tt
+    monkeypatch.setattr("catalogue.ingest.field_units.search_field", lambda *_, **__: pytest.fail("it searched again"))
+    with Catalogue(catalogue.location) as again:
+        assert again.plan(field="auto", k=6, lines=84).design_id == best.id
+
+
+@pytest.mark.parametrize("group", ["affine", "psl"])
+@pytest.mark.parametrize("field", ["auto", "autox9"])
+def test_a_side_that_is_chosen_suits_the_group(field, group):
+    size = replace(FieldRequest.parse(field, 4, 192, None, FieldOptions()), group=group).sizes()[0]
+    assert group in groups_on(size.rows, *[size.columns] * (field == "auto"))
+    assert size.test_lines >= 192
+
+
+def test_controls_in_spare_plots_do_not_borrow_the_designs_gap(shipped):
+    plan = shipped.plan(**HELD, lines=180, spare="controls", window="20")
+    assert "best possible" not in dict(plan.summary())["Precision"]
+    assert plan.notes == (
+        "With the spare plots, controls have 25% of the field, which is outside the window 20-20%. "
+        "--field 12x20 --control-plots 60 would place them all best.",
+    )
+    assert "best possible" in dict(shipped.plan(**HELD, lines=180).summary())["Precision"]
+
+
+def test_waste_and_too_few_controls_get_a_request_that_does_better(shipped):
+    [note] = shipped.plan(**HELD | {"field": "12x20,10x20"}, lines=150, sites="North,South").notes
+    assert note.startswith("Site North: 42 of the 240 plots are spare. --field 12xauto (12 by 17, 204 plots")
+    [note] = shipped.plan(field="10x30", k=3, lines=270).notes
+    assert "no degrees of freedom beyond rows and columns. --field 10xauto (10 by 34" in note
+
+
+def test_what_best_gives_can_be_planted_and_the_plan_evaluated(shipped):
+    for design in (shipped.best(12, 3), shipped.best(**HELD), shipped.best(field="10x30", k=3, control_plots=30)):
+        plan = shipped.plan(design=design)
+        assert plan.design_id == design.id
+        assert shipped.evaluate(plan)[0].a_tt == pytest.approx(design.a_tt)
+    with pytest.raises(InvalidRequest, match="give design_id"):
+        shipped.plan(design=design.id)
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "json"])
+def test_a_field_book_imports_as_its_layout(catalogue, tmp_path, ending):
+    [book] = catalogue.save_plan(catalogue.plan(**HELD, lines=190, sites=2), tmp_path / f"book.{ending}")
+    north, south = catalogue.import_files(book)
+    assert (north.verdict, north.isomorphic_to) == ("isomorphic", catalogue.best(**HELD).id)
+    assert south.origin == f"book.{ending}, site 2"

@@ -104,7 +104,12 @@ def test_a_new_field_is_searched_but_never_stored(sqlite_db):
         plan = api.get("plan?field=5x7&k=2&seed=1").json()
         assert (plan["design_id"], plan["sites"][0]["array"]) == (found["id"], found["array"])
         assert api.post("plan", json={"arrays": [found["array"]], "seed": 1}).json()["plots"] == plan["plots"]
-        assert api.get("fields?field=5x7").json() == []
+        assert api.get("fields?field=5x7&k=1-3").json() == []
+        assert api.get(f"designs/{found['id']}/export?format=json").json()[0]["array"] == found["array"]
+        assert "until the server stops" in api.get(f"{address}/designs/{found['id']}").text
+        sites = api.post("plan", json={"field": ["5x7", "7x5"], "k": 2, "first_plot": [101, 201]}).json()
+        assert [site["rows"] for site in sites["sites"]] == [5, 7]
+        assert {plot["plot"] for plot in sites["plots"]} == {*range(101, 136), *range(201, 236)}
     assert Path(sqlite_db).read_bytes() == before
 
 

@@ -69,7 +69,11 @@ class _Map:
     def _draw(self, rows: list[int], columns: list[int], part: str) -> Figure:
         plan, keys = self.plan, self._keys()
         field_width, field_height = len(columns) * self.plot_width, len(rows) * self.plot_height
-        width = max(field_width + 2 * _MARGIN, 7.6)
+        shape = f"{len(self.site.row_numbers)} rows by {len(self.site.column_numbers)} columns"
+        numbered = f", numbered {plan.numbering}" if plan.numbering else ""
+        about = f"{origin_of(plan, self.site)} {shape}{numbered}.".strip()
+        title = f"Trial {plan.trial}, site {self.site.name}{part}"
+        width = max(field_width, 6.5, 0.058 * len(about), 0.125 * len(title)) + 2 * _MARGIN
         across = max(1, int((width - _MARGIN) / (0.65 + 0.08 * max(len(str(key.get_label())) for key in keys))))
         foot = 0.55 + _LEGEND_LINE * ceil(len(keys) / across)
         height, left = field_height + _HEAD + foot, _MARGIN / width
@@ -78,10 +82,7 @@ class _Map:
         self._draw_plots(
             figure.add_axes((left, foot / height, field_width / width, field_height / height)), rows, columns
         )
-        shape = f"{len(self.site.row_numbers)} rows by {len(self.site.column_numbers)} columns"
-        numbered = f", numbered {plan.numbering}" if plan.numbering else ""
-        about = f"{origin_of(plan, self.site)} {shape}{numbered}.".strip()
-        figure.text(left, 1 - 0.35 / height, f"Trial {plan.trial}, site {self.site.name}{part}", size=13, weight="bold")
+        figure.text(left, 1 - 0.35 / height, title, size=13, weight="bold")
         figure.text(left, 1 - 0.58 / height, about, size=7.5)
         tight: dict[str, Any] = {"frameon": False, "borderpad": 0, "borderaxespad": 0, "handletextpad": 0.3}
         figure.legend(
