@@ -1,6 +1,7 @@
 """What a plan's notes say of wasted plots and of too few controls, with a request that would do better."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from catalogue.designs.field import MAX_FIELD_CONTROLS, MAX_FIELD_PLOTS, FieldSize
 from catalogue.designs.sizes import Window
