@@ -21,7 +21,7 @@ def private_folder() -> str:
 
 
 def house_matplotlib() -> None:
-    """Or in each process it would warn, and list the fonts again. igraph imports it, so a search does too."""
+    """Or in each process it would warn, and list the fonts again."""
     if not os.access(os.path.expanduser("~"), os.W_OK):
         with suppress(OSError):
             os.environ.setdefault("MPLCONFIGDIR", f"{private_folder()}/matplotlib")

@@ -2,19 +2,23 @@
 
 import hashlib
 from dataclasses import dataclass
+from importlib.metadata import version
 from math import factorial, prod
+from typing import Any
 
-import igraph
 import numpy as np
 from numpy.typing import NDArray
 
 from catalogue.designs.auxiliary import AuxiliaryDesign
+from catalogue.designs.bliss import graph_class
 from catalogue.designs.field import FieldDesign
 
+Graph: Any = graph_class()
+
 #: Canonical labellings may change between versions, so canonical forms are comparable only under one method.
-METHOD = f"bliss-flm-bits/igraph-{igraph.__version__}"
+METHOD = f"bliss-flm-bits/igraph-{version('igraph')}"
 # igraph 1.0 inverted the meaning of its permutations: now each entry is the old vertex that takes that place.
-_LISTS_OLD_VERTICES = igraph.Graph(3, [(0, 1)]).permute_vertices([1, 2, 0]).degree(1) == 0
+_LISTS_OLD_VERTICES = Graph(3, [(0, 1)]).permute_vertices([1, 2, 0]).degree(1) == 0
 
 
 @dataclass(frozen=True)
@@ -28,9 +32,6 @@ class Classification:
 def canonical_form(design: AuxiliaryDesign) -> str:
     """A digest that two designs of one size share exactly when they are isomorphic."""
     return _IncidenceGraph(design).digest()
-
-
-certificate = canonical_form
 
 
 def classify(design: AuxiliaryDesign) -> Classification:
@@ -52,7 +53,7 @@ def classify_field(design: FieldDesign) -> Classification:
     else:  # a vertex for each plot joins its row, its column and its control
         edges = np.column_stack([np.concatenate(ends), np.tile(len(colours) + np.arange(len(row)), 3)])
         colours += [0] * len(row)
-    graph = igraph.Graph(len(colours), edges.tolist())
+    graph = Graph(len(colours), edges.tolist())
 
     place = _canonical_order(graph, colours).argsort()
     rows, columns = place[:first_column].argsort(), place[first_column:first_control].argsort()
@@ -72,7 +73,7 @@ class _IncidenceGraph:
         if 2 * design.k > t:
             self.adjacency[:t, t:] ^= True  # the complement has the same isomorphisms and fewer edges
         treatments, blocks = self.adjacency.nonzero()
-        self.graph = igraph.Graph(2 * t, list(zip(treatments.tolist(), blocks.tolist(), strict=True)))
+        self.graph = Graph(2 * t, list(zip(treatments.tolist(), blocks.tolist(), strict=True)))
         self.colours = [0] * t + [1] * t
 
     def digest(self) -> str:
@@ -80,7 +81,7 @@ class _IncidenceGraph:
         return _digest(np.packbits(self.adjacency[order].take(order, axis=1)).tobytes())
 
 
-def _canonical_order(graph: igraph.Graph, colours: list[int]) -> NDArray[np.int64]:
+def _canonical_order(graph: Graph, colours: list[int]) -> NDArray[np.int64]:
     order = np.array(graph.canonical_permutation(sh="flm", color=colours))
     return order if _LISTS_OLD_VERTICES else order.argsort()
 

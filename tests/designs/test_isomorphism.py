@@ -1,9 +1,14 @@
+import os
+import subprocess
+import sys
 from itertools import permutations
 
+import pytest
 from hypothesis import given
 
 from catalogue import AuxiliaryDesign
 from catalogue.designs import cyclic
+from catalogue.designs.bliss import CORE_ONLY
 from catalogue.designs.exact import exact_a_abd
 from catalogue.designs.isomorphism import canonical_form, classify
 from catalogue.search.square.enumeration import cyclic_classes
@@ -32,3 +37,15 @@ def test_equal_a_is_not_enough_and_nor_are_multipliers():
 
 def test_the_fano_plane_has_168_automorphisms():
     assert classify(AuxiliaryDesign.from_initial_block(7, [1, 2, 4])).automorphisms == 168
+
+
+@pytest.mark.parametrize("environment", [{}, CORE_ONLY])
+def test_igraphs_core_classifies_alike_without_matplotlib(environment):
+    script = """
+import sys
+from catalogue import AuxiliaryDesign
+from catalogue.designs.isomorphism import classify
+print(classify(AuxiliaryDesign.from_spacings([1, 2, 4])), "matplotlib" in sys.modules)
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True, env=os.environ | environment)
+    assert printed == f"{classify(AuxiliaryDesign.from_spacings([1, 2, 4]))} {not environment}\n"

@@ -9,7 +9,7 @@ from hypothesis import given
 
 from catalogue import AuxiliaryDesign, InvalidFile, LimitExceeded
 from catalogue.designs.draws import Draws
-from catalogue.designs.isomorphism import certificate
+from catalogue.designs.isomorphism import canonical_form
 from catalogue.formats.designs.files import read_designs
 from tests.support import DATA, designs, random_design, relabelled, seeds
 
@@ -119,8 +119,8 @@ def test_xml_that_gap_wrote_in_either_version():
     text = (DATA / "from-gap.xml").read_text()
     for version in (text, text.replace("<designs>", "").replace("</designs>", "")):
         plane, cyclic, affine = read_designs(version.encode())
-        assert certificate(plane.design) == certificate(AuxiliaryDesign.from_initial_block(13, [1, 2, 4, 10]))
-        assert certificate(cyclic.design) == certificate(AuxiliaryDesign.from_spacings([1, 2, 5]))
+        assert canonical_form(plane.design) == canonical_form(AuxiliaryDesign.from_initial_block(13, [1, 2, 4, 10]))
+        assert canonical_form(cyclic.design) == canonical_form(AuxiliaryDesign.from_spacings([1, 2, 5]))
         assert "12 blocks on 9 treatments" in affine.error
 
 

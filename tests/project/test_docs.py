@@ -15,6 +15,12 @@ from tests.support import ROOT, served
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+@pytest.fixture(autouse=True)
+def _short_first_answers(monkeypatch):
+    """The examples must run. How good their designs are is for other tests."""
+    monkeypatch.setattr("catalogue.search.rectangular.portfolio.first_work", lambda size: 12)
+
+
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 

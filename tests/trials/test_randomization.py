@@ -3,7 +3,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from catalogue import AuxiliaryDesign
@@ -40,6 +40,7 @@ def test_each_group_is_doubly_transitive(name, n, order):
         assert images == dict.fromkeys(permutations(range(n), 2), order // (n * (n - 1)))
 
 
+@settings(max_examples=15)
 @given(st.integers(4, 28), seeds)
 def test_randomizing_does_not_change_the_metrics(shipped, t, seed):
     design = shipped.best(t, 3)

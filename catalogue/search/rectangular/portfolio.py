@@ -48,10 +48,12 @@ def _effort(size: FieldSize, cycle: list[tuple[str, int]], number: int) -> int:
 
 
 def first_work(size: FieldSize) -> int:
-    """The attempts of a first answer: about two seconds of one core, twice that from 10,000 plots, and less if tiny."""
-    size, cycle = size.wide, _cycle(size.wide)
-    left = SECOND * min(max(size.plots, 5000), 10_000) // 2500 * min(size.control_plots, 30) ** 3 // 30**3
-    work = 0
+    """The attempts of a first answer. Middling fields get most, as tiny and large ones soon have little to gain."""
+    size, cycle, work = size.wide, _cycle(size.wide), 0
+    if size.plots <= 1000:
+        left = 12 * SECOND // 5 * min(size.control_plots, 30) ** 3 // 30**3
+    else:
+        left = SECOND * min(max(size.plots, 2500), 10_000) // 2500
     while left > 0:
         left -= _effort(size, cycle, work) + 100_000
         work += 1
