@@ -140,3 +140,15 @@ def test_a_search_that_meets_the_bound_stops():
 def test_a_few_attempts_match_blocksdesign(size):
     found = search_field(size, seed=1, work=4, workers=1)
     assert exact_metrics(found.design).a_tt <= float(reference()[size]["blocksdesign_a_tt"])
+
+
+def test_a_shipped_seed_and_work_give_the_design_again(shipped, catalogue):
+    quick = [record for record in shipped.fields() if 1 < record.sources[0].work < 25]
+    assert len(quick) >= 4
+    for record in quick[:6]:
+        size, source = record.size, record.sources[0]
+        asked = {"k": size.k, "control_plots": size.control_plots, "variance_ratio": size.variance_ratio}
+        again = catalogue.search(
+            field=f"{size.rows}x{size.columns}", seed=source.seed, work=source.work, fresh=True, **asked
+        )
+        assert again.id == record.id

@@ -51,7 +51,7 @@ def first_work(size: FieldSize) -> int:
     """The attempts of a first answer. Middling fields get most, as tiny and large ones soon have little to gain."""
     size, cycle, work = size.wide, _cycle(size.wide), 0
     if size.plots <= 1000:
-        left = 12 * SECOND // 5 * min(size.control_plots, 30) ** 3 // 30**3
+        left = 2 * SECOND * min(size.control_plots, 30) ** 3 // 30**3
     else:
         left = SECOND * min(max(size.plots, 2500), 10_000) // 2500
     while left > 0:
