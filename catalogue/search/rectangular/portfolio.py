@@ -50,7 +50,7 @@ def _effort(size: FieldSize, cycle: list[tuple[str, int]], number: int) -> int:
 def first_work(size: FieldSize) -> int:
     """The attempts of a first answer. Middling fields get most, as tiny and large ones soon have little to gain."""
     size, cycle, work = size.wide, _cycle(size.wide), 0
-    if size.plots <= 1000:
+    if size.plots <= 1000 and size.columns <= 100:
         left = 2 * SECOND * min(size.control_plots, 30) ** 3 // 30**3
     else:
         left = SECOND * min(max(size.plots, 2500), 10_000) // 2500
