@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 
 from catalogue import Catalogue
 from catalogue.cli.entry import run
-from tests.support import Postgres
+from tests.postgres import Postgres
 
 settings.register_profile(
     "seeded", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -40,7 +40,7 @@ def shipped(seeded_file):
 
 
 @pytest.fixture(scope="session")
-def postgres(tmp_path_factory):
+def postgres():
     with Postgres() as server:
         yield server
 

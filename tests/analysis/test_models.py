@@ -13,7 +13,7 @@ from catalogue.analysis import dissection, optimizer, predictions
 from catalogue.analysis.criterion import Criterion
 from catalogue.analysis.models import field_equations, fit_field
 from tests.analysis.dense import Dense, analysed, field, indicators, keeping, untidy
-from tests.support import program
+from tests.support import leave_out, program
 
 FIELDS = {
     "square": field,
@@ -142,7 +142,7 @@ show(c(unlist(VarCorr(mixed))[c("entry", "row", "column")], sigma(mixed)^2))
 def test_fixed_agrees_with_rs_lm_and_mixed_with_lme4():
     rscript, data = program("Rscript"), untidy()
     if subprocess.run([rscript, "-e", "find.package('lme4')"], capture_output=True).returncode:
-        pytest.skip("R lacks lme4")
+        leave_out("R's lme4")
     lines = ~data.is_control
     rows = zip(data.values, data.entry, lines[data.entry].astype(int), data.row, data.column, strict=True)
     table = "".join(" ".join(map(str, row)) + "\n" for row in rows)

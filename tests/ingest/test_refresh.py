@@ -103,8 +103,7 @@ def test_a_full_disk_stops_it_with_a_message(sqlite_db):
 def test_it_waits_out_a_restart_of_postgres(postgres, postgres_db):
     with command(postgres_db, f"refresh --seconds 50 --workers 1 {OPEN_SIZES}") as process:
         wait_for(lambda: units_done(postgres_db))
-        postgres.server.stop()
-        postgres.server.start()
+        postgres.restart()
         done = units_done(postgres_db)
         wait_for(lambda: units_done(postgres_db) > done + 1)
         process.terminate()

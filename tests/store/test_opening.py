@@ -99,5 +99,5 @@ def test_a_reader_sees_a_new_record_at_once(db, either):
 
 def test_a_server_whose_database_has_no_encoding(postgres):
     postgres.execute("CREATE DATABASE bare TEMPLATE template0 ENCODING 'SQL_ASCII' LC_COLLATE 'C' LC_CTYPE 'C'")
-    with Catalogue(postgres.server.get_uri(database="bare")) as catalogue:
+    with Catalogue(postgres.url("bare")) as catalogue:
         assert catalogue.runs() == []

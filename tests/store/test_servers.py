@@ -1,6 +1,5 @@
 """PostgreSQL as people deploy it: behind PgBouncer, beside extensions, and shared by schemas."""
 
-import os
 import socket
 import subprocess
 from contextlib import ExitStack, closing, contextmanager
@@ -13,6 +12,7 @@ from catalogue import CannotBeMet, Catalogue, InvalidRequest, StoreError
 from catalogue.store.database import Database
 from catalogue.store.locks import RefreshLock
 from tests.ingest.releases import ship_only
+from tests.postgres import SERVER_USER
 from tests.store.test_schema import OWN_DESIGN, stored_with
 from tests.support import program, running, wait_for
 
@@ -44,8 +44,7 @@ def pooled(db, folder, mode="transaction", size=2):
         f"pool_mode = {mode}\ndefault_pool_size = {size}\nserver_round_robin = 1\n"
         f"query_wait_timeout = {1 if size == 1 else 60}\n"
     )
-    # It will not run as root, and the user that owns the server can reach its socket.
-    user = ["--user", "pgserver"] * (os.geteuid() == 0)
+    user = ["--user", SERVER_USER] if SERVER_USER else []
     arguments = [program("pgbouncer", "/usr/sbin/pgbouncer"), "--quiet", *user, folder / "pgbouncer.ini"]
     with subprocess.Popen(arguments) as process:
         try:
