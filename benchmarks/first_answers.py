@@ -9,9 +9,11 @@ from catalogue import Catalogue
 REQUESTS = (
     (60, 4, "auto"),
     (100, 3, "autox8"),
+    (100, 6, "auto"),
     (150, 2, "auto"),
     (160, 3, "4xauto"),
     (200, 5, "auto"),
+    (200, 6, "auto"),
     (250, 3, "autox10"),
     (300, 4, "autox12"),
     (400, 6, "auto"),

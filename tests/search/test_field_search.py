@@ -1,6 +1,7 @@
 """The search for field designs. Each kernel keeps its score by updates, so it is held to plain linear algebra."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -13,9 +14,11 @@ from catalogue.designs.field import VARIANCE_RATIOS, FieldDesign, FieldSize
 from catalogue.designs.field_bounds import field_bound
 from catalogue.designs.field_exact import exact_metrics
 from catalogue.search.rectangular import starts
+from catalogue.search.rectangular.kernels.sharing import tabu
 from catalogue.search.rectangular.methods import Problem
 from catalogue.search.rectangular.portfolio import search_field
 from catalogue.search.rectangular.quotients import symmetric_design
+from catalogue.search.rectangular.sharing import pattern_matrices, shared_anew
 from catalogue.search.rectangular.symmetries import groups_for, random_symmetry
 from catalogue.search.rectangular.walking import Walk
 from tests.designs.test_field_bounds import least_a_tt
@@ -70,6 +73,43 @@ def test_a_hot_walk_keeps_a_true_score_and_true_lists_of_plots(size, seed):
     assert before >= walk.a_tt == pytest.approx(plain_a_tt(walk.cells, size.variance_ratio), rel=1e-7)
     for level, (start, count) in enumerate(zip(walk.starts, walk.counts, strict=True)):
         assert sorted(walk.members[start : start + count]) == list(np.nonzero(walk.plots == level)[0])
+
+
+def connected_start(size, seed):
+    draws = Draws(seed)
+    walk = Problem(size).walk(starts.random_design(size, draws), draws)
+    assume(walk and size.k > 1)
+    return walk.cells
+
+
+def with_labels(cells, controls):
+    cells = cells.copy()
+    cells[cells > 0] = np.add(controls, 1)
+    return cells
+
+
+@given(field_sizes(), seeds)
+def test_tabu_search_keeps_the_spread_and_a_true_score(size, seed):
+    cells = connected_start(size, seed)
+    matrices, controls = pattern_matrices(size, cells > 0), cells[cells > 0].astype(np.int64) - 1
+    before, after = (tabu(*matrices, controls, size.k, steps, 3, seed) for steps in (1, 200))
+    shared = with_labels(cells, controls)
+    assert_of_size(shared, size)
+    gain = plain_a_tt(cells, size.variance_ratio) - plain_a_tt(shared, size.variance_ratio)
+    assert 0 <= 2 * (before - after) / (size.test_lines - 1) == pytest.approx(gain, abs=1e-7)
+
+
+@pytest.mark.parametrize("size", [FieldSize(4, 5, 2, 11), FieldSize(4, 5, 3, 7, 2.0), FieldSize(3, 6, 2, 10)], ids=str)
+def test_tabu_search_finds_the_best_sharing_of_a_small_pattern(size):
+    draws = Draws(1)
+    cells = Problem(size).walk(starts.random_design(size, draws), draws).cells
+    n, k = size.control_plots, size.k
+    even = (labels for labels in product(range(k), repeat=n) if np.ptp(np.bincount(labels, minlength=k)) <= 1)
+    scored = {plain_a_tt(each, size.variance_ratio): each for each in (with_labels(cells, labels) for labels in even)}
+    worst = max(set(scored) - {np.inf})
+    assert worst > 1.001 * min(scored)
+    found = shared_anew(size, scored[worst], 300, draws)
+    assert plain_a_tt(found, size.variance_ratio) == pytest.approx(min(scored), rel=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from catalogue.designs.draws import Draws
 from catalogue.designs.field import VARIANCE_RATIOS, FieldSize
 from catalogue.search.rectangular import starts
 from catalogue.search.rectangular.quotients import symmetric_design
+from catalogue.search.rectangular.sharing import shared_anew, step_cost
 from catalogue.search.rectangular.starts import Source
 from catalogue.search.rectangular.symmetries import Symmetry
 from catalogue.search.rectangular.walking import ALL_MOVES, CONTROL_MOVES, Cells, Walk, update_cost
@@ -21,6 +22,7 @@ from catalogue.search.rectangular.walking import ALL_MOVES, CONTROL_MOVES, Cells
 SECOND = 125_000_000  # of one core, roughly, in effort
 _STAGES = 12
 _COOLING = 0.95
+_LEAST_STEPS = 2  # of tabu search for each control plot, or else annealing does better
 _PREFIX = "exchange search from "
 
 
@@ -105,11 +107,15 @@ def free_attempt(problem: Problem, heat: float, effort: int, draws: Draws) -> Ou
 def controls_attempt(
     problem: Problem, cells: Cells, origin: str, heat: float, effort: int, draws: Draws
 ) -> Outcome | None:
-    """Anneal the controls within a design's pattern of control plots, and then polish the whole."""
+    """Move the controls within a design's pattern of control plots, and then polish the whole."""
     walk = problem.walk(cells, draws)
     if walk is None:
         return None
-    if problem.size.k > 1:
+    size, steps = problem.size, 15 * effort // 16 // step_cost(problem.size)
+    if size.k > 1 and steps >= _LEAST_STEPS * size.control_plots:
+        walk = Walk(size, shared_anew(size, walk.cells, steps, draws))
+        heat, effort = 0.3 * heat, effort // 16
+    elif size.k > 1:
         walk.use(CONTROL_MOVES)
         problem.anneal(walk, heat, 3 * effort // 4, draws)
         walk.use(ALL_MOVES)

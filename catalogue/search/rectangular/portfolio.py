@@ -34,10 +34,11 @@ def square_starts(size: FieldSize) -> list[Size]:
 
 def _cycle(size: FieldSize) -> list[tuple[str, int]]:
     """The methods in their turns, each with its share of effort."""
-    cycle = [("staged", 4), ("part", 2), ("free", 4), ("polish", 4), ("staged", 4), ("controls", 2)]
+    cycle = [("staged", 4), ("part", 2), ("controls", 4), ("staged", 4)]
+    cycle += [("free", 2), ("polish", 2), ("staged", 4), ("controls", 4)]
     if not groups_for(size):
         return cycle
-    return [turn for plain in cycle for turn in (plain, ("explore", 1), ("explore", 1), ("exploit", 2))]
+    return [turn for plain in cycle for turn in (plain, ("explore", 1), ("exploit", 2))]
 
 
 def _effort(size: FieldSize, cycle: list[tuple[str, int]], number: int) -> int:
@@ -112,6 +113,7 @@ def compile_kernels() -> None:
     """Load the kernels, compiling them on first use, so that a search's time goes on searching."""
     problem = Problem(FieldSize(3, 6, 2, 12))
     methods.part_attempt(problem, Source("", lambda: np.ones((3, 6), dtype=np.int16)), 0.1, 0, Draws())
+    methods.staged_attempt(problem, 0.1, 50_000, Draws())
     symmetry = Symmetry((3,), ((4, (0,)), (2, (0,)), (2, (0,)), *[(6, (0, 1, 2))] * 2))
     methods.symmetric_attempt(problem, symmetry, 0.1, 10_000, Draws())
 
