@@ -52,13 +52,13 @@ def first_work(size: FieldSize) -> int:
     """The attempts of a first answer. Middling fields get most, as tiny and large ones soon have little to gain."""
     size, cycle, work = size.wide, _cycle(size.wide), 0
     if size.plots <= 1000 and size.columns <= 100:
-        left = 2 * SECOND * min(size.control_plots, 30) ** 3 // 30**3
+        left, fewest = 2 * SECOND * min(size.control_plots, 30) ** 3 // 30**3, len(cycle)
     else:
-        left = SECOND * min(max(size.plots, 2500), 10_000) // 2500
-    while left > 0:
+        left, fewest = SECOND * min(max(size.plots, 2500), 10_000) // 2500, 2
+    while left > 0 or work < fewest:
         left -= _effort(size, cycle, work) + 100_000
         work += 1
-    return max(work, len(cycle))
+    return work
 
 
 class _Planner(Planner[Outcome, Symmetry]):
