@@ -29,7 +29,7 @@ class Postgres:
         self.folder = Path(tempfile.mkdtemp(prefix="pg"))
         if SERVER_USER:
             shutil.chown(self.folder, SERVER_USER)
-        self._control("init", "-o", "--username=postgres --auth=trust --encoding=UTF8 --no-sync")
+        self._control("init", "-o", "--username=postgres --auth=trust --encoding=UTF8 --no-locale --no-sync")
         self.start()
         return self
 
