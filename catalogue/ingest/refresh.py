@@ -36,6 +36,7 @@ T = TypeVar("T")
 _GRACE_SECONDS = 3  # past the budget, for units that are nearly done
 _SHORTEST_SEARCH = 0.25
 _LONGEST_SEARCH = 30
+_ENUMERATION_SECONDS = 0.25  # of a unit, on average
 _STEPS = 100_000  # of progress: fine enough to show the pace in the first second
 _MOST_FAILURES = 50  # in a row, after which the fault is taken to be everywhere
 
@@ -94,6 +95,8 @@ def _is_proven(connection: Connection, size: AnySize) -> bool:
 class _Task:
     unit: Unit
     size: AnySize
+    #: About how long it will run.
+    seconds: float
     enumeration: Enumeration | None = None
 
 
@@ -150,13 +153,15 @@ class _Run:
             self.fail("the refresh", RuntimeError("the scheduler has no workers, or does not answer"))
 
     def _tasks(self) -> Iterator[_Task]:
-        """Field sizes and square sizes take turns, so that the few are not lost among the many."""
-        kinds = [self._field_tasks(), self._square_tasks()]
-        while kinds:
-            kind = kinds.pop(0)
+        """Field sizes and square sizes share the time equally, so that the few are not lost among the many."""
+        given = {self._field_tasks(): 0.0, self._square_tasks(): 0.0}
+        while given:
+            kind = min(given, key=given.__getitem__)
             if task := next(kind, None):
-                kinds.append(kind)
+                given[kind] += task.seconds
                 yield task
+            else:
+                del given[kind]
 
     def _field_tasks(self) -> Iterator[_Task]:
         queue = self._read(partial(field_priorities, wanted=self.options.wants_field))
@@ -164,16 +169,16 @@ class _Run:
             from catalogue.ingest import field_units
 
             starts = self._read(partial(field_units.starts_for, size=size, with_record=True))
-            yield _Task(field_units.search_unit(size, seed, starts, seconds), size)
+            yield _Task(field_units.search_unit(size, seed, starts, seconds), size, seconds)
 
     def _square_tasks(self) -> Iterator[_Task]:
         only = self.options.sizes
         wanted = {size: "all" for size in enumerated_sizes() if only is None or size in only}
         for size in self._patiently(lambda: lacking(self.database, wanted)):
             job = self._patiently(partial(Enumeration, self.database, *size, "all"))
-            yield from (_Task(unit, size, job) for unit in job.units)
+            yield from (_Task(unit, size, _ENUMERATION_SECONDS, job) for unit in job.units)
         for (t, k), seed, seconds in self._searches(self._read(partial(square_priorities, only=only))):
-            yield _Task(units.search_unit(t, k, seed, seconds), (t, k))
+            yield _Task(units.search_unit(t, k, seed, seconds), (t, k), seconds)
 
     def _searches(self, queue: Priorities[Any]) -> Iterator[tuple[Any, int, float]]:
         self.queues.append(queue)

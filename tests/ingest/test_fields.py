@@ -245,10 +245,17 @@ def test_a_refresh_improves_the_fields_asked_for_and_reports_them(catalogue, cli
 def test_fields_take_every_other_turn_and_one_that_was_asked_for_goes_first(catalogue, tmp_path):
     catalogue.import_files(layout_file(tmp_path, POOR))
     change(catalogue.location, "UPDATE field_sizes SET checked_seconds = 30")  # a large field's first answer
-    run = _Run(catalogue._database, RefreshOptions(10, 1), None, float("inf"), Event())
+    run = _Run(catalogue._database, RefreshOptions(10, 1, sizes=[(33, 4), (34, 4)]), None, float("inf"), Event())
     sizes = [task.size for task in islice(run._tasks(), 6)]
     assert sizes[::2] == [TALL.wide] * 3
     assert not any(isinstance(size, FieldSize) for size in sizes[1::2])
+
+
+def test_short_units_of_enumeration_do_not_each_wait_for_a_long_field_search(catalogue):
+    run = _Run(catalogue._database, RefreshOptions(3600, 1), None, float("inf"), Event())
+    first, *rest = islice(run._tasks(), 8)
+    assert (type(first.size), first.seconds) == (FieldSize, 30)
+    assert all(task.enumeration for task in rest)
 
 
 def test_verify_says_when_nothing_matches(cli):
