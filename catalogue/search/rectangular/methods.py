@@ -22,7 +22,7 @@ from catalogue.search.rectangular.walking import ALL_MOVES, CONTROL_MOVES, Cells
 SECOND = 125_000_000  # of one core, roughly, in effort
 _STAGES = 12
 _COOLING = 0.95
-_LEAST_STEPS = 2  # of tabu search for each control plot, or else annealing does better
+_LEAST_STEPS = 2  # of tabu search for each control plot; with fewer, the controls are annealed
 _PREFIX = "exchange search from "
 
 

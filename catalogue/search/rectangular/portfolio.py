@@ -112,8 +112,7 @@ def _favourite(ranked: list[T], draws: Draws) -> T:
 def compile_kernels() -> None:
     """Load the kernels, compiling them on first use, so that a search's time goes on searching."""
     problem = Problem(FieldSize(3, 6, 2, 12))
-    methods.part_attempt(problem, Source("", lambda: np.ones((3, 6), dtype=np.int16)), 0.1, 0, Draws())
-    methods.staged_attempt(problem, 0.1, 50_000, Draws())
+    methods.part_attempt(problem, Source("", lambda: np.ones((3, 6), dtype=np.int16)), 0.1, 50_000, Draws())
     symmetry = Symmetry((3,), ((4, (0,)), (2, (0,)), (2, (0,)), *[(6, (0, 1, 2))] * 2))
     methods.symmetric_attempt(problem, symmetry, 0.1, 10_000, Draws())
 

@@ -56,11 +56,52 @@ def _exact_change(v: NDArray, q: NDArray, a: int, b: int, u: NDArray, w: NDArray
     return (uvu * dqd + dvd * (uqu - 2 * uvw) + 2 * cross * (dvw - dqu)) / ratio if ratio > _LEAST_RATIO else np.inf
 
 
+@helper
+def _best_move(
+    members: NDArray,
+    counts: NDArray,
+    slope: NDArray,
+    zr: NDArray,
+    zt: NDArray,
+    r_pair: NDArray,
+    t_pair: NDArray,
+    v: NDArray,
+    q: NDArray,
+) -> tuple[np.int64, np.int64, int]:
+    """The plot that leaves, or -1 if none may, the plot that comes back, and the control that the first goes to.
+
+    `slope[b, i]` is the first-order cost of giving plot i control b, or inf while that is barred.
+    """
+    k = len(counts)
+    u, w = np.empty(k), np.empty(k)
+    least, leaving, returning, to = np.inf, np.int64(-1), np.int64(-1), -1
+    for a in range(k):
+        for b in range(k):
+            dvd, dqd = v[a, a] + v[b, b] - 2 * v[a, b], q[a, a] + q[b, b] - 2 * q[a, b]
+            for first in range(counts[a] if a < b or counts[a] > counts[b] else 0):
+                one = members[a, first]
+                if slope[b, one] == np.inf:
+                    continue
+                for second in range(-(counts[a] > counts[b]), counts[b] if a < b else 0):
+                    two, back = (one, 0.0) if second < 0 else (members[b, second], 1.0)
+                    rr, tt = r_pair[one, two], t_pair[one, two]
+                    # The change to first order in those of C and B rules out all but a dozen moves or so.
+                    if slope[b, one] + (slope[a, two] if back else 0.0) + tt * dvd - rr * dqd < least:
+                        for x in range(k):
+                            half = ((x == b) - (x == a)) / 2
+                            u[x] = zr[x, one] - back * zr[x, two] + half * rr
+                            w[x] = zt[x, one] - back * zt[x, two] + half * tt
+                        change = _exact_change(v, q, a, b, u, w)
+                        if change < least and abs(change) > _NOISE:
+                            least, leaving, returning, to = change, np.int64(one), np.int64(two), b
+    return leaving, returning, to
+
+
 @kernel
 def tabu(r: NDArray, t: NDArray, best: NDArray, k: int, steps: int, tenure: int, seed: int) -> float:
     """Improve `best`, each plot's control, in place, and return its score. It must give a connected design.
 
-    Each step makes the best move that is allowed. A plot may not go back to a control for up to `tenure` steps.
+    Each step makes the best move that it finds. A plot may not go back to a control for up to `tenure` steps.
     """
     np.random.seed(seed)
     n, lowest = len(best), np.inf
@@ -68,7 +109,7 @@ def tabu(r: NDArray, t: NDArray, best: NDArray, k: int, steps: int, tenure: int,
     members, barred = np.empty((k, n), np.uint64), np.empty((k, n), np.int64)
     zr, zt, slope, other = np.empty((k, n)), np.empty((k, n)), np.empty((k, n)), np.empty((k, n))
     r_pair, t_pair = np.empty((n, n)), np.empty((n, n))
-    v, q, vb, u, w = np.empty((k, k)), np.empty((k, k)), np.empty((k, k)), np.empty(k), np.empty(k)
+    v, q, vb = np.empty((k, k)), np.empty((k, k)), np.empty((k, k))
     for i in range(n):
         now[i] = best[i]
         for a in range(k):
@@ -110,27 +151,7 @@ def tabu(r: NDArray, t: NDArray, best: NDArray, k: int, steps: int, tenure: int,
             for a in range(k):
                 slope[a, i] = 2 * (slope[a, i] - other[a, i] - staying) if barred[a, i] <= step else np.inf
 
-        least, leaving, returning, to = np.inf, np.int64(-1), np.int64(-1), -1
-        for a in range(k):
-            for b in range(k):
-                dvd, dqd = v[a, a] + v[b, b] - 2 * v[a, b], q[a, a] + q[b, b] - 2 * q[a, b]
-                for first in range(counts[a] if a < b or counts[a] > counts[b] else 0):
-                    one = members[a, first]
-                    if slope[b, one] == np.inf:
-                        continue
-                    for second in range(-(counts[a] > counts[b]), counts[b] if a < b else 0):
-                        two, back = (one, 0.0) if second < 0 else (members[b, second], 1.0)
-                        rr, tt = r_pair[one, two], t_pair[one, two]
-                        # The change to first order in those of C and B rules out all but a dozen moves or so.
-                        if slope[b, one] + (slope[a, two] if back else 0.0) + tt * dvd - rr * dqd < least:
-                            for x in range(k):
-                                half = ((x == b) - (x == a)) / 2
-                                u[x] = zr[x, one] - back * zr[x, two] + half * rr
-                                w[x] = zt[x, one] - back * zt[x, two] + half * tt
-                            change = _exact_change(v, q, a, b, u, w)
-                            if change < least and abs(change) > _NOISE:
-                                least, leaving, returning, to = change, np.int64(one), np.int64(two), b
-
+        leaving, returning, to = _best_move(members, counts, slope, zr, zt, r_pair, t_pair, v, q)
         if leaving < 0:
             continue
         for plot, a, b in ((leaving, now[leaving], to), (returning, to, now[leaving])):
