@@ -91,17 +91,27 @@ def shuffled(array: np.ndarray, random: np.random.Generator) -> np.ndarray:
     return random.permutation(random.permutation(array), axis=1)
 
 
+def as_shown(entries: pd.DataFrame) -> pd.Series:
+    """Entries that are shown with one rank get one value, whatever the last digits of their estimates."""
+    return entries.groupby("rank")["estimate"].transform("first").reindex(entries.index)
+
+
+def correlation(estimates: pd.Series, truth: pd.Series) -> float:
+    """A tie of all the lines tells a breeder nothing, and scores 0."""
+    return float(estimates.corr(truth)) if estimates.nunique() > 1 else 0.0
+
+
 def accuracy(catalogue: Catalogue, books: list[Path], truth: pd.DataFrame, least: float | None) -> None:
     effects = truth.set_index(["file", "entry"])["truth"].sort_index()
     spats, scores = run_spats(books), defaultdict(list)
     for book in books:
         tables = {model: catalogue.analyse(book, "yield", model=model).entries.set_index("entry") for model in MODELS}
         lines = tables["spatial"].query("role == 'test'")
-        estimates = {"raw values": lines["raw"]} | {model: table["estimate"] for model, table in tables.items()}
+        estimates = {"raw values": lines["raw"]} | {model: as_shown(table) for model, table in tables.items()}
         if spats is not None:
             estimates["SpATS"] = spats[spats["file"] == book.name].set_index("entry")["estimate"]
         for method, values in estimates.items():
-            scores[method].append(float(values[lines.index].corr(effects[book.name])))
+            scores[method].append(correlation(values[lines.index], effects[book.name]))
     for method, found in scores.items():
         target = least if method == "spatial" else None
         report(f"Mean correlation with the truth, {method}", 100 * mean(found), "%", at_least=target)
