@@ -42,7 +42,7 @@ def _against(entries: list[Entry], name: str, column: str) -> str:
 def _gaps(entries: list[Entry]) -> str:
     gaps = [entry.best.optimality.gap_percent or 0 for entry in entries]
     return (
-        f"{sum(entry.is_proven for entry in entries)} are proven optimal. "
+        f"{sum(entry.is_proven for entry in entries)} are proven optimal among square arrays. "
         f"The gap in A_abd to a proven bound is at most {max(gaps):.2f}%, and {median(gaps):.3f}% at the median."
     )
 

@@ -66,7 +66,7 @@ def exhaustive(style: str, t: int, k: int) -> None:
     """Prove a small size's optimum with nauty's genbg."""
     catalogue = open_catalogue()
     _emit_added(style, catalogue.ingest_exhaustive(t, k))
-    note(f"Proven: no design with t={t}, k={k} is better than {catalogue.best(t, k).id}.")
+    note(f"Proven: no square array with t={t}, k={k} is better than {catalogue.best(t, k).id}.")
 
 
 @contextmanager

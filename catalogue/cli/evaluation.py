@@ -123,17 +123,19 @@ def _efficiency(comparison: Comparison, efficiency: float | None) -> str:
     size, best = comparison.size, number(comparison.best.a_tt)
     field = f"{size.rows} by {size.columns} with {counted(size.k, 'control')} on {size.control_plots:,} plots"
     if efficiency is None:
-        return f"The best design known for {field} links every row and column, and has A_tt {best}."
+        return f"The best evenly spread design known for {field} links every row and column, and has A_tt {best}."
     return (
-        f"{100 * efficiency:.2f}% of the best design known for {field}: A_tt {number(comparison.a_tt)} against "
-        f"{best}, with {size.model} rows and columns."
+        f"{100 * efficiency:.2f}% of the best evenly spread design known for {field}: "
+        f"A_tt {number(comparison.a_tt)} against {best}, with {size.model} rows and columns."
     )
 
 
 def _advice(site: Layout, size: FieldSize) -> str:
     efficiency = site.relative_efficiency
     if efficiency and efficiency > 1:
-        return "Keep it: it beats the best design known. `catalogue import` stores a grid of its controls."
+        return (
+            "Keep it: it beats the best evenly spread design known. `catalogue import` stores a grid of its controls."
+        )
     if efficiency and efficiency >= _WORTH_A_NEW_PLAN:
         gain = "no better places for the controls are known" if efficiency == 1 else "a new plan would gain under 1%"
         if 10 * site.fillers > site.plots:

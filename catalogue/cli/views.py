@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from catalogue.cli.printing import draw, labelled, number, table
+from catalogue.cli.printing import draw, labelled, note, number, table
 from catalogue.formats.maps.palette import control_colours, control_letter
 from catalogue.messages import counted, first_few
 from catalogue.query import descriptions
@@ -85,6 +85,7 @@ def fields(listed: Sequence[FieldRecord]) -> None:
         for r in listed
     )
     table(["field", "k", "ctrl plots", "lines", "ctrl %", "A_tt", "gap %", "model", "status", "id"], rows, (7, 8, 9))
+    note("Each gap and status is among the evenly spread designs of the size.")
 
 
 def _gap(percent: float | None) -> str:
@@ -101,6 +102,7 @@ def designs(listed: Sequence[Design]) -> None:
         for d in listed
     )
     table(["t", "k", "lines", "ctrl %", "A_tt", "A_abd", "gap %", "status", "id"], rows, (7, 8))
+    note("Each gap and status is among the square arrays of the size.")
 
 
 def classes(listed: Sequence[Design]) -> None:

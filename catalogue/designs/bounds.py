@@ -21,7 +21,7 @@ BOUND_NAMES = {
 
 @dataclass(frozen=True)
 class Bound:
-    """No design of the size lies under `value`: in A_abd for a square array, and in A_tt for a field design."""
+    """No square array of the size has A_abd under `value`, or no evenly spread field design has A_tt under it."""
 
     value: Fraction
     method: str

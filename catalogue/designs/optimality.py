@@ -41,5 +41,5 @@ def cyclic_status(value: Fraction | None, status: str, best_cyclic: Fraction | N
 
 
 def gap_percent(value: Fraction, floor: Fraction) -> float:
-    """How far a value lies above its bound, and so the most that any design could gain."""
+    """How far a value lies above its bound, and so the most that any design which the bound covers could gain."""
     return float(100 * (value / floor - 1))

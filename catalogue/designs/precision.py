@@ -6,6 +6,10 @@ from math import floor, sqrt
 
 from catalogue.messages import counted
 
+# The classes of designs that a bound covers. A layout outside its class may beat it: see docs/certificates.md.
+SQUARE_ARRAY = "square array"
+EVENLY_SPREAD = "evenly spread design"
+
 
 def how_precise(a_tt: float | None, error_df: int | None) -> str:
     if a_tt is None:
@@ -16,12 +20,12 @@ def how_precise(a_tt: float | None, error_df: int | None) -> str:
     )
 
 
-def how_near(gap_percent: float) -> str:
+def how_near(gap_percent: float, design_class: str) -> str:
     """The gap in A_tt is rounded up, as it is a promise."""
     if gap_percent == 0:
-        return "No design of this size is more precise."
+        return f"No {design_class} of this size is more precise."
     gap = Context(prec=2, rounding=ROUND_UP).create_decimal(f"{max(gap_percent, 0.001):.9g}")
-    return f"The design is within {gap:f}% of the best possible of its size."
+    return f"The design is within {gap:f}% of the best possible {design_class} of its size."
 
 
 def model_assumed(variance_ratio: float | None) -> str:

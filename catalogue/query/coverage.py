@@ -19,13 +19,13 @@ class Coverage:
         designs: The designs held.
         classes: Their isomorphism classes.
         sizes: The sizes with a design.
-        proven: Those whose best design is proven optimal.
+        proven: Those whose best design is proven optimal among square arrays.
         cyclic_proven: Those whose best cyclic design comes from a complete enumeration.
         cyclic_complete: Those with every cyclic class stored.
         search_seconds: The search spent on them, here and before they shipped.
         field_designs: The field designs held.
         field_sizes: The field sizes with a design. Each model counts, and a transpose does not.
-        field_proven: Those whose best design is proven optimal.
+        field_proven: Those whose best design is proven optimal among evenly spread designs.
     """
 
     designs: int

@@ -3,13 +3,11 @@
 from math import floor
 
 from catalogue.designs.bounds import BOUND_NAMES
-from catalogue.designs.precision import how_near, how_precise, model_assumed
+from catalogue.designs.precision import EVENLY_SPREAD, SQUARE_ARRAY, how_near, how_precise, model_assumed
 from catalogue.messages import counted
 from catalogue.query.fields import FieldRecord
 from catalogue.query.results import Design
 from catalogue.store.rows import Source
-
-STATUS_NAMES = {"proven": "proven optimal", "best_known": "best known", "dominated": "dominated"}
 
 AnyDesign = Design | FieldRecord
 
@@ -36,13 +34,26 @@ def precision(design: AnyDesign) -> str:
     return f"{text} {model_assumed(design.variance_ratio)}" if isinstance(design, FieldRecord) else text
 
 
+def design_class(design: AnyDesign) -> str:
+    """The class of designs that its status and its gap refer to."""
+    return SQUARE_ARRAY if isinstance(design, Design) else EVENLY_SPREAD
+
+
+def status_name(design: AnyDesign) -> str:
+    if design.optimality.status == "proven":
+        return f"proven optimal among {design_class(design)}s"
+    if design.optimality.status == "best_known":
+        return f"best known {design_class(design)}"
+    return "dominated"
+
+
 def how_good(design: AnyDesign) -> str:
     optimality = design.optimality
-    name = STATUS_NAMES[optimality.status].capitalize()
+    name = status_name(design).capitalize()
     if optimality.a_tt_gap_percent is None:
         return f"{name}. {optimality.reason}"
     better = f" {design.best_id} is more precise." if optimality.status == "dominated" else ""
-    return f"{name}. {how_near(optimality.a_tt_gap_percent)}{better}"
+    return f"{name}. {how_near(optimality.a_tt_gap_percent, design_class(design))}{better}"
 
 
 def metric_lines(design: AnyDesign) -> list[tuple[str, float | None, str]]:
@@ -69,7 +80,7 @@ def certificate(design: AnyDesign) -> str:
     standing = design.optimality
     if standing.status != "proven" and standing.gap_percent is not None:
         text += (
-            f" No design of this size has A_abd under {_down(standing.lower_bound)}: "
+            f" No square array of this size has A_abd under {_down(standing.lower_bound)}: "
             f"the gap is {standing.gap_percent:.3g}% in A_abd and {standing.a_tt_gap_percent:.3g}% in A_tt."
         )
     if standing.status != "proven" and standing.cyclic_status == "proven":

@@ -8,7 +8,7 @@ from typing import Any
 from catalogue.designs.field import FieldDesign, FieldSize
 from catalogue.designs.field_bounds import field_bound
 from catalogue.designs.optimality import judge
-from catalogue.designs.precision import how_near, model_assumed
+from catalogue.designs.precision import EVENLY_SPREAD, how_near, model_assumed
 from catalogue.query.results import meets_bound
 from catalogue.store.rows import Source
 from catalogue.store.shelves import Rank
@@ -22,7 +22,7 @@ class FieldOptimality:
         status: proven, best_known or dominated.
         reason: The same in plain words, with what a model of random rows and columns assumes.
         a_tt_lower_bound: No evenly spread design of the size has a lower A_tt.
-        a_tt_gap_percent: How far A_tt lies above that bound, and so the most that any design could gain.
+        a_tt_gap_percent: How far A_tt lies above that bound, and so the most that any such design could gain.
             None if the design is disconnected.
         bound_method: The bound's name in docs/certificates.md.
     """
@@ -49,7 +49,7 @@ class FieldRecord:
         a_cc: The same between two controls. None if there is only one.
         efficiency_factor: The harmonic mean of the canonical efficiency factors of all entries.
         a_tt_exact: A_tt as a fraction, which decides ties and proofs.
-        optimality: How near the best possible it is.
+        optimality: How near it is to the best possible evenly spread design of its size.
         relative_efficiency: The best A_tt held for the size, divided by this design's.
         best_id: The id of that best design, lying the same way.
         automorphisms: How many permutations of rows, columns and controls leave it as it is.
@@ -216,13 +216,14 @@ class FieldStanding:
         if a_tt is None or verdict.gap_percent is None:
             reason = verdict.reason
         elif verdict.status == "proven":
-            reason = f"{how_near(0)} Its A_tt equals the bound on evenly spread designs, in exact arithmetic."
+            reason = f"{how_near(0, EVENLY_SPREAD)} Its A_tt equals the bound, in exact arithmetic."
         elif record and verdict.status == "dominated":
             gain = float(100 * (1 - record[1] / a_tt))
             reason = f"{record[0]} compares test lines more precisely: its A_tt is {gain:.3g}% lower."
         else:
             least = floor(bound.value * 10**4) / 10**4
-            reason = f"{how_near(verdict.gap_percent)} No evenly spread design can have A_tt under {least:.4f}."
+            near = how_near(verdict.gap_percent, EVENLY_SPREAD)
+            reason = f"{near} No evenly spread design can have A_tt under {least:.4f}."
         if self.size.variance_ratio:
             reason += f" {model_assumed(self.size.variance_ratio)}"
         return FieldOptimality(verdict.status, reason, float(bound.value), verdict.gap_percent, bound.method)

@@ -173,4 +173,4 @@ def _on_the_square(design: Design, field: FieldDesign) -> Iterator[str]:
         yield f"{design.best_id} is a better design of this size."
     if field.rows < design.t and field.cells.size <= MAX_FIELD_PLOTS and design.k <= MAX_FIELD_CONTROLS:
         same = f"--field {field.rows}x{field.columns} --control-plots {field.control_plots}"
-        yield f"{same} searches every layout of this size, and not only the rows of a square array."
+        yield f"{same} searches the evenly spread designs of this size, and not only the rows of a square array."

@@ -18,13 +18,13 @@ LEAST_SEARCH = 0.2
 
 @dataclass(frozen=True)
 class Optimality:
-    """How a design stands among all binary equireplicate designs of its size.
+    """How a design stands among the square arrays of its size, which is all binary equireplicate auxiliary designs.
 
     Attributes:
         status: proven, best_known or dominated.
         reason: Why, in a sentence.
-        lower_bound: No design of the size has a lower A_abd.
-        gap_percent: How far A_abd lies above that bound, and so the most that any design could gain. None if the
+        lower_bound: No square array of the size has a lower A_abd.
+        gap_percent: How far A_abd lies above that bound, and so the most that any of them could gain. None if the
             design is disconnected.
         a_tt_lower_bound: The same bound, on A_tt.
         a_tt_gap_percent: The same gap, in A_tt.
@@ -74,7 +74,7 @@ class Design:
         a_tt: The same between two test lines. Lower is better.
         efficiency_factor: That of the auxiliary design.
         a_abd_exact: A_abd as a fraction, which decides ties and proofs.
-        optimality: How near the best possible it is.
+        optimality: How near it is to the best possible square array of its size.
         relative_efficiency: The best A_tt held for the size, divided by this design's.
         best_id: The id of that best design.
         automorphisms: How many permutations of treatments and blocks leave it as it is.

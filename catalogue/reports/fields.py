@@ -94,7 +94,8 @@ def gaps(records: Sequence[FieldRecord]) -> Iterator[str]:
         proven = sum(record.optimality.status == "proven" for record in group)
         yield (
             f"At {counted(len(group), 'field size')} with {model} rows and columns, the gap in A_tt to a proven bound "
-            f"is at most {max(found):.2f}%, and {median(found):.2f}% at the median. Proven optima: {proven or 'none'}."
+            f"on evenly spread designs is at most {max(found):.2f}%, and {median(found):.2f}% at the median. "
+            f"Proven optima in that class: {proven or 'none'}."
         )
 
 
@@ -147,8 +148,8 @@ def record_tables(records: Sequence[FieldRecord]) -> Iterator[Table]:
 def _records(records: Sequence[FieldRecord]) -> Iterator[str | Table | Chart]:
     yield (
         "A field and its transpose share one record. No evenly spread design of a size has A_tt under its bound, so "
-        "the gap is the most that could still be gained. Much of a gap may be slack in the bound. A design in bold "
-        "meets its bound in exact arithmetic, and is proven optimal."
+        "the gap is the most that such a design could still gain. Much of a gap may be slack in the bound. A design in "
+        "bold meets its bound in exact arithmetic, and is proven optimal among evenly spread designs."
     )
     if any(record.variance_ratio for record in records):
         yield (

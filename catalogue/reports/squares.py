@@ -86,9 +86,10 @@ def summary(entries: list[Entry]) -> Iterator[str]:
     )
     gaps = [entry.best.optimality.a_tt_gap_percent or 0 for entry in entries]
     proven = sum(entry.is_proven for entry in entries)
-    yield f"This report covers {counted(len(entries), 'square size')}. Proven optima: {proven}." + (
-        f" At the others, no design can lower A_tt by more than {max(gaps):.2f}%." if proven < len(entries) else ""
-    )
+    covered = f"This report covers {counted(len(entries), 'square size')}. Proven optima among square arrays: {proven}."
+    if proven < len(entries):
+        covered += f" At the others, no square array can lower A_tt by more than {max(gaps):.2f}%."
+    yield covered
     for series, name in (
         ("paper_table_4", "Bailey and Haines's table"),
         ("blocksdesign_500", "blocksdesign with 500 searches"),
@@ -207,10 +208,10 @@ def _members(design: Design) -> str:
 def _proofs(entries: list[Entry], matching: int) -> Iterator[str | Table | Chart]:
     yield (
         f"Sizes that match: {matching:,}. Sizes held: {len(entries):,}. "
-        f"No design of a size has A_abd under its bound, so "
+        "No square array of a size has A_abd under its bound, so "
         "the gap is the most that could still be gained. Much of a gap may be slack in the bound. A design in bold "
-        "meets its bound in exact arithmetic, and is proven optimal. The Cyclic column says how far the cyclic designs "
-        "of the size have been covered."
+        "meets its bound in exact arithmetic, and is proven optimal among square arrays. The Cyclic column says how "
+        "far the cyclic designs of the size have been covered."
     )
     yield Chart(
         "Gap between A_abd and its lower bound",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.field import FieldDesign
 from catalogue.designs.full_model import LayoutMetrics
-from catalogue.designs.precision import how_near, how_precise, model_assumed
+from catalogue.designs.precision import EVENLY_SPREAD, how_near, how_precise, model_assumed
 from catalogue.messages import counted
 from catalogue.trials.trial import Plot, Trial
 
@@ -29,6 +29,7 @@ class Site:
         design: The field design before it was randomized, or None likewise.
         variance_ratio: None if `metrics` take rows and columns as fixed. Else their variance, in plot variances.
         gap_percent: How far the design's A_tt is above the bound for its size, if there is one.
+        bound_covers: The class of designs that the bound covers: `square array` or `evenly spread design`.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Site:
     design: FieldDesign | None = None
     variance_ratio: float | None = None
     gap_percent: float | None = None
+    bound_covers: str = EVENLY_SPREAD
 
     @cached_property
     def row_numbers(self) -> list[int]:
@@ -84,7 +86,7 @@ class Site:
     def _precision(self) -> str:
         sentences = [how_precise(self.metrics.a_tt, self.metrics.error_df)]
         if self.gap_percent is not None:
-            sentences.append(how_near(self.gap_percent))
+            sentences.append(how_near(self.gap_percent, self.bound_covers))
         if self.variance_ratio:
             sentences.append(model_assumed(self.variance_ratio))
         return " ".join(sentences)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.draws import Draws
 from catalogue.designs.field import FieldDesign
+from catalogue.designs.precision import EVENLY_SPREAD, SQUARE_ARRAY
 from catalogue.progress import Progress, silent
 from catalogue.trials.entries import Entry, identity
 from catalogue.trials.options import ORDERS, PlanOptions
@@ -33,7 +34,7 @@ class Choice:
 
     design: FieldDesign
     variance_ratio: float | None = None
-    #: The most by which any design of its size could lower A_tt, where there is a bound.
+    #: The most by which any design of its size and class could lower A_tt, where there is a bound.
     gap_percent: float | None = None
     #: The square array that it is, or is cut from, and the rows of it that are kept, from 0.
     auxiliary: AuxiliaryDesign | None = None
@@ -99,6 +100,7 @@ def randomize(choices: Sequence[Choice], material: Material, options: PlanOption
                 choice.design,
                 choice.variance_ratio,
                 choice.gap_percent if is_designed else None,
+                SQUARE_ARRAY if choice.auxiliary else EVENLY_SPREAD,
             )
         )
     return Plan(
