@@ -21,14 +21,14 @@ from scipy.spatial.distance import pdist
 from benchmarks.harness import MISSED, command, report, run_r, scratch_catalogue, watch
 from benchmarks.soil import Soil, diagonal_array, harvest
 from catalogue import Catalogue
+from catalogue.analysis.analysis_options import MODELS, AnalysisOptions
 from catalogue.analysis.harvest import Harvest
 from catalogue.analysis.models import fit_field
 from catalogue.analysis.observations import FieldObservations
-from catalogue.analysis.options import MODELS, AnalysisOptions
 from catalogue.analysis.trial import analyse_harvest, one_thread
 from catalogue.designs.full_model import array_metrics
-from catalogue.formats.trials.field_books import BookOptions
-from catalogue.formats.trials.harvests import Source, read_harvest
+from catalogue.formats.field_books.harvests import Source, read_harvest
+from catalogue.formats.field_books.reading import BookOptions
 
 #: The baseline where R lacks SpATS: version 1.0-19 at 324 plots, on one core of another machine.
 STATED_SECONDS = 0.25

@@ -8,8 +8,8 @@ from statistics import mean
 
 from benchmarks.harness import alternating, command, report, run, run_r, scratch_catalogue, watch
 from catalogue import Catalogue
-from catalogue.designs.field import FieldDesign, FieldSize
-from catalogue.designs.field_exact import exact_metrics
+from catalogue.designs.rectangular.field import FieldDesign, FieldSize
+from catalogue.designs.rectangular.field_exact import exact_metrics
 from catalogue.search.rectangular.portfolio import search_field
 
 _ROUNDING = 5e-7  # the stated values have six decimals

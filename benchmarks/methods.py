@@ -4,7 +4,7 @@ from statistics import mean
 
 from benchmarks.harness import TOLERANCE, scratch_catalogue
 from catalogue import Catalogue
-from catalogue.designs.exact import exact_a_abd
+from catalogue.designs.square.exact import exact_a_abd
 from catalogue.search.square import portfolio
 
 SECONDS = 0.5

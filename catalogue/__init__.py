@@ -6,9 +6,9 @@ The names in `__all__` are the public interface, which later releases keep. Subm
 """
 
 from catalogue.analysis.results import Analysis, EntryEstimate, PlotValue, TraitResult
-from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.field import FieldDesign, FieldSize
+from catalogue.designs.rectangular.field import FieldDesign, FieldSize
 from catalogue.designs.sizes import Window
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.errors import (
     CannotBeMet,
     CatalogueError,
@@ -19,15 +19,15 @@ from catalogue.errors import (
     NotFound,
     StoreError,
 )
+from catalogue.evaluation.assessment import Assessed, AssessedField, Comparison, Layout, Skipped
 from catalogue.ingest.outcomes import Ingested, Verification
 from catalogue.library import Catalogue
-from catalogue.query.assessment import Assessed, AssessedField, Comparison, Layout, Skipped
+from catalogue.on_demand.searches import Searched, SearchedField
 from catalogue.query.coverage import Coverage
-from catalogue.query.fields import FieldOptimality, FieldRecord
+from catalogue.query.field_results import FieldOptimality, FieldRecord
 from catalogue.query.history import FieldImprovement, Improvement, Run
 from catalogue.query.listing import Listing
-from catalogue.query.results import Design, Optimality
-from catalogue.query.searches import Searched, SearchedField
+from catalogue.query.square_results import Design, Optimality
 from catalogue.store.rows import Source
 from catalogue.store.schema import Upgrade
 from catalogue.trials.plan import Plan, Site

@@ -12,7 +12,7 @@ import click
 
 from catalogue import Catalogue
 from catalogue.cli.entry import catalogue as command_line
-from catalogue.query.fields import FieldRecord
+from catalogue.query.field_results import FieldRecord
 from catalogue.query.listing import Filters
 from catalogue.reports import fields
 from catalogue.reports.requests import Selection

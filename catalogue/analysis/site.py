@@ -8,12 +8,12 @@ from statistics import fmean
 import numpy as np
 from scipy import special
 
+from catalogue.analysis.analysis_options import AnalysisOptions
 from catalogue.analysis.checks import Unsupported
 from catalogue.analysis.harvest import Trait
 from catalogue.analysis.least_squares import LeastSquares
 from catalogue.analysis.models import fit_field
 from catalogue.analysis.observations import FieldObservations, Fit
-from catalogue.analysis.options import AnalysisOptions
 from catalogue.analysis.results import EntryEstimate, PlotValue, TraitResult, worst_first
 from catalogue.analysis.selection import or_none, with_estimates
 from catalogue.messages import counted

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 
 from threadpoolctl import ThreadpoolController
 
+from catalogue.analysis.analysis_options import AnalysisOptions
 from catalogue.analysis.combined import combine
 from catalogue.analysis.harvest import Harvest
-from catalogue.analysis.options import AnalysisOptions
 from catalogue.analysis.results import Analysis
 from catalogue.analysis.site import analyse_site
 from catalogue.progress import Progress, silent

@@ -8,7 +8,7 @@ from threading import Event
 
 from catalogue.api.opening import Opened, PathLike
 from catalogue.designs.draws import seed_or_new
-from catalogue.designs.field import FieldSize
+from catalogue.designs.rectangular.field import FieldSize
 from catalogue.designs.sizes import (
     ANY_PERCENTAGE,
     PAPER_KS,
@@ -23,10 +23,10 @@ from catalogue.designs.sizes import (
 )
 from catalogue.ingest.outcomes import Ingested, Verification
 from catalogue.query import history
-from catalogue.query.choosing import filtered_sizes, window_for
 from catalogue.query.coverage import Coverage, coverage
 from catalogue.query.history import Run
 from catalogue.query.listing import FieldFilters, page
+from catalogue.query.square_choosing import filtered_sizes, window_for
 from catalogue.search.cores import check_workers
 from catalogue.store.schema import Upgrade
 
@@ -44,7 +44,7 @@ class AdminMethods(Opened):
         >>> catalogue.coverage().sizes >= 425
         True
         """
-        with self._holdings.read() as connection:
+        with self._on_demand.read() as connection:
             return coverage(connection)
 
     def ingest_literature(self) -> Ingested:
@@ -58,7 +58,7 @@ class AdminMethods(Opened):
         """
         from catalogue.ingest.literature import ingest_literature
 
-        return ingest_literature(self._holdings.seed(), self._progress)
+        return ingest_literature(self._on_demand.seed(), self._progress)
 
     def ingest_constructions(
         self, t: SpanLike = None, k: SpanLike = None, *, window: WindowLike | None = None
@@ -85,7 +85,7 @@ class AdminMethods(Opened):
         from catalogue.ingest.literature import ingest_constructions
 
         sizes = filtered_sizes(t, k, window_for(t, k, window, ANY_PERCENTAGE))
-        return ingest_constructions(self._holdings.seed(), sizes, self._progress)
+        return ingest_constructions(self._on_demand.seed(), sizes, self._progress)
 
     def ingest_cyclic(
         self,
@@ -124,7 +124,7 @@ class AdminMethods(Opened):
             inside = window_for(t, k, window, PAPER_WINDOW)
             sizes = filtered_sizes(PAPER_TS if t is None else t, PAPER_KS if k is None else k, inside)
         return ingest_cyclic(
-            self._holdings.seed(), sizes, self._progress, best_only=best_only, workers=check_workers(workers)
+            self._on_demand.seed(), sizes, self._progress, best_only=best_only, workers=check_workers(workers)
         )
 
     def ingest_exhaustive(self, t: int, k: int) -> Ingested:
@@ -145,7 +145,7 @@ class AdminMethods(Opened):
         """
         from catalogue.ingest import exhaustive, units
 
-        size, database = whole_size(t, k), self._holdings.seed()
+        size, database = whole_size(t, k), self._on_demand.seed()
         self._progress(f"Enumerating every design with t={t}, k={k}", 0, 0)
         result = exhaustive.enumerate_all(*size)
         with database.write() as connection:
@@ -192,7 +192,7 @@ class AdminMethods(Opened):
         >>> run.status, run.note.split(":")[0]
         ('finished', 'No unit finished')
         """
-        from catalogue.ingest.refresh import RefreshOptions, refresh
+        from catalogue.ingest.refresh.nightly import RefreshOptions, refresh
 
         options = RefreshOptions(
             check_seconds(seconds), seed_or_new(seed), check_workers(workers), scheduler, *_only(t, k, window, field)
@@ -241,10 +241,10 @@ class AdminMethods(Opened):
         >>> catalogue.verify(12, 3).ok
         True
         """
-        from catalogue.ingest.verify import verify
+        from catalogue.maintenance.verify import verify
 
         wanted = _only(t, k, None, field)
-        with self._holdings.read() as connection:
+        with self._on_demand.read() as connection:
             return verify(connection, self._progress, *wanted, deep)
 
     def mend(self) -> int:
@@ -258,7 +258,7 @@ class AdminMethods(Opened):
         Raises:
             StoreError: If the database cannot be written.
         """
-        from catalogue.ingest.restoring import mend
+        from catalogue.maintenance.restoring import mend
 
         with self._database.write() as connection:
             return mend(connection, self._progress)
@@ -274,7 +274,7 @@ class AdminMethods(Opened):
         """
         if self._database is not self._named:
             self._database.check_writable()
-        self._holdings.seed()
+        self._on_demand.seed()
         return self._upgrade
 
     def dump(self, path: PathLike) -> int:
@@ -296,10 +296,10 @@ class AdminMethods(Opened):
         True
         """
         from catalogue.formats.output import replacing
-        from catalogue.ingest.dump import write_dump
+        from catalogue.maintenance.dump import write_dump
 
         target = self._output(path)
-        with self._holdings.read() as connection, replacing(target, "dump") as file:
+        with self._on_demand.read() as connection, replacing(target, "dump") as file:
             zipped = target.suffix.lower() == ".gz"
             with gzip.GzipFile("", "wb", 6, file, mtime=0) if zipped else nullcontext(file) as stream:
                 return write_dump(connection, stream)
@@ -322,7 +322,7 @@ class AdminMethods(Opened):
             CannotBeMet: If the catalogue is not empty.
             StoreError: If the database cannot be written.
         """
-        from catalogue.ingest.restoring import restore
+        from catalogue.maintenance.restoring import restore
 
         with self._database.write() as connection:
             return restore(connection, Path(path), self._progress, mend=mend)
@@ -346,7 +346,7 @@ class AdminMethods(Opened):
         """
         from catalogue.ingest.seed_files import write_records
 
-        with self._holdings.read() as connection:
+        with self._on_demand.read() as connection:
             added = [] if field is None else FieldFilters.parse(field).sizes(connection)
             return write_records(connection, Path(folder), [size.wide for size in added])
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from catalogue.analysis.options import AnalysisOptions
+from catalogue.analysis.analysis_options import AnalysisOptions
 from catalogue.analysis.results import Analysis
 from catalogue.api.opening import Opened, PathLike
-from catalogue.formats.trials.books.options import BookOptions
+from catalogue.formats.field_books.book_options import BookOptions
 from catalogue.options import pick, takes
 from catalogue.trials.plan import Plan
 from catalogue.trials.trial import Trial
@@ -57,7 +57,7 @@ class AnalysisMethods(Opened):
             10
         """
         from catalogue.analysis.trial import analyse_harvest
-        from catalogue.formats.trials.harvests import Source, read_harvest
+        from catalogue.formats.field_books.harvests import Source, read_harvest
 
         asked, reading = pick(AnalysisOptions, options), pick(BookOptions, options)
         paths = [Path(given) for given in (source, plan) if isinstance(given, str | os.PathLike)]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from catalogue.api.opening import Opened, PathLike
 from catalogue.designs.sizes import SpanLike, WindowLike
-from catalogue.query.assessment import Assessed, AssessedField, Skipped
+from catalogue.evaluation.assessment import Assessed, AssessedField, Skipped
 
 
 class DesignFileMethods(Opened):
@@ -42,11 +42,11 @@ class DesignFileMethods(Opened):
         >>> [item.stored for item in catalogue.import_files("examples/rectangle.csv", dry_run=True)]
         [False]
         """
-        from catalogue.query.comparison import import_files
+        from catalogue.evaluation.importing import import_files
 
         listed = [Path(paths)] if isinstance(paths, str | os.PathLike) else [*map(Path, paths)]
         return import_files(
-            self._holdings,
+            self._on_demand,
             listed,
             citation,
             encoding,
@@ -97,7 +97,7 @@ class DesignFileMethods(Opened):
         from catalogue.reports.requests import Selection, write_export
 
         selection = Selection(t, k, lines, window, family, field)
-        return write_export(self._holdings, self._output(path), selection, all_designs, ids, self._progress)
+        return write_export(self._on_demand, self._output(path), selection, all_designs, ids, self._progress)
 
     def report(
         self,
@@ -139,4 +139,4 @@ class DesignFileMethods(Opened):
         """
         from catalogue.reports.requests import Selection, write_report
 
-        write_report(self._holdings, self._output(path), Selection(t, k, lines, window, family, field), since)
+        write_report(self._on_demand, self._output(path), Selection(t, k, lines, window, family, field), since)

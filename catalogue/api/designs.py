@@ -6,19 +6,20 @@ from typing import TYPE_CHECKING, Any
 
 from catalogue.api.opening import Opened
 from catalogue.designs.draws import seed_or_new
-from catalogue.designs.field import FIELD_ID
+from catalogue.designs.rectangular.field import FIELD_ID
 from catalogue.designs.sizes import SpanLike, WindowLike, check_seconds, whole_number, whole_size
 from catalogue.errors import InvalidRequest
+from catalogue.on_demand import searches
+from catalogue.on_demand.neighbours import neighbours
 from catalogue.options import pick, takes
-from catalogue.query import lookup, searches
-from catalogue.query.choosing import Request, check_family, window_for
+from catalogue.query import square_lookup
 from catalogue.query.field_choosing import field_sizes
-from catalogue.query.fields import FieldRecord
+from catalogue.query.field_results import FieldRecord
 from catalogue.query.listing import FieldFilters, Filters, Listing, page, with_spare_plots
-from catalogue.query.neighbours import neighbours
-from catalogue.query.results import Design
+from catalogue.query.square_choosing import Request, check_family, window_for
+from catalogue.query.square_results import Design
 from catalogue.search.cores import check_workers
-from catalogue.trials.options import FieldOptions
+from catalogue.trials.plan_options import FieldOptions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,10 +64,10 @@ class DesignMethods(Opened):
         (48, 19, 3.6)
         """
         if sizes := field_sizes(pick(FieldOptions, options), t, k, lines, window, family):
-            record = self._holdings.best_field(self._holdings.best_shape(sizes))
+            record = self._on_demand.best_field(self._on_demand.best_shape(sizes))
             return record if lines is None else replace(record, spare_plots=record.test_lines - int(lines))
         request = Request(t, k, lines, window_for(t, k, window))
-        return with_spare_plots(self._holdings.best(request, check_family(family)), lines)
+        return with_spare_plots(self._on_demand.best(request, check_family(family)), lines)
 
     def neighbours(
         self,
@@ -90,7 +91,7 @@ class DesignMethods(Opened):
             NotFound: If none of those sizes is held.
         """
         request = Request(t, k, lines, window_for(t, k, window))
-        return neighbours(self._holdings, request, check_family(family))
+        return neighbours(self._on_demand, request, check_family(family))
 
     def designs(
         self,
@@ -128,8 +129,8 @@ class DesignMethods(Opened):
         """
         filters, wanted = Filters.parse(t, k, lines, window, family), page(limit, offset)
         if compute:
-            self._holdings.settle_all(filters.sizes, filters.family)
-        with self._holdings.read() as connection:
+            self._on_demand.settle_all(filters.sizes, filters.family)
+        with self._on_demand.read() as connection:
             records = filters.records(connection)
             found = tuple(filters.fetch(connection, [*records.values()][wanted]))
         return Listing(found, len(records), tuple(size for size in filters.sizes if size not in records))
@@ -168,7 +169,7 @@ class DesignMethods(Opened):
         [(50, 4, 2)]
         """
         filters = FieldFilters.parse(field, k)
-        with self._holdings.read() as connection:
+        with self._on_demand.read() as connection:
             return filters.records(connection)
 
     def show(self, design_id: str, *, variance_ratio: float | None = None) -> Any:
@@ -189,11 +190,11 @@ class DesignMethods(Opened):
         108
         """
         if FIELD_ID.fullmatch(str(design_id).strip().lower()):
-            return self._holdings.show_field(design_id, variance_ratio)
+            return self._on_demand.show_field(design_id, variance_ratio)
         if variance_ratio is not None:
             raise InvalidRequest("A variance ratio goes with the id of a field design, not of a square array.")
-        with self._holdings.read() as connection:
-            return lookup.show(connection, design_id)
+        with self._on_demand.read() as connection:
+            return square_lookup.show(connection, design_id)
 
     def cyclic_classes(
         self, t: int, k: int, *, include_disconnected: bool = False, limit: int | None = None, offset: int = 0
@@ -219,10 +220,12 @@ class DesignMethods(Opened):
         5
         """
         size, wanted = whole_size(t, k), page(limit, offset)
-        self._holdings.enumerate_cyclic(size)
-        with self._holdings.read() as connection:
-            ids = lookup.ranked_ids(connection, size, cyclic=True, one_a_class=True, disconnected=include_disconnected)
-            return Listing(tuple(lookup.fetch(connection, ids[wanted])), len(ids))
+        self._on_demand.enumerate_cyclic(size)
+        with self._on_demand.read() as connection:
+            ids = square_lookup.ranked_ids(
+                connection, size, cyclic=True, one_a_class=True, disconnected=include_disconnected
+            )
+            return Listing(tuple(square_lookup.fetch(connection, ids[wanted])), len(ids))
 
     def classes(self, t: int, k: int, **options: Any) -> "pd.DataFrame":
         """List the same as `cyclic_classes`, in a DataFrame.
@@ -289,7 +292,7 @@ class DesignMethods(Opened):
             "workers": check_workers(workers),
         }
         if sizes := field_sizes(pick(FieldOptions, options), t, k, lines, window, family):
-            return searches.search_field(self._holdings, self._holdings.best_shape(sizes), **how)
+            return searches.search_field(self._on_demand, self._on_demand.best_shape(sizes), **how)
         if t is None or k is None or lines is not None or window is not None:
             raise InvalidRequest("Give both t and k, and no lines or window, for a square array. Or give a field.")
-        return searches.search(self._holdings, *whole_size(t, k), family=check_family(family), **how)
+        return searches.search(self._on_demand, *whole_size(t, k), family=check_family(family), **how)

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from catalogue.api.opening import Opened, PathLike
-from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.field import FieldDesign, check_ratio
+from catalogue.designs.rectangular.field import FieldDesign, check_ratio
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.errors import InvalidRequest
-from catalogue.formats.trials.books.options import BookOptions
+from catalogue.evaluation.assessment import Evaluated
+from catalogue.formats.field_books.book_options import BookOptions
 from catalogue.options import takes
-from catalogue.query.assessment import Evaluated
-from catalogue.query.fields import FieldRecord
-from catalogue.query.results import Design
+from catalogue.query.field_results import FieldRecord
+from catalogue.query.square_results import Design
 from catalogue.trials.plan import Plan
 from catalogue.trials.trial import Trial
 
@@ -54,26 +54,26 @@ class EvaluationMethods(Opened):
         >>> site.test_lines, site.fillers, site.cut_off
         (100, 8, ())
         """
-        from catalogue.query import layouts
+        from catalogue.evaluation import evaluating
 
-        reading, ratio, holdings = BookOptions(**options), check_ratio(variance_ratio), self._holdings
+        reading, ratio, on_demand = BookOptions(**options), check_ratio(variance_ratio), self._on_demand
         if isinstance(source, str | os.PathLike):
-            return [*layouts.evaluate_file(holdings, Path(source), reading, ratio, skip_invalid)]
+            return [*evaluating.evaluate_file(on_demand, Path(source), reading, ratio, skip_invalid)]
         if isinstance(source, Plan):
             ratio = ratio or source.sites[0].variance_ratio
             source = source.to_trial()
         if isinstance(source, Trial):
             if reading != BookOptions():
                 raise InvalidRequest("A trial already has its roles and positions. Options for reading need a file.")
-            return [*layouts.evaluate_trial(holdings, source, "a trial", ratio)]
+            return [*evaluating.evaluate_trial(on_demand, source, "a trial", ratio)]
         if isinstance(source, FieldRecord):
             ratio = ratio or source.variance_ratio
             source = source.design
         if isinstance(source, FieldDesign):
-            return [layouts.evaluate_design(holdings, source, "a field design", ratio)]
+            return [evaluating.evaluate_design(on_demand, source, "a field design", ratio)]
         source = source.auxiliary if isinstance(source, Design) else source
         if not isinstance(source, AuxiliaryDesign):
             raise InvalidRequest(f"Give a file's path, a design or a trial to evaluate, not a {type(source).__name__}.")
         block = source.initial_block
         read_as = f"the initial block {{{', '.join(map(str, block))}}}, numbered from 1" if block else "a rectangle"
-        return [layouts.evaluate_design(holdings, source, read_as, ratio)]
+        return [evaluating.evaluate_design(on_demand, source, read_as, ratio)]

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Self
 
 from catalogue.errors import InvalidRequest
+from catalogue.on_demand.answers import OnDemand
 from catalogue.progress import Progress, silent
-from catalogue.query.holdings import Holdings
 from catalogue.store.database import Database
 from catalogue.store.schema import Outdated, Upgrade, check_current, ensure_current
 
@@ -25,13 +25,13 @@ class Opened:
         except BaseException:
             self.close()
             raise
-        self._holdings = Holdings(self._database, self._progress)
+        self._on_demand = OnDemand(self._database, self._progress)
 
     def _bring_up_to_date(self) -> Upgrade:
         try:
             return ensure_current(self._database)
         except Outdated:
-            from catalogue.ingest.stand_in import StandIn
+            from catalogue.maintenance.stand_in import StandIn
 
         with closing(self._named):
             self._database = StandIn(self._named, self._progress)

@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from catalogue.api.opening import Opened, PathLike
-from catalogue.designs.field import FieldDesign
+from catalogue.designs.rectangular.field import FieldDesign
 from catalogue.errors import InvalidRequest
-from catalogue.formats.trials.books.options import BookOptions
+from catalogue.formats.field_books.book_options import BookOptions
 from catalogue.options import pick, split_names, takes
-from catalogue.query.fields import FieldRecord
-from catalogue.query.results import Design
+from catalogue.query.field_results import FieldRecord
+from catalogue.query.square_results import Design
 from catalogue.trials.entries import EntryList
-from catalogue.trials.options import MAX_PLOTS, ListOptions, PlanOptions
 from catalogue.trials.plan import Plan
+from catalogue.trials.plan_options import MAX_PLOTS, ListOptions, PlanOptions
 
 Plantable = FieldDesign | FieldRecord | Design
 
@@ -56,8 +56,8 @@ class TrialMethods(Opened):
         >>> plan.rows, plan.columns, plan.lines, plan.spare_plots
         (12, 12, 104, 4)
         """
-        from catalogue.formats.trials.writers import Output
-        from catalogue.query import plans
+        from catalogue.formats.field_books.writers import Output
+        from catalogue.planning import plans
 
         options["controls"] = controls
         given = list(design) if isinstance(design, Sequence) else [design] * (design is not None)
@@ -75,7 +75,7 @@ class TrialMethods(Opened):
             options["design_id"] = ids
         reading, planning = pick(ListOptions, options), pick(PlanOptions, options)
         wanted = [Output(self._output(path), target) for path, target in outputs]
-        return plans.plan(self._holdings, entries, reading, planning, brought, wanted, most_plots)
+        return plans.plan(self._on_demand, entries, reading, planning, brought, wanted, most_plots)
 
     @takes(BookOptions)
     def read_plan(self, path: PathLike, **options: Any) -> Plan:
@@ -96,7 +96,7 @@ class TrialMethods(Opened):
         >>> catalogue.read_plan(path).to_trial() == plan.to_trial()
         True
         """
-        from catalogue.query.book_plans import read_plan
+        from catalogue.planning.from_field_book import read_plan
 
         return read_plan(Path(path), pick(BookOptions, options))
 
@@ -122,6 +122,6 @@ class TrialMethods(Opened):
         >>> [path.name for path in catalogue.save_plan(plan, "upload.xlsx", "breedbase")]
         ['upload-1.xlsx', 'upload-2.xlsx']
         """
-        from catalogue.formats.trials.writers import Output, save_plan
+        from catalogue.formats.field_books.writers import Output, save_plan
 
         return save_plan(plan, Output(self._output(path), target))

@@ -9,11 +9,11 @@ from typing import Any
 
 import click
 
-from catalogue.cli import options
+from catalogue.cli import shared_options
 from catalogue.cli.design_files import held_fields
-from catalogue.cli.options import FILE, open_catalogue
 from catalogue.cli.printing import Facts, Printable, emit, labelled, note, number, table
 from catalogue.cli.progress import Reporter
+from catalogue.cli.shared_options import FILE, open_catalogue
 from catalogue.ingest.outcomes import Ingested
 from catalogue.messages import counted
 from catalogue.query.history import Run
@@ -34,16 +34,16 @@ def _emit_added(style: str, added: Ingested) -> None:
 
 
 @ingest.command()
-@options.style
+@shared_options.style
 def literature(style: str) -> None:
     """Store the printed designs and the lattices up to t=200."""
     _emit_added(style, open_catalogue().ingest_literature())
 
 
 @ingest.command()
-@options.together(options.spans, options.window("15-30, unless both -t and -k are given"))
+@shared_options.together(shared_options.spans, shared_options.window("15-30, unless both -t and -k are given"))
 @click.option("--best-only", is_flag=True, help="Score every cyclic design, but store only the best.")
-@options.together(options.workers, options.style)
+@shared_options.together(shared_options.workers, shared_options.style)
 def cyclic(style: str, **request: Any) -> None:
     """Enumerate the cyclic designs and store every class.
 
@@ -54,14 +54,14 @@ def cyclic(style: str, **request: Any) -> None:
 
 
 @ingest.command()
-@options.together(options.spans, options.window("any"), options.style)
+@shared_options.together(shared_options.spans, shared_options.window("any"), shared_options.style)
 def constructions(style: str, **request: Any) -> None:
     """Store the designs from difference sets and finite geometries."""
     _emit_added(style, open_catalogue().ingest_constructions(**request))
 
 
 @ingest.command()
-@options.together(options.size(required=True), options.style)
+@shared_options.together(shared_options.size(required=True), shared_options.style)
 def exhaustive(style: str, t: int, k: int) -> None:
     """Prove a small size's optimum with nauty's genbg."""
     catalogue = open_catalogue()
@@ -83,9 +83,11 @@ def _stopping_on_signals() -> Iterator[Event]:
 
 @click.command()
 @click.option("--seconds", type=float, default=600, show_default=True, metavar="S", help="The budget.")
-@options.workers
+@shared_options.workers
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-@options.together(options.seed, options.spans, options.window("any"), held_fields, options.style)
+@shared_options.together(
+    shared_options.seed, shared_options.spans, shared_options.window("any"), held_fields, shared_options.style
+)
 def refresh(style: str, **request: Any) -> int:
     """Run the nightly job, and print what improved.
 
@@ -111,7 +113,7 @@ def refresh(style: str, **request: Any) -> int:
 
 @click.command()
 @click.option("--limit", type=int, default=30, show_default=True, metavar="N", help="The newest N.")
-@options.style
+@shared_options.style
 def runs(style: str, limit: int) -> None:
     """Show the history of refreshes, and their failures."""
     listed = open_catalogue().runs(limit=limit)
@@ -119,11 +121,11 @@ def runs(style: str, limit: int) -> None:
 
 
 @click.command()
-@options.together(options.spans, held_fields)
+@shared_options.together(shared_options.spans, held_fields)
 @click.option(
     "--deep", is_flag=True, help="Also repeat the enumerations behind the proofs. Needs genbg, and many minutes."
 )
-@options.style
+@shared_options.style
 def verify(style: str, **request: Any) -> int:
     """Recompute everything stored. The exit status is 1 if anything differs."""
     result = open_catalogue().verify(**request)
@@ -147,7 +149,7 @@ def db() -> None:
 
 
 @db.command()
-@options.style
+@shared_options.style
 def upgrade(style: str) -> None:
     """Create the catalogue, or bring its schema and records up to date.
 
@@ -163,7 +165,7 @@ def upgrade(style: str) -> None:
 
 @db.command()
 @click.argument("path", metavar="FILE", type=FILE)
-@options.style
+@shared_options.style
 def dump(path: Path, style: str) -> None:
     """Write a complete copy as JSON Lines, compressed if FILE ends in .gz."""
     if path.exists():
@@ -177,7 +179,7 @@ def dump(path: Path, style: str) -> None:
 @db.command()
 @click.argument("path", metavar="FILE", type=FILE)
 @click.option("--mend", is_flag=True, help="Restore what is sound in a damaged dump, instead of refusing it.")
-@options.style
+@shared_options.style
 def restore(path: Path, mend: bool, style: str) -> None:
     """Fill a new file or an empty database from a dump.
 
@@ -191,7 +193,7 @@ def restore(path: Path, mend: bool, style: str) -> None:
 
 
 @db.command()
-@options.style
+@shared_options.style
 def mend(style: str) -> None:
     """Rebuild a damaged catalogue from its designs.
 
@@ -206,7 +208,7 @@ def mend(style: str) -> None:
 
 @db.command("write-seed")
 @click.argument("folder", type=FILE)
-@options.together(held_fields, options.style)
+@shared_options.together(held_fields, shared_options.style)
 def write_seed(folder: Path, field: str | None, style: str) -> None:
     """Write this catalogue's records in the form that a release ships.
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import click
 
-from catalogue.analysis.options import AnalysisOptions
+from catalogue.analysis.analysis_options import AnalysisOptions
 from catalogue.analysis.results import Analysis, TraitResult
-from catalogue.cli import options
-from catalogue.cli.options import FILE, open_catalogue
+from catalogue.cli import shared_options
 from catalogue.cli.printing import labelled, note, table
+from catalogue.cli.shared_options import FILE, open_catalogue
 from catalogue.errors import CannotBeMet
+from catalogue.formats.field_books.book_options import BookOptions
 from catalogue.formats.safe_text import printable
-from catalogue.formats.trials.books.options import BookOptions
 from catalogue.reports.analysis import wording
 
 
@@ -43,7 +43,9 @@ from catalogue.reports.analysis import wording
     show_default=True,
     help="How many test lines the table shows.",
 )
-@options.together(options.declared(AnalysisOptions), options.declared(BookOptions), options.style)
+@shared_options.together(
+    shared_options.declared(AnalysisOptions), shared_options.declared(BookOptions), shared_options.style
+)
 def analyse(path: Path, outputs: tuple[Path, ...], top: int, style: str, **asked: Any) -> None:
     """Rank the lines of a harvested trial, corrected for the field.
 

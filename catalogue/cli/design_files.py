@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from catalogue.cli import options, views
-from catalogue.cli.options import FILE, open_catalogue
+from catalogue.cli import shared_options, views
 from catalogue.cli.printing import Facts, emit, note
+from catalogue.cli.shared_options import FILE, open_catalogue
+from catalogue.evaluation.assessment import Skipped
 from catalogue.messages import counted
-from catalogue.query.assessment import Skipped
-from catalogue.trials.options import FieldOptions
+from catalogue.trials.plan_options import FieldOptions
 
 held_fields = click.option(
     "--field", metavar="RxC", help="The fields held, in place of square arrays: 12x20, 12xauto, or auto for all."
@@ -21,8 +21,8 @@ held_fields = click.option(
 @click.argument("paths", metavar="FILE...", type=FILE, nargs=-1, required=True)
 @click.option("--citation", metavar="TEXT", help="The source to credit. Default: the file's name.")
 @click.option("--dry-run", is_flag=True, help="Say what would happen, and store nothing.")
-@options.declared(FieldOptions, "variance_ratio")
-@options.together(options.skip_invalid, options.encoding, options.style)
+@shared_options.declared(FieldOptions, "variance_ratio")
+@shared_options.together(shared_options.skip_invalid, shared_options.encoding, shared_options.style)
 def import_(style: str, **request: Any) -> None:
     """Store designs from files, and say how each compares.
 
@@ -39,11 +39,18 @@ def import_(style: str, **request: Any) -> None:
 
 
 @click.command()
-@options.together(options.output, options.spans, options.lines, options.window(), options.family, held_fields)
+@shared_options.together(
+    shared_options.output,
+    shared_options.spans,
+    shared_options.lines,
+    shared_options.window(),
+    shared_options.family,
+    held_fields,
+)
 @click.option(
     "--all", "all_designs", is_flag=True, help="Every design held, not the best alone. It has no default window."
 )
-@options.style
+@shared_options.style
 def export(style: str, path: Path, **filters: Any) -> None:
     """Write designs as .csv, .json or .xlsx, or square arrays as designtheory.org .xml.
 
@@ -54,16 +61,16 @@ def export(style: str, path: Path, **filters: Any) -> None:
 
 
 @click.command()
-@options.together(
-    options.output,
-    options.spans,
-    options.lines,
-    options.window("15-30, unless both -t and -k are given"),
-    options.family,
+@shared_options.together(
+    shared_options.output,
+    shared_options.spans,
+    shared_options.lines,
+    shared_options.window("15-30, unless both -t and -k are given"),
+    shared_options.family,
     held_fields,
 )
 @click.option("--since", metavar="DATE|RUN", help="Show what changed from this date (UTC), or after this run.")
-@options.style
+@shared_options.style
 def report(style: str, path: Path, **filters: Any) -> None:
     """Write a report as .html with charts, .md, .tex or .xlsx.
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import click
 
-from catalogue.cli import design_files, options, views
-from catalogue.cli.options import open_catalogue
+from catalogue.cli import design_files, shared_options, views
 from catalogue.cli.printing import emit, note
+from catalogue.cli.shared_options import open_catalogue
 from catalogue.messages import counted
-from catalogue.query.descriptions import AnyDesign
-from catalogue.trials.options import FieldOptions
+from catalogue.reports.descriptions import AnyDesign
+from catalogue.trials.plan_options import FieldOptions
 
 _TABLE_ROWS = 200
 
@@ -19,13 +19,13 @@ def _emit_design(style: str, design: AnyDesign) -> None:
 
 
 @click.command()
-@options.together(
-    options.declared(FieldOptions),
-    options.size(),
-    options.lines,
-    options.window("20-25, unless the size is fixed"),
-    options.family,
-    options.style,
+@shared_options.together(
+    shared_options.declared(FieldOptions),
+    shared_options.size(),
+    shared_options.lines,
+    shared_options.window("20-25, unless the size is fixed"),
+    shared_options.family,
+    shared_options.style,
 )
 def best(style: str, **request: Any) -> None:
     """Give the best design for a field, a square size or a number of lines.
@@ -42,18 +42,18 @@ def best(style: str, **request: Any) -> None:
 
 
 @click.command("list")
-@options.together(options.spans, options.lines, options.window(), options.family)
+@shared_options.together(shared_options.spans, shared_options.lines, shared_options.window(), shared_options.family)
 @click.option(
     "--compute", is_flag=True, help="First search the matching sizes that are not held, for a few seconds each."
 )
 @click.option(
     "--field", metavar="RxC", help="List the fields held in place of square arrays: 12x20, 12xauto, or auto for all."
 )
-@options.style
+@shared_options.style
 def list_(style: str, field: str | None, **filters: Any) -> None:
     """List the best design of each matching size."""
     if field is not None:
-        only = options.given_only(filters, ["k"], "is for square arrays, and does not go with --field")
+        only = shared_options.given_only(filters, ["k"], "is for square arrays, and does not go with --field")
         held = open_catalogue().fields(field, **only)
         emit(
             style,
@@ -72,17 +72,17 @@ def list_(style: str, field: str | None, **filters: Any) -> None:
 
 @click.command()
 @click.argument("design_id", metavar="ID")
-@options.together(options.declared(FieldOptions, "variance_ratio"), options.style)
+@shared_options.together(shared_options.declared(FieldOptions, "variance_ratio"), shared_options.style)
 def show(design_id: str, variance_ratio: float | None, style: str) -> None:
     """Show one design, its class and its sources."""
     _emit_design(style, open_catalogue().show(design_id, variance_ratio=variance_ratio))
 
 
 @click.command()
-@options.size(required=True)
+@shared_options.size(required=True)
 @click.option("--include-disconnected", is_flag=True, help="Also the classes in which some lines cannot be compared.")
 @click.option("--limit", type=int, metavar="N", help=f"Only the best N. Default: {_TABLE_ROWS} in a table, else all.")
-@options.style
+@shared_options.style
 def classes(style: str, limit: int | None, **request: Any) -> None:
     """List the isomorphism classes of cyclic designs, best first.
 
@@ -97,14 +97,19 @@ def classes(style: str, limit: int | None, **request: Any) -> None:
 
 
 @click.command()
-@options.together(options.declared(FieldOptions), options.size(), options.lines, options.window("as for best"))
+@shared_options.together(
+    shared_options.declared(FieldOptions),
+    shared_options.size(),
+    shared_options.lines,
+    shared_options.window("as for best"),
+)
 @click.option("--seconds", type=float, metavar="S", help="How long to search. Default: 10, unless --work is given.")
 @click.option(
     "--work", type=int, metavar="N", help="How many attempts to run. The same seed and work give the same design."
 )
-@options.seed
+@shared_options.seed
 @click.option("--fresh", is_flag=True, help="Do not start from the record of the size.")
-@options.together(options.family, options.workers, options.style)
+@shared_options.together(shared_options.family, shared_options.workers, shared_options.style)
 def search(style: str, **request: Any) -> None:
     """Search one size for a better design, and store the result.
 

@@ -7,17 +7,17 @@ from typing import Any
 
 import click
 
-from catalogue.cli import options, views
-from catalogue.cli.options import FILE, open_catalogue
+from catalogue.cli import shared_options, views
 from catalogue.cli.printing import emit, labelled, note, number
-from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.field import FieldSize
+from catalogue.cli.shared_options import FILE, open_catalogue
 from catalogue.designs.precision import how_precise, model_assumed
+from catalogue.designs.rectangular.field import FieldSize
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.errors import InvalidRequest
-from catalogue.formats.trials.books.options import BookOptions
+from catalogue.evaluation.assessment import Comparison, Layout, Skipped
+from catalogue.formats.field_books.book_options import BookOptions
 from catalogue.messages import counted, first_few
-from catalogue.query import descriptions
-from catalogue.query.assessment import Comparison, Layout, Skipped
+from catalogue.reports import descriptions
 
 _WORTH_A_NEW_PLAN = 0.99
 
@@ -29,14 +29,14 @@ _WORTH_A_NEW_PLAN = 0.99
     "--initial-block", metavar="1,4,8", help="A cyclic design, with -t. Numbered from 0 if it holds 0, else from 1."
 )
 @click.option("-t", type=int, metavar="T", help="The side of the field, for --initial-block.")
-@options.declared(BookOptions)
+@shared_options.declared(BookOptions)
 @click.option(
     "--variance-ratio",
     type=float,
     metavar="G",
     help="Take rows and columns as random, each with G times the plot variance. Default: fixed, where they can be.",
 )
-@options.together(options.skip_invalid, options.style)
+@shared_options.together(shared_options.skip_invalid, shared_options.style)
 def evaluate(
     path: Path | None, spacings: str | None, initial_block: str | None, t: int | None, style: str, **reading: Any
 ) -> None:

@@ -7,16 +7,16 @@ from typing import Any
 
 import click
 
-from catalogue.cli import options, views
-from catalogue.cli.options import FILE, open_catalogue
+from catalogue.cli import shared_options, views
 from catalogue.cli.printing import labelled, note, table
 from catalogue.cli.progress import Reporter
+from catalogue.cli.shared_options import FILE, open_catalogue
+from catalogue.formats.field_books.book_options import BookOptions
 from catalogue.formats.maps.palette import control_letter
 from catalogue.formats.output import write_csv
-from catalogue.formats.trials.books.options import BookOptions
 from catalogue.options import options_of
-from catalogue.trials.options import ListOptions, PlanOptions
 from catalogue.trials.plan import Plan
+from catalogue.trials.plan_options import ListOptions, PlanOptions
 
 _FOR_A_BOOK_ALONE = [
     name for name in options_of(BookOptions) if not hasattr(PlanOptions, name) and not hasattr(ListOptions, name)
@@ -25,7 +25,7 @@ _FOR_A_BOOK_ALONE = [
 
 @click.command()
 @click.option("--entries", type=FILE, help="The test lines: text, CSV or a workbook.")
-@options.together(options.declared(PlanOptions), options.declared(ListOptions))
+@shared_options.together(shared_options.declared(PlanOptions), shared_options.declared(ListOptions))
 @click.option(
     "--from",
     "existing",
@@ -33,7 +33,7 @@ _FOR_A_BOOK_ALONE = [
     metavar="BOOK",
     help="Write the outputs from this field book, edited or not, with its plot ids and positions.",
 )
-@options.declared(BookOptions, *_FOR_A_BOOK_ALONE)
+@shared_options.declared(BookOptions, *_FOR_A_BOOK_ALONE)
 @click.option(
     "-o",
     "--output",
@@ -45,7 +45,7 @@ _FOR_A_BOOK_ALONE = [
 @click.option("--fieldbook", type=FILE, multiple=True, help="Write a .csv or .xlsx for the Field Book app.")
 @click.option("--breedbase", type=FILE, multiple=True, help="Write a .csv or .xlsx trial upload for Breedbase.")
 @click.option("--brapi", type=FILE, multiple=True, help="Write BrAPI 2.1 observation units as .json.")
-@options.style
+@shared_options.style
 def plan(style: str, existing: Path | None, **request: Any) -> None:
     """Write a randomized field book for your lines and controls.
 
@@ -58,14 +58,16 @@ def plan(style: str, existing: Path | None, **request: Any) -> None:
     seed, entries and options give the same plan. Without a file to write, the field book is printed. A different
     file that is already there is kept under a dated name.
     """
-    from catalogue.formats.trials.writers import TARGETS, Output, check_plan
+    from catalogue.formats.field_books.writers import TARGETS, Output, check_plan
 
     outputs = [(path, target) for target in TARGETS for path in request.pop(target)]
     if existing:
-        reading = options.given_only(request, options_of(BookOptions), "does not go with --from, which draws nothing")
+        reading = shared_options.given_only(
+            request, options_of(BookOptions), "does not go with --from, which draws nothing"
+        )
     else:
         allowed = request.keys() - _FOR_A_BOOK_ALONE
-        reading = options.given_only(request, allowed, "is for the field book of --from")
+        reading = shared_options.given_only(request, allowed, "is for the field book of --from")
     catalogue = open_catalogue()
     made = catalogue.read_plan(existing, **reading) if existing else catalogue.plan(outputs=outputs, **reading)
     check_plan(made, [Output(*output) for output in outputs])  # so that a refusal comes before the first file

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from catalogue.cli.printing import draw, labelled, note, number, table
+from catalogue.evaluation.assessment import Assessed, AssessedField, Skipped
 from catalogue.formats.maps.palette import control_colours, control_letter
 from catalogue.messages import counted, first_few
-from catalogue.query import descriptions
-from catalogue.query.assessment import Assessed, AssessedField, Skipped
-from catalogue.query.descriptions import AnyDesign
-from catalogue.query.fields import FieldRecord
-from catalogue.query.results import Design
+from catalogue.query.field_results import FieldRecord
+from catalogue.query.square_results import Design
+from catalogue.reports import descriptions
+from catalogue.reports.descriptions import AnyDesign
 
 if TYPE_CHECKING:
     pass

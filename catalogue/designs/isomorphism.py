@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.bliss import graph_class
-from catalogue.designs.field import FieldDesign
+from catalogue.designs.rectangular.field import FieldDesign
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 
 Graph: Any = graph_class()
 

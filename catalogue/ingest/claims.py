@@ -12,14 +12,13 @@ from typing import Any
 from sqlalchemy import Connection, Row, select, update
 
 from catalogue.designs.bounds import Bound
-from catalogue.designs.cyclic import count_spacings
-from catalogue.designs.field import FieldDesign
+from catalogue.designs.rectangular.field import FieldDesign
 from catalogue.designs.sizes import Size, shipped_sizes
-from catalogue.designs.walk_bound import best_bound
+from catalogue.designs.square.cyclic import count_spacings
+from catalogue.designs.square.walk_bound import best_bound
 from catalogue.errors import CatalogueError
 from catalogue.ingest import exhaustive, intake, literature, units
 from catalogue.ingest.cyclic import stored_spacings
-from catalogue.ingest.measure import CONSTRUCTED, LOCAL, SHIPPED, AnyDesign, precedence_of
 from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.retractions import retract
 from catalogue.ingest.seed_files import Offer, read_records
@@ -29,8 +28,9 @@ from catalogue.progress import Progress
 from catalogue.search.square import enumeration
 from catalogue.search.square.constructions import constructions
 from catalogue.store import rows
+from catalogue.store.kinds import AnySize, Rank, size_name
+from catalogue.store.measure import CONSTRUCTED, LOCAL, SHIPPED, AnyDesign, precedence_of
 from catalogue.store.models import ClassRow, DesignRow, PublishedRow, SizeRow
-from catalogue.store.shelves import AnySize, Rank, size_name
 from catalogue.store.values import exact_in, exact_text
 
 _MOST_RESCAN_TERMS = 60_000_000_000  # spacing sequences times t: about half a minute, for all sizes together

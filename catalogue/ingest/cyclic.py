@@ -7,8 +7,8 @@ from functools import partial
 
 from sqlalchemy import Connection, select
 
-from catalogue.designs.cyclic import block_of, count_spacings
 from catalogue.designs.sizes import Size
+from catalogue.designs.square.cyclic import block_of, count_spacings
 from catalogue.errors import CannotBeMet
 from catalogue.ingest import units
 from catalogue.ingest.executors import LocalWorkers

@@ -5,10 +5,10 @@ import subprocess
 
 from catalogue.designs.bounds import Bound
 from catalogue.errors import CannotBeMet, LimitExceeded
-from catalogue.ingest.measure import candidate
 from catalogue.ingest.size_facts import SizeFacts
 from catalogue.ingest.units import Result
 from catalogue.search.square.exhaustive import LARGEST_T, can_enumerate, genbg_arguments, optimum_of
+from catalogue.store.measure import candidate
 from catalogue.store.rows import Source
 
 

@@ -6,14 +6,14 @@ from functools import partial
 
 from sqlalchemy import Connection, select
 
-from catalogue.designs.field import FieldSize
-from catalogue.ingest.measure import AnyDesign, candidate
+from catalogue.designs.rectangular.field import FieldSize
 from catalogue.ingest.size_facts import SizeFacts
 from catalogue.ingest.units import Result, Unit
 from catalogue.progress import Progress, silent
 from catalogue.search.rectangular import portfolio
+from catalogue.store.kinds import AnySize, held_records, shelf_of
+from catalogue.store.measure import AnyDesign, candidate
 from catalogue.store.rows import Source
-from catalogue.store.shelves import AnySize, held_records, shelf_of
 
 _FIRST_SEED = 1
 

@@ -8,13 +8,13 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, select, update
 
 from catalogue.designs import isomorphism
-from catalogue.designs.field import FieldSize
-from catalogue.ingest.measure import Candidate, Measured, canonical_form
+from catalogue.designs.rectangular.field import FieldSize
 from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.size_facts import make_room
 from catalogue.store import rows
+from catalogue.store.kinds import AnySize, Rank, Shelf, class_key, held_records, record_key, shelf_of
+from catalogue.store.measure import Candidate, Measured, canonical_form
 from catalogue.store.models import ClassRow, FieldMetricsRow, now
-from catalogue.store.shelves import AnySize, Rank, Shelf, class_key, held_records, record_key, shelf_of
 from catalogue.store.values import exact_text
 
 _CLASSES = select(ClassRow.id, ClassRow.canonical_form, ClassRow.canonical_method).where(

@@ -5,15 +5,15 @@ import tomllib
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.sizes import ANY_PERCENTAGE, Size, sizes_within
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.ingest import intake
-from catalogue.ingest.measure import Candidate, candidate
 from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.size_facts import record_published
 from catalogue.progress import Progress
 from catalogue.search.square.constructions import constructions, lattices, triangular
 from catalogue.store.database import Database
+from catalogue.store.measure import Candidate, candidate
 from catalogue.store.resources import shipped_folder
 from catalogue.store.rows import Source, design_of
 

@@ -10,15 +10,15 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, select
 
-from catalogue.designs.field import FieldDesign, FieldSize
+from catalogue.designs.rectangular.field import FieldDesign, FieldSize
 from catalogue.designs.sizes import shipped_sizes
 from catalogue.formats.output import replacing
-from catalogue.ingest.measure import AnyDesign
 from catalogue.ingest.size_facts import SizeFacts, checked_bound
 from catalogue.store import rows
+from catalogue.store.kinds import SHELVES, AnySize, held_records, held_sizes, shelf_of, size_order
+from catalogue.store.measure import AnyDesign
 from catalogue.store.resources import seed_files, shipped_folder
 from catalogue.store.rows import Source
-from catalogue.store.shelves import SHELVES, AnySize, held_records, held_sizes, shelf_of, size_order
 
 _TABLES = {"any": "best", "cyclic": "best_cyclic"}
 _FIELD_SIZE = ("rows", "columns", "k", "control_plots", "variance_ratio")

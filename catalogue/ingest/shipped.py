@@ -4,15 +4,15 @@ from sqlalchemy import Connection, select
 
 from catalogue.ingest import claims, intake
 from catalogue.ingest.claims import Shipped
-from catalogue.ingest.measure import SHIPPED, Candidate, measure, precedence_of
 from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.size_facts import record_facts, record_published
 from catalogue.progress import Progress
 from catalogue.store import rows
 from catalogue.store.database import Database
+from catalogue.store.kinds import is_ready
+from catalogue.store.measure import SHIPPED, Candidate, measure, precedence_of
 from catalogue.store.models import DesignRow, SeedLoadRow, now
 from catalogue.store.resources import is_loaded, seed_digest
-from catalogue.store.shelves import is_ready
 
 
 def load_shipped(database: Database, progress: Progress, run_id: int | None = None) -> Ingested:

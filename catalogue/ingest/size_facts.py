@@ -7,16 +7,17 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, bindparam, delete, select, update
 
-from catalogue.designs.bounds import BOUND_NAMES, Bound, moment_bound
-from catalogue.designs.field import FieldSize
+from catalogue.designs.bounds import BOUND_NAMES, Bound
+from catalogue.designs.rectangular.field import FieldSize
 from catalogue.designs.sizes import Size
-from catalogue.designs.walk_bound import best_bound, walk_bound
+from catalogue.designs.square.moment_bounds import moment_bound
+from catalogue.designs.square.walk_bound import best_bound, walk_bound
 from catalogue.errors import InvalidFile, StoreError
 from catalogue.ingest.retractions import retract
 from catalogue.search.square.exhaustive import can_enumerate
 from catalogue.store import rows
+from catalogue.store.kinds import AnySize, held_records, shelf_of, size_key, size_name
 from catalogue.store.models import FieldSizeRow, PublishedRow, SizeRow
-from catalogue.store.shelves import AnySize, held_records, shelf_of, size_key, size_name
 from catalogue.store.values import UNREADABLE, exact_text
 
 _SIZE = select(SizeRow).where(SizeRow.t == bindparam("t"), SizeRow.k == bindparam("k"))

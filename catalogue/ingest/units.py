@@ -6,18 +6,18 @@ from functools import partial
 
 from sqlalchemy import Connection
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.cyclic import Spacings, count_spacings
-from catalogue.designs.walk_bound import best_bound
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
+from catalogue.designs.square.cyclic import Spacings, count_spacings
+from catalogue.designs.square.walk_bound import best_bound
 from catalogue.ingest import intake
 from catalogue.ingest.literature import construction_candidates, construction_source
-from catalogue.ingest.measure import Candidate, candidate
 from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.size_facts import SizeFacts, record_facts
 from catalogue.search.square import enumeration
 from catalogue.search.square.constructions import constructions
+from catalogue.store.kinds import held_records
+from catalogue.store.measure import Candidate, candidate
 from catalogue.store.rows import Source
-from catalogue.store.shelves import held_records
 
 
 @dataclass(frozen=True)

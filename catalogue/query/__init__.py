@@ -1,1 +1,1 @@
-"""Reading the store: choosing designs, and describing what is held."""
+"""Reading the store: records, listings, history, coverage, and which sizes fit a request. It never writes."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection, func, select
 
-from catalogue.designs.field_bounds import field_bound
+from catalogue.designs.rectangular.field_bounds import field_bound
 from catalogue.designs.sizes import Size
 from catalogue.store.models import ClassRow, DesignRow, FieldDesignRow, FieldMetricsRow, FieldRecordRow, SizeRow
 from catalogue.store.rows import size_in, sizes_with_records

@@ -7,7 +7,8 @@ from fractions import Fraction
 from itertools import groupby
 from math import ceil, floor, isqrt
 
-from catalogue.designs.field import (
+from catalogue.designs.precision import at_best
+from catalogue.designs.rectangular.field import (
     MAX_FIELD_CONTROLS,
     MAX_FIELD_PLOTS,
     MAX_FIELD_SIDE,
@@ -16,13 +17,12 @@ from catalogue.designs.field import (
     check_ratio,
     check_shape,
 )
-from catalogue.designs.field_bounds import field_bound
-from catalogue.designs.precision import at_best
+from catalogue.designs.rectangular.field_bounds import field_bound
 from catalogue.designs.sizes import KEMPTON, Window, WindowLike, whole_number
 from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
 from catalogue.messages import counted
-from catalogue.trials.options import FieldOptions
 from catalogue.trials.permutations import GROUPS, groups_on
+from catalogue.trials.plan_options import FieldOptions
 
 WANTED_ERROR_DF = 8
 DEFAULT_CONTROLS = 3

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from sqlalchemy import Connection, bindparam, select
 
-from catalogue.designs.field import FIELD_ID, FieldSize
+from catalogue.designs.rectangular.field import FIELD_ID, FieldSize
 from catalogue.errors import CatalogueError, NotFound
-from catalogue.query import lookup
-from catalogue.query.fields import FieldRecord, FieldStanding, id_as_asked
+from catalogue.query import square_lookup
+from catalogue.query.field_results import FieldRecord, HeldFieldSize, id_as_asked
 from catalogue.store import rows
+from catalogue.store.kinds import FIELDS, held_records, held_sizes
 from catalogue.store.models import FieldClassRow, FieldDesignRow, FieldMetricsRow, FieldSizeRow, FieldSourceRow
-from catalogue.store.shelves import FIELDS, held_records, held_sizes
 from catalogue.store.values import exact_in
 
 _SEARCHED = select(FieldSizeRow.searched).where(FieldSizeRow.size == bindparam("size"))
@@ -23,19 +23,19 @@ _METRICS = select(FieldMetricsRow).where(FieldMetricsRow.design_id == bindparam(
 _SOURCES = select(FieldSourceRow).where(FieldSourceRow.design_id == bindparam("id"))
 
 
-def field_standing(connection: Connection, size: FieldSize) -> FieldStanding:
+def held_field_size(connection: Connection, size: FieldSize) -> HeldFieldSize:
     searched = connection.scalar(_SEARCHED, {"size": rows.size_label(size)})
-    return FieldStanding(size, held_records(connection, size).get("any"), bool(searched))
+    return HeldFieldSize(size, held_records(connection, size).get("any"), bool(searched))
 
 
-def fetch_field(connection: Connection, standing: FieldStanding, design_id: str) -> FieldRecord:
+def fetch_field(connection: Connection, standing: HeldFieldSize, design_id: str) -> FieldRecord:
     """A design that is held. Under a model that it was not stored for, it is measured now."""
     key, label = {"id": design_id}, rows.size_label(standing.size)
     row = connection.execute(_DESIGN, key).one()
     design = rows.stored_field(row.cells)
     metrics = next((found._asdict() for found in connection.execute(_METRICS, key) if found.size == label), None)
     if metrics is None:
-        from catalogue.ingest.measure import measure
+        from catalogue.store.measure import measure
 
         metrics = measure(design, standing.size.variance_ratio).metrics
     a_tt = None if metrics["a_tt_exact"] is None else exact_in(metrics["a_tt_exact"])
@@ -45,7 +45,7 @@ def fetch_field(connection: Connection, standing: FieldStanding, design_id: str)
 
 def held_field(connection: Connection, size: FieldSize) -> FieldRecord | None:
     """The best design held for a size, without any search."""
-    standing = field_standing(connection, size)
+    standing = held_field_size(connection, size)
     return fetch_field(connection, standing, standing.record.id) if standing.record else None
 
 
@@ -57,7 +57,7 @@ def field_sizes(connection: Connection) -> list[FieldSize]:
 
 def all_field_designs(connection: Connection, size: FieldSize) -> list[FieldRecord]:
     """Every design held for a size, best first."""
-    standing = field_standing(connection, size)
+    standing = held_field_size(connection, size)
     query = select(FieldDesignRow.precedence, FieldDesignRow.id).join(FieldMetricsRow)
     ids = sorted(connection.execute(query.where(FieldMetricsRow.size == rows.size_label(size))))
     found = [fetch_field(connection, standing, row.id) for row in ids]
@@ -80,14 +80,18 @@ def show_field(connection: Connection, design_id: str, variance_ratio: float | N
     stored_id = id_as_asked(wanted, size.wide) if size else ""
     row = connection.execute(_DESIGN, {"id": stored_id}).first()
     if size is None:
-        raise lookup.unknown_id(design_id)
+        raise square_lookup.unknown_id(design_id)
     if row is None:
         elsewhere = "If another catalogue searched for it, `export` it there and `import` it here."
-        raise NotFound(f"{lookup.unknown_id(design_id)} {elsewhere} `plan --from` its field book needs no design.")
+        raise NotFound(
+            f"{square_lookup.unknown_id(design_id)} {elsewhere} `plan --from` its field book needs no design."
+        )
     if variance_ratio is None:
         ratios = [rows.size_in(found.size).variance_ratio for found in connection.execute(_METRICS, {"id": stored_id})]
         if size.variance_ratio not in ratios:
             variance_ratio = min(filter(None, ratios), default=None)
     size = FieldSize.checked(size.rows, size.columns, size.k, size.control_plots, variance_ratio)
-    members = tuple(id_as_asked(member, size) for member in lookup.class_members(connection, row.class_id, FIELDS))
-    return replace(fetch_field(connection, field_standing(connection, size), stored_id), class_members=members)
+    members = tuple(
+        id_as_asked(member, size) for member in square_lookup.class_members(connection, row.class_id, FIELDS)
+    )
+    return replace(fetch_field(connection, held_field_size(connection, size), stored_id), class_members=members)

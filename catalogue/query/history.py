@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, select, true
 from sqlalchemy.orm import aliased
 
-from catalogue.designs.field import FieldSize
+from catalogue.designs.rectangular.field import FieldSize
 from catalogue.errors import InvalidRequest, NotFound
 from catalogue.store.models import (
     ClassRow,

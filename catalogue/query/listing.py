@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection
 
-from catalogue.designs.field import FieldSize
+from catalogue.designs.rectangular.field import FieldSize
 from catalogue.designs.sizes import Size, SpanLike, Window, WindowLike, parse_span, whole_number
 from catalogue.errors import NotFound
-from catalogue.query import field_lookup, lookup
-from catalogue.query.choosing import check_family, filtered_sizes, window_for
+from catalogue.query import field_lookup, square_lookup
 from catalogue.query.field_choosing import parse_shape
-from catalogue.query.fields import FieldRecord
-from catalogue.query.results import ROW_COLUMNS, Design
+from catalogue.query.field_results import FieldRecord
+from catalogue.query.square_choosing import check_family, filtered_sizes, window_for
+from catalogue.query.square_results import ROW_COLUMNS, Design
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,7 +64,7 @@ class Filters:
 
     def records(self, connection: Connection) -> dict[Size, str]:
         """The id of the best design of each matching size that is held."""
-        standings = lookup.standings(connection, self.sizes)
+        standings = square_lookup.held_square_sizes(connection, self.sizes)
         held = {size: standings[size].records.get(self.family) for size in self.sizes if size in standings}
         if not any(held.values()):
             more = " `catalogue list --compute` adds every size that matches." * (len(self.sizes) > 1)
@@ -74,15 +74,17 @@ class Filters:
     def all_ids(self, connection: Connection) -> list[str]:
         """Every design held, by size and then best first."""
         cyclic = self.family == "cyclic"
-        held = lookup.standings(connection, self.sizes)
+        held = square_lookup.held_square_sizes(connection, self.sizes)
         return [
             design_id
             for size in sorted(held)
-            for design_id in lookup.ranked_ids(connection, size, cyclic=cyclic, one_a_class=False, disconnected=True)
+            for design_id in square_lookup.ranked_ids(
+                connection, size, cyclic=cyclic, one_a_class=False, disconnected=True
+            )
         ]
 
     def fetch(self, connection: Connection, ids: Sequence[str]) -> Iterator[Design]:
-        return (with_spare_plots(design, self.lines) for design in lookup.fetch(connection, ids))
+        return (with_spare_plots(design, self.lines) for design in square_lookup.fetch(connection, ids))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy import Connection
 
 from catalogue.messages import counted
-from catalogue.query.fields import FieldRecord
+from catalogue.query.field_results import FieldRecord
 from catalogue.query.history import FieldImprovement, Improvement
 from catalogue.query.listing import Filters
 from catalogue.reports import fields, squares

@@ -7,8 +7,8 @@ from typing import Any, BinaryIO, TypeVar
 from catalogue.formats import output
 from catalogue.formats.designs.designtheory import write_xml
 from catalogue.progress import Progress
-from catalogue.query.fields import FIELD_ROW_COLUMNS, FieldRecord
-from catalogue.query.results import ROW_COLUMNS, Design
+from catalogue.query.field_results import FIELD_ROW_COLUMNS, FieldRecord
+from catalogue.query.square_results import ROW_COLUMNS, Design
 
 EXPORT_TYPES = ("csv", "json", "xlsx", "xml")
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from statistics import median
 
-from catalogue.designs.field import FieldSize
+from catalogue.designs.rectangular.field import FieldSize
 from catalogue.messages import counted
-from catalogue.query.fields import FieldRecord
+from catalogue.query.field_results import FieldRecord
 from catalogue.query.history import FieldImprovement
 from catalogue.reports.document import Cell, Chart, Section, Table
 from catalogue.store.resources import shipped_folder

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection
 
-from catalogue.designs.field import FIELD_ID
+from catalogue.designs.rectangular.field import FIELD_ID
 from catalogue.designs.sizes import (
     ANY_PERCENTAGE,
     KEMPTON,
@@ -22,12 +22,12 @@ from catalogue.designs.sizes import (
 )
 from catalogue.errors import CannotBeMet, InvalidRequest, NotFound
 from catalogue.formats.output import format_of, replacing
+from catalogue.on_demand.answers import OnDemand
 from catalogue.progress import Progress
-from catalogue.query import field_lookup, history, lookup
-from catalogue.query.choosing import window_for
-from catalogue.query.fields import FieldRecord
-from catalogue.query.holdings import Holdings
+from catalogue.query import field_lookup, history, square_lookup
+from catalogue.query.field_results import FieldRecord
 from catalogue.query.listing import FieldFilters, Filters
+from catalogue.query.square_choosing import window_for
 from catalogue.reports import contents, exports, writers
 from catalogue.store.database import NotWritable
 
@@ -72,11 +72,11 @@ def _held_fields(connection: Connection, selection: Selection) -> list[FieldReco
     )
 
 
-def write_report(holdings: Holdings, path: Path, selection: Selection, since: date | int | str | None) -> None:
+def write_report(on_demand: OnDemand, path: Path, selection: Selection, since: date | int | str | None) -> None:
     extension = format_of(path, writers.REPORT_TYPES)
     filters = selection.reported_squares() if selection.field is None else None
     sizes = set(filters.sizes if filters else ())
-    with holdings.read() as connection:
+    with on_demand.read() as connection:
         changes, period = history.improvements_since(connection, since)
         field_changes = history.field_improvements_since(connection, since)
         records = []
@@ -87,21 +87,21 @@ def write_report(holdings: Holdings, path: Path, selection: Selection, since: da
     # The class tables that the paper prints take a second or two to fill. Without them the report says so.
     for size in sizes if len(sizes) == 1 else sorted(sizes & {*TABLE_5_SIZES, (12, 3)}):
         with suppress(CannotBeMet, NotWritable):
-            holdings.enumerate_cyclic(size)
+            on_demand.enumerate_cyclic(size)
     field_sizes = {record.size.wide for record in records}
     changed = contents.Changes(
         [change for change in changes if filters and (change.t, change.k) in sizes and change.family == filters.family],
         [change for change in field_changes if change.size in field_sizes],
         period,
     )
-    with holdings.read() as connection:
+    with on_demand.read() as connection:
         document = contents.build(connection, filters, records, changed)
     with replacing(path, "result") as file:
         writers.write_report(file, extension, document)
 
 
 def write_export(
-    holdings: Holdings,
+    on_demand: OnDemand,
     path: Path,
     selection: Selection,
     all_designs: bool,
@@ -112,32 +112,32 @@ def write_export(
     extension = format_of(path, exports.EXPORT_TYPES)
     of_fields = selection.field is not None if ids is None else any(map(_names_a_field, ids))
     if of_fields:
-        records = _exported_fields(holdings, selection, all_designs, ids)
+        records = _exported_fields(on_demand, selection, all_designs, ids)
         if extension == "xml":
             raise InvalidRequest("XML holds block designs only. Export field designs as .csv, .json or .xlsx.")
         with replacing(path, "result") as file:
             exports.write_fields(file, extension, records, progress)
         return len(records)
     filters = selection.squares(ANY_PERCENTAGE if all_designs else KEMPTON)
-    with holdings.read() as connection, replacing(path, "result") as file:
+    with on_demand.read() as connection, replacing(path, "result") as file:
         if ids is None:
             ids = filters.all_ids(connection) if all_designs else [*filters.records(connection).values()]
         else:
-            ids = [lookup.show(connection, design_id).id for design_id in ids]
+            ids = [square_lookup.show(connection, design_id).id for design_id in ids]
         exports.write_squares(file, extension, filters.fetch(connection, ids), len(ids), progress)
     return len(ids)
 
 
 def _exported_fields(
-    holdings: Holdings, selection: Selection, all_designs: bool, ids: Sequence[str] | None
+    on_demand: OnDemand, selection: Selection, all_designs: bool, ids: Sequence[str] | None
 ) -> list[FieldRecord]:
     if ids is not None:
         if others := [design_id for design_id in ids if not _names_a_field(design_id)]:
             raise InvalidRequest(
                 f"{others[0]} is not a field design's id. Export square arrays to a file of their own."
             )
-        return [replace(holdings.show_field(design_id), class_members=None) for design_id in ids]
-    with holdings.read() as connection:
+        return [replace(on_demand.show_field(design_id), class_members=None) for design_id in ids]
+    with on_demand.read() as connection:
         records = _held_fields(connection, selection)
         if all_designs:
             return [design for record in records for design in field_lookup.all_field_designs(connection, record.size)]

@@ -8,11 +8,11 @@ from sqlalchemy import Connection
 
 from catalogue.designs.sizes import KEMPTON, TABLE_5_SIZES, Size
 from catalogue.messages import counted, first_few
-from catalogue.query import lookup
+from catalogue.query import square_lookup
 from catalogue.query.coverage import cyclic_class_counts
 from catalogue.query.history import Improvement
 from catalogue.query.listing import Filters
-from catalogue.query.results import Design, SizeStanding
+from catalogue.query.square_results import Design, HeldSquareSize
 from catalogue.reports.document import Cell, Chart, Section, Table
 from catalogue.store.rows import batches
 
@@ -34,7 +34,7 @@ class Entry:
 
     best: Design
     cyclic: Design | None
-    standing: SizeStanding
+    standing: HeldSquareSize
 
     @property
     def size(self) -> Size:
@@ -56,10 +56,10 @@ class Entry:
 
 def entries_of(connection: Connection, filters: Filters) -> list[Entry]:
     records = filters.records(connection)
-    standings = lookup.standings(connection, records)
+    standings = square_lookup.held_square_sizes(connection, records)
     cyclic_ids = [standing.records["cyclic"][0] for standing in standings.values() if "cyclic" in standing.records]
-    cyclic = {(design.t, design.k): design for design in lookup.fetch(connection, cyclic_ids, standings)}
-    best = lookup.fetch(connection, records.values(), standings)
+    cyclic = {(design.t, design.k): design for design in square_lookup.fetch(connection, cyclic_ids, standings)}
+    best = square_lookup.fetch(connection, records.values(), standings)
     return [Entry(design, cyclic.get(size), standings[size]) for size, design in zip(records, best, strict=True)]
 
 
@@ -193,8 +193,11 @@ def _classes(connection: Connection, entries: list[Entry]) -> Iterator[str | Tab
     most = _CLASSES_OF_ONE_SIZE if len(entries) == 1 else _CLASSES_OF_MANY
     for entry in complete:
         if len(complete) <= 8 or entry.size in (*TABLE_5_SIZES, (12, 3)):
-            ids = lookup.ranked_ids(connection, entry.size, cyclic=True, one_a_class=True, disconnected=False)
-            rows = [[Cell(_members(design)), *_metric_cells(design)] for design in lookup.fetch(connection, ids[:most])]
+            ids = square_lookup.ranked_ids(connection, entry.size, cyclic=True, one_a_class=True, disconnected=False)
+            rows = [
+                [Cell(_members(design)), *_metric_cells(design)]
+                for design in square_lookup.fetch(connection, ids[:most])
+            ]
             which = f"The best {most} of {len(ids):,} connected classes" if len(ids) > most else "All connected classes"
             yield Table(f"{which} for t = {entry.best.t}, k = {entry.best.k}", ["Members", *metrics], rows)
 

@@ -11,11 +11,11 @@ from typing import Any, TypeVar
 
 from sqlalchemy import Connection, Insert, Row, Select, bindparam, func, insert, select
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.bounds import BOUND_NAMES, Bound
-from catalogue.designs.cyclic import Spacings
-from catalogue.designs.field import FieldDesign, FieldSize
+from catalogue.designs.rectangular.field import FieldDesign, FieldSize
 from catalogue.designs.sizes import Size
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
+from catalogue.designs.square.cyclic import Spacings
 from catalogue.errors import CatalogueError
 from catalogue.store.models import Base, ClassRow, DesignRow, RecordRow, SizeRow
 from catalogue.store.values import Damaged, exact_in, stored

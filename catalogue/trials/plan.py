@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.field import FieldDesign
 from catalogue.designs.full_model import LayoutMetrics
 from catalogue.designs.precision import EVENLY_SPREAD, how_near, how_precise, model_assumed
+from catalogue.designs.rectangular.field import FieldDesign
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.messages import counted
 from catalogue.trials.trial import Plot, Trial
 

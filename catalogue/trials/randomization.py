@@ -13,15 +13,15 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.draws import Draws
-from catalogue.designs.field import FieldDesign
 from catalogue.designs.precision import EVENLY_SPREAD, SQUARE_ARRAY
+from catalogue.designs.rectangular.field import FieldDesign
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.progress import Progress, silent
 from catalogue.trials.entries import Entry, identity
-from catalogue.trials.options import ORDERS, PlanOptions
 from catalogue.trials.permutations import draw_permutation
 from catalogue.trials.plan import Plan, Site
+from catalogue.trials.plan_options import ORDERS, PlanOptions
 from catalogue.trials.spread import phi_2, scatter
 from catalogue.trials.trial import Plot, Trial, measure_site
 

@@ -12,12 +12,12 @@ from fastapi.responses import Response
 from pydantic import ConfigDict, Field, create_model
 from starlette import datastructures
 
+from catalogue.analysis.analysis_options import AnalysisOptions
 from catalogue.analysis.harvest import Harvest
-from catalogue.analysis.options import AnalysisOptions
 from catalogue.analysis.results import Analysis
 from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
-from catalogue.formats.trials.field_books import BookOptions
-from catalogue.formats.trials.harvests import Source, read_harvest
+from catalogue.formats.field_books.harvests import Source, read_harvest
+from catalogue.formats.field_books.reading import BookOptions
 from catalogue.options import options_of, pick
 from catalogue.reports.analysis import files, page
 from catalogue.web import forms

@@ -13,9 +13,9 @@ from catalogue.designs.sizes import ANY_PERCENTAGE, KEMPTON, Window
 from catalogue.errors import CannotBeMet, InvalidRequest
 from catalogue.formats.maps import palette
 from catalogue.options import options_of, pick
-from catalogue.query.fields import FieldRecord
-from catalogue.query.results import Design
-from catalogue.trials.options import FieldOptions
+from catalogue.query.field_results import FieldRecord
+from catalogue.query.square_results import Design
+from catalogue.trials.plan_options import FieldOptions
 from catalogue.web import forms, schemas
 from catalogue.web.limits import HEAVY_WORK
 from catalogue.web.rendering import catalogue_of, download, render, status_of

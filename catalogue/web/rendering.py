@@ -15,7 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from catalogue.api.methods import Api
 from catalogue.errors import InvalidRequest, NotFound
 from catalogue.formats.maps import palette
-from catalogue.query import descriptions
+from catalogue.reports import descriptions
 from catalogue.reports.writers import html_prose
 from catalogue.web.limits import HEAVY_WORK
 

@@ -12,15 +12,15 @@ from fastapi.responses import JSONResponse, Response
 from starlette.datastructures import UploadFile
 
 from catalogue.api.methods import Api
-from catalogue.designs.field import FieldDesign
+from catalogue.designs.rectangular.field import FieldDesign
 from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
+from catalogue.formats.entry_lists.reading import read_entry_list
+from catalogue.formats.field_books.writers import PICTURES, TARGETS, font_warning, name_unsafe_in_csv
 from catalogue.formats.tables.text import naming
-from catalogue.formats.trials.entry_lists import read_entry_list
-from catalogue.formats.trials.writers import PICTURES, TARGETS, font_warning, name_unsafe_in_csv
 from catalogue.options import options_of, split_names
 from catalogue.trials.entries import EntryList
-from catalogue.trials.options import ListOptions, PlanOptions
 from catalogue.trials.plan import Plan
+from catalogue.trials.plan_options import ListOptions, PlanOptions
 from catalogue.web import forms, limits
 from catalogue.web.limits import HEAVY_WORK, MAX_BODY_BYTES, MAX_UPLOAD_BYTES
 from catalogue.web.rendering import catalogue_of, download, render, status_of

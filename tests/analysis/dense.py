@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from benchmarks.soil import Soil, diagonal_array, harvest
+from catalogue.analysis.analysis_options import AnalysisOptions
 from catalogue.analysis.harvest import Harvest, Trait
-from catalogue.analysis.options import AnalysisOptions
 from catalogue.analysis.trial import analyse_harvest
 from catalogue.trials.trial import Plot, Trial
 

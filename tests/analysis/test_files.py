@@ -11,9 +11,9 @@ import pytest
 from pytest import approx
 
 from catalogue import InvalidFile, InvalidRequest, NotFound
-from catalogue.analysis.options import AnalysisOptions
-from catalogue.formats.trials.field_books import BookOptions
-from catalogue.formats.trials.harvests import Source, read_harvest
+from catalogue.analysis.analysis_options import AnalysisOptions
+from catalogue.formats.field_books.harvests import Source, read_harvest
+from catalogue.formats.field_books.reading import BookOptions
 from tests.support import ROOT
 
 EXAMPLE = ROOT / "examples" / "harvest.csv"

@@ -6,9 +6,9 @@ import pytest
 from flint import fmpq, fmpq_poly
 from hypothesis import given, settings
 
-from catalogue.designs.bounds import moment_bound
-from catalogue.designs.exact import exact_a_abd
-from catalogue.designs.walk_bound import best_bound, is_positive, walk_bound, walk_constraints
+from catalogue.designs.square.exact import exact_a_abd
+from catalogue.designs.square.moment_bounds import moment_bound
+from catalogue.designs.square.walk_bound import best_bound, is_positive, walk_bound, walk_constraints
 from catalogue.search.square import portfolio
 from tests.support import designs, seeds, sizes
 

@@ -8,14 +8,15 @@ import numpy as np
 import pytest
 
 from catalogue import AuxiliaryDesign
-from catalogue.designs import field_bounds, metrics
-from catalogue.designs.bounds import moment_bound
-from catalogue.designs.field import FieldDesign, FieldSize
-from catalogue.designs.field_bounds import field_bound
-from catalogue.designs.field_exact import exact_metrics
-from catalogue.designs.field_spectrum import Counts, known_sums
 from catalogue.designs.full_model import array_metrics
 from catalogue.designs.minorants import KnownSum, minorants
+from catalogue.designs.rectangular import field_bounds
+from catalogue.designs.rectangular.field import FieldDesign, FieldSize
+from catalogue.designs.rectangular.field_bounds import field_bound
+from catalogue.designs.rectangular.field_exact import exact_metrics
+from catalogue.designs.rectangular.field_spectrum import Counts, known_sums
+from catalogue.designs.square import metrics
+from catalogue.designs.square.moment_bounds import moment_bound
 from catalogue.errors import CannotBeMet
 
 RATIOS = (None, 0.2, 1.0, 30.0)

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from catalogue import AuxiliaryDesign
-from catalogue.designs import metrics
-from catalogue.designs.exact import exact_a_abd
-from catalogue.designs.field import FieldDesign
-from catalogue.designs.field_exact import exact_metrics
 from catalogue.designs.full_model import array_metrics
 from catalogue.designs.isomorphism import classify_field
+from catalogue.designs.rectangular.field import FieldDesign
+from catalogue.designs.rectangular.field_exact import exact_metrics
+from catalogue.designs.square import metrics
+from catalogue.designs.square.exact import exact_a_abd
 from catalogue.errors import InvalidDesign
 
 

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 
 from catalogue import AuxiliaryDesign
-from catalogue.designs import cyclic
 from catalogue.designs.bliss import CORE_ONLY
-from catalogue.designs.exact import exact_a_abd
 from catalogue.designs.isomorphism import canonical_form, classify
+from catalogue.designs.square import cyclic
+from catalogue.designs.square.exact import exact_a_abd
 from catalogue.search.square.enumeration import cyclic_classes
 from tests.support import designs, random_design, relabelled, seeds
 

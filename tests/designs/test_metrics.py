@@ -5,11 +5,11 @@ import pytest
 from hypothesis import assume, given
 
 from catalogue import AuxiliaryDesign
-from catalogue.designs import cyclic
 from catalogue.designs.draws import Draws
-from catalogue.designs.exact import exact_a_abd
 from catalogue.designs.full_model import array_metrics, layout_metrics
-from catalogue.designs.metrics import Metrics
+from catalogue.designs.square import cyclic
+from catalogue.designs.square.exact import exact_a_abd
+from catalogue.designs.square.metrics import Metrics
 from tests.support import designs, plain_a_abd, plain_variances, relabelled, seeds, sizes
 
 

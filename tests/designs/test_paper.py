@@ -5,11 +5,11 @@ from functools import cache
 import pytest
 
 from catalogue import AuxiliaryDesign
-from catalogue.designs import cyclic
-from catalogue.designs.exact import exact_a_abd
 from catalogue.designs.full_model import array_metrics
-from catalogue.designs.metrics import Metrics
 from catalogue.designs.sizes import paper_sizes
+from catalogue.designs.square import cyclic
+from catalogue.designs.square.exact import exact_a_abd
+from catalogue.designs.square.metrics import Metrics
 from catalogue.ingest.literature import printed_designs, published_values
 from catalogue.search.square.enumeration import best_cyclic, cyclic_classes
 

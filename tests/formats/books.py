@@ -5,7 +5,7 @@ import io
 
 import openpyxl
 
-from catalogue.formats.trials.field_books import BookOptions, read_field_book
+from catalogue.formats.field_books.reading import BookOptions, read_field_book
 
 FIELD = [line.split() for line in ("A B C L1", "L2 A B C", "C L3 A B", "B C L4 A")]
 #: The row, column and entry of each plot. It is a square array with A_tt 4 and 3 error df.

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from catalogue import InvalidFile, LimitExceeded
-from catalogue.formats.trials.field_books import NoFieldBook
+from catalogue.formats.field_books.reading import NoFieldBook
 from tests.formats.books import CLEAN, FIELD, PLOTS, layout, lines_of, read, renamed, said, workbook
 
 PLAIN = lines_of("row,col,entry", "{r},{c},{name}")

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from catalogue import InvalidFile, InvalidRequest
-from catalogue.formats.trials.entry_lists import read_entry_list
+from catalogue.formats.entry_lists.reading import read_entry_list
 from tests.formats.test_design_files import as_workbook, joined
 
 NAMES = ["007", "1E5", "NA", "3-1", "CML 444/CML 395", "Señor", *(f"L{n}" for n in range(90))]

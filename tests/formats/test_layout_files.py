@@ -4,7 +4,7 @@ from itertools import count
 
 import pytest
 
-from catalogue.designs.field import FieldDesign
+from catalogue.designs.rectangular.field import FieldDesign
 from catalogue.formats.designs.files import read_designs
 from tests.formats.test_design_files import CYCLIC, FOUR, as_workbook, fault, joined, read
 from tests.support import random_design

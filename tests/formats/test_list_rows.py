@@ -4,7 +4,7 @@
 import pytest
 
 from catalogue import InvalidFile, InvalidRequest, LimitExceeded
-from catalogue.formats.trials.entry_lists import read_entry_list
+from catalogue.formats.entry_lists.reading import read_entry_list
 from catalogue.trials.entries import EntryList, doubts, separate
 from tests.formats.test_design_files import as_workbook
 from tests.formats.workbooks import Page, xlsx

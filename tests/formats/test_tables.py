@@ -6,9 +6,9 @@ import xlsxwriter
 
 from catalogue import InvalidFile, LimitExceeded
 from catalogue.formats.designs.files import read_designs
+from catalogue.formats.entry_lists.reading import read_entry_list
 from catalogue.formats.tables import reading
 from catalogue.formats.tables.reading import Document
-from catalogue.formats.trials.entry_lists import read_entry_list
 from catalogue.trials.entries import doubts
 from tests.formats.test_design_files import CYCLIC, as_workbook, joined
 from tests.formats.workbooks import Page, ods, xls, xlsx

@@ -10,9 +10,9 @@ from fractions import Fraction
 import pytest
 
 from catalogue import AuxiliaryDesign, Catalogue, InvalidFile, StoreError
-from catalogue.designs.exact import exact_a_abd
+from catalogue.designs.square.exact import exact_a_abd
 from catalogue.ingest import intake, size_facts
-from catalogue.ingest.measure import candidate
+from catalogue.store.measure import candidate
 from catalogue.store.resources import seed_digest
 from catalogue.store.rows import Source
 from tests.ingest.releases import ship_only
@@ -144,7 +144,7 @@ def test_coverage_that_is_slow_to_repeat_does_not_count_and_says_how_it_can(new_
 
 @pytest.mark.parametrize("family", ["any", "cyclic"])
 def test_effort_from_a_dump_does_not_settle_a_size(new_db, tmp_path, monkeypatch, family):
-    monkeypatch.setattr("catalogue.query.holdings._FIRST_LOOK", 0.2)
+    monkeypatch.setattr("catalogue.on_demand.answers._FIRST_LOOK", 0.2)
     poor, edit = lone_design(53, [1, 2, 3], cyclic_coverage="heuristic", search_seconds=1e6, search_work=10**9)
     with restored(new_db, forged(tmp_path, edit)) as catalogue:
         assert catalogue.coverage().search_seconds > 1e6

@@ -13,10 +13,10 @@ import numpy as np
 import pytest
 
 from catalogue import Catalogue, FieldDesign, InvalidDesign, NotFound
-from catalogue.designs.field import FieldSize
 from catalogue.designs.full_model import array_metrics
+from catalogue.designs.rectangular.field import FieldSize
 from catalogue.ingest import field_units
-from catalogue.ingest.refresh import RefreshOptions, _Run
+from catalogue.ingest.refresh.nightly import RefreshOptions, _Run
 from catalogue.query import field_lookup
 from catalogue.reports.fields import comparisons
 from catalogue.search.rectangular import portfolio
@@ -107,7 +107,7 @@ def test_each_model_has_its_own_record_and_says_what_it_assumes(small, tmp_path)
 
 def test_a_first_answer_starts_from_square_records_and_shows_progress(small, searched):
     tasks = []
-    small._holdings.progress = lambda task, done, total: tasks.append((task, total))
+    small._on_demand.progress = lambda task, done, total: tasks.append((task, total))
     record = best(small, FieldSize.checked(12, 12, 1, 36))
     square = small.best(12, 3)
     assert square.auxiliary in searched[0]["starts"]
@@ -123,7 +123,7 @@ def test_a_reader_and_an_evaluation_store_nothing_and_remember(small, empty_db, 
         with pytest.raises(NotFound, match="best --field 80x80 -k 4 --control-plots 1280"):
             best(reader, FieldSize.checked(80, 80, 4, 1280))
     assert len(searched) == 1
-    assert small._holdings.best_field(TALL, store=False) == first
+    assert small._on_demand.best_field(TALL, store=False) == first
     assert small.coverage().field_sizes == 0
     assert best(small, TALL) == first
     assert (len(searched), small.coverage().field_sizes) == (2, 1)
@@ -230,7 +230,7 @@ def test_a_refresh_improves_the_fields_asked_for_and_reports_them(catalogue, cli
 
     def once(size, seed, starts, seconds):
         units.append(size)
-        monkeypatch.setattr("catalogue.ingest.priorities.Priorities.__bool__", lambda _: False)
+        monkeypatch.setattr("catalogue.ingest.refresh.priorities.Priorities.__bool__", lambda _: False)
         return real(size, seed, starts, 0.1)
 
     monkeypatch.setattr(field_units, "search_unit", once)

@@ -2,7 +2,7 @@ import pytest
 from sqlalchemy import text
 
 from catalogue import AuxiliaryDesign, Catalogue, LimitExceeded
-from catalogue.designs.cyclic import count_spacings
+from catalogue.designs.square.cyclic import count_spacings
 from catalogue.ingest import intake
 from catalogue.ingest.outcomes import Ingested
 from catalogue.store.database import Database

@@ -159,7 +159,7 @@ def test_a_dask_run_survives_losing_a_worker_and_reports_losing_the_scheduler(ca
 
 
 def test_it_does_not_outstay_its_budget_waiting_for_another_writer(db, cli, monkeypatch):
-    monkeypatch.setattr("catalogue.ingest.refresh._GRACE_SECONDS", 0)
+    monkeypatch.setattr("catalogue.ingest.refresh.nightly._GRACE_SECONDS", 0)
     with closing(Database(db)) as other, other.write():
         outcome = cli("refresh --seconds 0.5 --workers 1", db=db)
     assert (outcome.status, "Another program has been writing" in outcome.err) == (1, True)

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from catalogue import Catalogue, NotFound, Window
-from catalogue.query import descriptions
+from catalogue.reports import descriptions
 
 
 def test_the_first_example(cli):

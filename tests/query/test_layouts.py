@@ -7,10 +7,10 @@ import pytest
 
 from catalogue import AuxiliaryDesign, InvalidRequest, Layout
 from catalogue.designs.connectedness import comparable_groups
-from catalogue.designs.field import FieldDesign
 from catalogue.designs.full_model import array_metrics
+from catalogue.designs.rectangular.field import FieldDesign
+from catalogue.evaluation import against_record
 from catalogue.formats.tables import reading
-from catalogue.query import yardstick
 from tests.formats.books import FIELD, PLOTS, lines_of, renamed, workbook
 
 #: Evenly spread and connected, with 2 controls on 12 of 24 plots.
@@ -75,7 +75,7 @@ def test_an_uneven_layout_is_never_said_to_beat_the_best(shipped, book):
 
 
 def test_past_the_limits_it_is_measured_and_not_compared(shipped, book, monkeypatch):
-    monkeypatch.setattr(yardstick, "MOST_SIZES", 0)
+    monkeypatch.setattr(against_record, "MOST_SIZES", 0)
     [site] = shipped.evaluate(book(plots_of(OURS)))
     assert (site.comparison, "limit" in site.notes[-1], site.a_tt > 0) == (None, True, True)
     many = [(r, c, f"C{(c + r) % 101}" if r < 3 else f"L{c}") for r in (1, 2, 3) for c in range(101)]
@@ -84,7 +84,7 @@ def test_past_the_limits_it_is_measured_and_not_compared(shipped, book, monkeypa
 
 
 def test_a_square_array_needs_no_search(shipped, book, monkeypatch):
-    monkeypatch.setattr(yardstick, "MOST_SIZES", 0)
+    monkeypatch.setattr(against_record, "MOST_SIZES", 0)
     array = AuxiliaryDesign.from_spacings([3, 4, 5]).square_array()
     [site] = shipped.evaluate(book(plots_of(array)))
     assert site.relative_efficiency == pytest.approx(4.0075 / 4.0341, abs=1e-4)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from catalogue import InvalidRequest, NotFound
-from catalogue.designs.field import FieldDesign, FieldSize
+from catalogue.designs.rectangular.field import FieldDesign, FieldSize
 from catalogue.reports import fields
 
 

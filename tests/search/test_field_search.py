@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from benchmarks.fields import reference
 from catalogue.designs.draws import Draws
-from catalogue.designs.field import VARIANCE_RATIOS, FieldDesign, FieldSize
-from catalogue.designs.field_bounds import field_bound
-from catalogue.designs.field_exact import exact_metrics
+from catalogue.designs.rectangular.field import VARIANCE_RATIOS, FieldDesign, FieldSize
+from catalogue.designs.rectangular.field_bounds import field_bound
+from catalogue.designs.rectangular.field_exact import exact_metrics
 from catalogue.search.rectangular import starts
 from catalogue.search.rectangular.kernels.sharing import tabu
 from catalogue.search.rectangular.methods import Problem

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import assume, given, settings
 
 from catalogue import AuxiliaryDesign
-from catalogue.designs import cyclic
-from catalogue.designs.bounds import moment_bound
 from catalogue.designs.draws import Draws
-from catalogue.designs.exact import exact_a_abd
 from catalogue.designs.isomorphism import canonical_form
 from catalogue.designs.sizes import shipped_sizes
+from catalogue.designs.square import cyclic
+from catalogue.designs.square.exact import exact_a_abd
+from catalogue.designs.square.moment_bounds import moment_bound
 from catalogue.search.square import methods, portfolio
 from catalogue.search.square.constructions import constructions
 from catalogue.search.square.enumeration import best_cyclic, cyclic_classes
@@ -93,7 +93,7 @@ def test_every_construction_has_its_size_and_every_difference_set_is_balanced():
 
 @pytest.mark.parametrize(("t", "k"), [(57, 8), (36, 15), (45, 12), (73, 9), (85, 5), (121, 11)])
 def test_a_larger_size_with_a_construction_meets_its_bound_at_once(t, k):
-    from catalogue.designs.walk_bound import best_bound
+    from catalogue.designs.square.walk_bound import best_bound
 
     found = portfolio.search(t, k, seed=0, work=len(constructions(t, k)))
     assert moment_bound(t, k).value <= best_bound(t, k).value <= exact_a_abd(found.design)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from catalogue import CannotBeMet, InvalidRequest
 from catalogue.designs.full_model import array_metrics
 from catalogue.search.rectangular.row_deletion import RowScorer, fewest_rows
-from catalogue.trials.options import CORNERS, ORDERS
+from catalogue.trials.plan_options import CORNERS, ORDERS
 from tests.support import plain_variances, seeds
 
 

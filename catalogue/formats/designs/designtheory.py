@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from catalogue.designs.auxiliary import AuxiliaryDesign, check_blocks
+from catalogue.designs.square.auxiliary import AuxiliaryDesign, check_blocks
 from catalogue.errors import InvalidDesign, InvalidFile
 from catalogue.formats.tables.cells import check_cell_count
 

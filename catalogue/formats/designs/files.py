@@ -10,8 +10,8 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.field import FieldDesign, check_ratio, check_shape
+from catalogue.designs.rectangular.field import FieldDesign, check_ratio, check_shape
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.errors import CatalogueError, InvalidDesign, InvalidFile, LimitExceeded
 from catalogue.formats.designs import designtheory
 from catalogue.formats.designs.forms import read_grid

@@ -2,8 +2,8 @@
 
 from itertools import chain
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.field import FieldDesign
+from catalogue.designs.rectangular.field import FieldDesign
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.errors import CatalogueError, InvalidRequest, LimitExceeded
 from catalogue.formats.designs.grids import interpret
 from catalogue.formats.designs.layouts import has_only_marks, read_layout

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import median_low
 
-from catalogue.designs.auxiliary import AuxiliaryDesign, check_blocks
+from catalogue.designs.square.auxiliary import AuxiliaryDesign, check_blocks
 from catalogue.errors import InvalidDesign, InvalidRequest
 from catalogue.formats.designs.labels import is_corner, is_counting, natural, strangers_in, without_captions
 from catalogue.formats.designs.squares import looks_square, read_square

@@ -8,11 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from catalogue.designs.field import MAX_FIELD_CONTROLS, FieldDesign, check_shape
+from catalogue.designs.rectangular.field import MAX_FIELD_CONTROLS, FieldDesign, check_shape
 from catalogue.errors import InvalidDesign
 from catalogue.formats.designs.labels import EMPTY_MARKS, natural
 from catalogue.formats.tables.cells import Cell, Row, quoted
-from catalogue.formats.trials.headings import FILLER_NAMES
+from catalogue.formats.vocabulary import FILLER_NAMES
 from catalogue.messages import counted
 from catalogue.trials.entries import loosely
 

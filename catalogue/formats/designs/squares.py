@@ -4,12 +4,12 @@ from collections import Counter
 
 import numpy as np
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.sizes import check_size
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.errors import InvalidDesign
 from catalogue.formats.designs.labels import EMPTY_MARKS, is_counting, natural
 from catalogue.formats.tables.cells import Row
-from catalogue.formats.trials.headings import FILLER_NAMES
+from catalogue.formats.vocabulary import FILLER_NAMES
 
 
 def _frequent(rows: list[Row]) -> set[str]:

@@ -11,7 +11,7 @@ from statistics import median
 import numpy as np
 
 from catalogue.designs.draws import Draws
-from catalogue.designs.field import VARIANCE_RATIOS, FieldSize
+from catalogue.designs.rectangular.field import VARIANCE_RATIOS, FieldSize
 from catalogue.search.rectangular import starts
 from catalogue.search.rectangular.quotients import symmetric_design
 from catalogue.search.rectangular.sharing import shared_anew, step_cost

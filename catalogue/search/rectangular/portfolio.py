@@ -7,11 +7,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.draws import Draws
-from catalogue.designs.field import FieldDesign, FieldSize
-from catalogue.designs.field_bounds import field_bound
+from catalogue.designs.rectangular.field import FieldDesign, FieldSize
+from catalogue.designs.rectangular.field_bounds import field_bound
 from catalogue.designs.sizes import Size
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.progress import Progress, silent
 from catalogue.search.attempts import Found, Planner
 from catalogue.search.rectangular import methods

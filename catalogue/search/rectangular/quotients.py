@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalogue.designs.draws import Draws
-from catalogue.designs.field import VARIANCE_RATIOS, FieldSize
+from catalogue.designs.rectangular.field import VARIANCE_RATIOS, FieldSize
 from catalogue.search.rectangular.kernels import symmetric
 from catalogue.search.rectangular.symmetries import Symmetry
 from catalogue.search.rectangular.walking import THRESHOLDS, Cells

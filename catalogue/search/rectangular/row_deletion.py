@@ -10,9 +10,9 @@ from math import comb
 import numpy as np
 from numpy.typing import NDArray
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.draws import Draws
 from catalogue.designs.full_model import array_metrics
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.errors import CannotBeMet
 from catalogue.progress import Progress, silent
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalogue.designs.draws import Draws
-from catalogue.designs.field import FieldSize
+from catalogue.designs.rectangular.field import FieldSize
 from catalogue.search.rectangular.kernels import sharing
 from catalogue.search.rectangular.walking import Cells, Walk
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalogue.designs.draws import Draws
-from catalogue.designs.field import FieldDesign, FieldSize
+from catalogue.designs.rectangular.field import FieldDesign, FieldSize
 from catalogue.designs.sizes import MAX_T, MIN_K, Size
 from catalogue.search.rectangular.kernels import arranging
 from catalogue.search.rectangular.walking import Cells

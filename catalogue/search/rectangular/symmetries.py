@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalogue.designs.draws import Draws
-from catalogue.designs.field import FieldSize
+from catalogue.designs.rectangular.field import FieldSize
 
 _LARGEST_ORDER = 64
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from catalogue.designs.draws import Draws
-from catalogue.designs.field import FieldSize
+from catalogue.designs.rectangular.field import FieldSize
 from catalogue.search.rectangular.kernels import exchange
 
 #: The rows by columns array of a field design.

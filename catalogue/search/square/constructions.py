@@ -9,8 +9,8 @@ from math import comb, isqrt
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.finite_field import finite_field, prime_power
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 
 Incidence = NDArray[np.bool_]
 

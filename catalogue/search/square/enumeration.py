@@ -8,10 +8,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from catalogue.designs import cyclic, isomorphism
-from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.cyclic import Spacings
-from catalogue.designs.exact import exact_a_abd
+from catalogue.designs import isomorphism
+from catalogue.designs.square import cyclic
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
+from catalogue.designs.square.cyclic import Spacings
+from catalogue.designs.square.exact import exact_a_abd
 from catalogue.errors import LimitExceeded
 from catalogue.search.cores import available_cores
 

@@ -8,8 +8,8 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.exact import exact_a_abd
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
+from catalogue.designs.square.exact import exact_a_abd
 
 #: For each min(k, t-k), the largest t that ends within minutes.
 LARGEST_T = {1: 16, 2: 16, 3: 13, 4: 10, 5: 10}

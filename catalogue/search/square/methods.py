@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
 from catalogue.designs.draws import Draws
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.search.square.groups import Action, trivial_action
 from catalogue.search.square.kernels import circulant, symmetric
 from catalogue.search.square.kernels.interchange import interchange

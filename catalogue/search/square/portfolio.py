@@ -6,9 +6,9 @@ from functools import cache, partial
 
 import numpy as np
 
-from catalogue.designs.auxiliary import AuxiliaryDesign
-from catalogue.designs.bounds import moment_bound
 from catalogue.designs.draws import Draws
+from catalogue.designs.square.auxiliary import AuxiliaryDesign
+from catalogue.designs.square.moment_bounds import moment_bound
 from catalogue.search.attempts import Found, Planner
 from catalogue.search.square import methods
 from catalogue.search.square.constructions import Construction, constructions

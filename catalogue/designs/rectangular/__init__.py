@@ -1,0 +1,1 @@
+"""The mathematics of field designs of any shape."""

@@ -1,0 +1,1 @@
+"""The mathematics of square arrays and their auxiliary block designs."""

@@ -1,0 +1,1 @@
+"""Measuring a user's design or field book beside the best, and importing designs."""

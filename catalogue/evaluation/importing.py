@@ -1,0 +1,195 @@
+"""Measuring users' designs against the catalogue, and storing them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import Connection
+
+from catalogue.designs.rectangular.field import FieldDesign, FieldSize, check_ratio
+from catalogue.errors import CatalogueError, InvalidDesign, InvalidRequest
+from catalogue.evaluation.against_record import control_array
+from catalogue.evaluation.assessment import Assessed, AssessedField, Skipped
+from catalogue.formats.designs.files import Reading, read_designs
+from catalogue.formats.field_books.reading import FieldBook, read_field_book
+from catalogue.formats.safe_text import printable
+from catalogue.formats.tables.reading import Document
+from catalogue.formats.tables.text import naming, read_bytes
+from catalogue.ingest import intake
+from catalogue.on_demand.answers import OnDemand
+from catalogue.query import square_lookup
+from catalogue.query.field_results import FieldRecord, HeldFieldSize, id_as_asked
+from catalogue.query.square_results import Design, HeldSquareSize
+from catalogue.store import rows
+from catalogue.store.kinds import AnySize, Rank, held_records, shelf_of
+from catalogue.store.measure import LOCAL, AnyDesign, Candidate, Measured, candidate, checked_size
+from catalogue.store.rows import Source
+from catalogue.trials.trial import Trial
+
+MAX_CITATION = 2000
+
+
+@dataclass(frozen=True)
+class Brought:
+    design: AnyDesign
+    origin: str
+    read_as: str
+    source: Source
+    #: Of a field design whose file gives one.
+    variance_ratio: float | None = None
+
+
+def import_files(
+    on_demand: OnDemand,
+    paths: Sequence[Path],
+    citation: str | None,
+    encoding: str | None,
+    *,
+    store: bool,
+    skip_invalid: bool,
+    variance_ratio: float | None = None,
+) -> list[Assessed | AssessedField | Skipped]:
+    if not paths:
+        raise InvalidRequest("Name at least one file to import.")
+    if citation is not None and not 0 < len(printable(citation).strip()) <= MAX_CITATION:
+        raise InvalidRequest(f"A citation must have 1 to {MAX_CITATION:,} characters.")
+    if citation and re.search("[\udc80-\udcff]", citation):
+        raise InvalidRequest("The citation is not valid UTF-8. Check the terminal's encoding.")
+    variance_ratio = check_ratio(variance_ratio)
+    found = [item for path in paths for item in _imported(path, citation, encoding)]
+    if not skip_invalid:
+        refuse_invalid(found, " Nothing was stored." * store)
+    return assess_all(on_demand, found, store=store, variance_ratio=variance_ratio)
+
+
+def _imported(path: Path, citation: str | None, encoding: str | None) -> list[Brought | Skipped]:
+    """A file that holds no valid design may be a field book, whose sites are then layouts."""
+    data = read_bytes(path)
+    with naming(path):
+        document = Document(data, encoding)
+    found = designs_in(path, document, citation, encoding)
+    if not any(isinstance(item, Brought) for item in found):
+        with suppress(CatalogueError):
+            if not (book := read_field_book(document)).is_grid:
+                return _judged(path, [_reading_of(book, *site) for site in book.trial.by_site().items()], citation)
+    return found
+
+
+def _reading_of(book: FieldBook, name: str, site: Trial) -> Reading:
+    name, array = f"site {name}", control_array(site.plots)
+    if array.size > len(site.plots) or not array.any():
+        problem = "It has holes or no controls, so it is no field design. `evaluate` measures any field book."
+        return Reading(name, None, error=problem)
+    return Reading(name, FieldDesign(array), book.read_as, variance_ratio=book.variance_ratio)
+
+
+def designs_in(
+    path: Path, data: bytes | Document, citation: str | None, encoding: str | None
+) -> list[Brought | Skipped]:
+    with naming(path):
+        return _judged(path, read_designs(data, encoding), citation)
+
+
+def _judged(path: Path, readings: Sequence[Reading], citation: str | None) -> list[Brought | Skipped]:
+    name = printable(path.name)
+    source = Source("file", printable(citation or f"The file {name}").strip())
+    found: list[Brought | Skipped] = []
+    for reading in readings:
+        origin = f"{name}, {printable(reading.name)[:80]}" if reading.name else name
+        if reading.design and not (problem := _why_not_held(reading.design, reading.variance_ratio)):
+            found.append(Brought(reading.design, origin, reading.read_as or "", source, reading.variance_ratio))
+        else:
+            found.append(Skipped(origin, problem if reading.design else reading.error or ""))
+    return found
+
+
+def _why_not_held(design: AnyDesign, variance_ratio: float | None) -> str:
+    try:
+        if isinstance(design, FieldDesign):
+            checked_size(design, variance_ratio)
+    except CatalogueError as error:
+        return str(error)
+    return ""
+
+
+def refuse_invalid(found: Sequence[Brought | Skipped], outcome: str = "") -> None:
+    invalid = [item for item in found if isinstance(item, Skipped)]
+    if invalid:
+        more = f" {len(invalid) - 1} more are invalid." * (len(invalid) > 1)
+        advice = " --skip-invalid passes over the invalid designs." * (len(invalid) < len(found))
+        raise InvalidDesign(f"{invalid[0].origin}: {invalid[0].error}{more}{outcome}{advice}")
+
+
+def assess_all(
+    on_demand: OnDemand, found: Sequence[Brought | Skipped], *, store: bool = False, variance_ratio: float | None = None
+) -> list[Assessed | AssessedField | Skipped]:
+    """Storing is one transaction, which also gives the verdicts, so that they are true of what was stored."""
+    by_size: dict[AnySize, dict[int, tuple[Brought, Candidate]]] = defaultdict(dict)
+    results: dict[int, Assessed | AssessedField | Skipped] = {}
+    for index, item in enumerate(found):
+        on_demand.progress("Measuring", index, len(found))
+        if isinstance(item, Skipped):
+            results[index] = item
+        else:
+            measured = candidate(item.design, item.source, variance_ratio or item.variance_ratio)
+            by_size[measured.measured.size][index] = item, measured
+    with on_demand.seed().write() if store else on_demand.read() as connection:
+        for size, of_size in by_size.items():
+            results.update(zip(of_size, _assess(connection, size, list(of_size.values()), store), strict=True))
+            if store:
+                intake.store(connection, [measured for _, measured in of_size.values()])
+    return [results[index] for index in range(len(found))]
+
+
+def _assess(
+    connection: Connection, size: AnySize, brought: list[tuple[Brought, Candidate]], stored: bool
+) -> list[Assessed | AssessedField]:
+    measures = [item.measured for _, item in brought]
+    class_ids = [found for batch in rows.batches(measures) for found in intake.find_classes(connection, size, batch)]
+    before = after = held_records(connection, size).get("any")
+    winner = min((m for m in measures if m.value), key=lambda m: m.value or 0, default=None)
+    if winner and winner.value and (before is None or winner.value < before.value):
+        after = Rank(winner.value, LOCAL, winner.design.id)
+    else:
+        winner = None
+    standing = None if isinstance(size, FieldSize) else square_lookup.held_square_size(connection, size)
+    members: dict[str, list[str]] = {}
+    assessed: list[Assessed | AssessedField] = []
+    for (item, _), measured, class_id in zip(brought, measures, class_ids, strict=True):
+        if measured.canonical_form not in members:
+            held = square_lookup.class_members(connection, class_id, shelf_of(size)) if class_id else ()
+            members[measured.canonical_form] = list(held)
+        alike = members[measured.canonical_form]
+        if measured is winner:
+            verdict = "new_record"  # even if it is held, for another model
+        elif alike:
+            verdict = "held" if measured.design.id in alike else "isomorphic"
+        else:
+            verdict = "new"
+        described = _describe(item, measured, standing, before if measured is winner else after)
+        outcome: dict[str, Any] = {"origin": item.origin, "read_as": item.read_as, "verdict": verdict, "stored": stored}
+        if isinstance(described, FieldRecord):
+            same = id_as_asked(alike[0], described.size) if alike else None
+            assessed.append(AssessedField(**vars(described), **outcome, isomorphic_to=same))
+        else:
+            assessed.append(Assessed(**vars(described), **outcome, isomorphic_to=alike[0] if alike else None))
+        alike.append(measured.design.id)
+    return assessed
+
+
+def _describe(
+    item: Brought, measured: Measured, standing: HeldSquareSize | None, record: Rank | None
+) -> Design | FieldRecord:
+    """The design as it was brought, judged against `record`."""
+    design, sources = item.design, (item.source,)
+    if isinstance(design, FieldDesign):
+        field = HeldFieldSize(checked_size(design, measured.variance_ratio), record)
+        return field.describe(design, measured.value, measured.metrics, measured.automorphisms, sources=sources)
+    assert standing
+    if record:
+        standing = replace(standing, records=standing.records | {"any": (record.id, record.value)})
+    return standing.describe(design, measured.value, measured.automorphisms, measured.spacings, sources=sources)

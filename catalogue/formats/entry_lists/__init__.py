@@ -1,0 +1,1 @@
+"""Reading an entry list. `reading.py` runs the steps."""

@@ -1,0 +1,1 @@
+"""Reading and writing field books and harvests. `reading.py` runs the steps of reading."""

@@ -1,1 +1,0 @@
-"""Entry lists and field books."""

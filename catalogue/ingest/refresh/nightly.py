@@ -1,0 +1,262 @@
+"""The nightly job: load what has shipped, complete the enumerations, and search with the time left."""
+
+import time
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from functools import partial
+from threading import Event
+from typing import Any, TypeVar
+
+from sqlalchemy import Connection, update
+
+from catalogue.designs.draws import Draws
+from catalogue.designs.rectangular.field import FieldSize
+from catalogue.designs.rectangular.field_bounds import field_bound
+from catalogue.designs.sizes import Size, enumerated_sizes
+from catalogue.errors import CatalogueError
+from catalogue.ingest import units
+from catalogue.ingest.cyclic import Enumeration, lacking
+from catalogue.ingest.executors import ClusterWorkers, LocalWorkers, SchedulerLost, Workers
+from catalogue.ingest.refresh.priorities import Priorities, field_priorities, square_priorities
+from catalogue.ingest.shipped import load_shipped
+from catalogue.ingest.size_facts import size_row
+from catalogue.ingest.units import Result, Unit
+from catalogue.progress import Progress
+from catalogue.search.cores import available_cores
+from catalogue.store import rows
+from catalogue.store.database import Database, Unreachable
+from catalogue.store.kinds import AnySize, held_records, is_ready
+from catalogue.store.locks import RefreshLock
+from catalogue.store.models import FailureRow, RunRow, now
+
+T = TypeVar("T")
+
+_GRACE_SECONDS = 3  # past the budget, for units that are nearly done
+_SHORTEST_SEARCH = 0.25
+_LONGEST_SEARCH = 30
+_ENUMERATION_SECONDS = 0.25  # of a unit, on average
+_STEPS = 100_000  # of progress: fine enough to show the pace in the first second
+_MOST_FAILURES = 50  # in a row, after which the fault is taken to be everywhere
+
+
+@dataclass(frozen=True)
+class RefreshOptions:
+    seconds: float
+    seed: int
+    workers: int | None = None
+    scheduler: str | None = None
+    #: The square sizes to work on, or None for all.
+    sizes: Collection[Size] | None = None
+    wants_field: Callable[[FieldSize], object] = bool
+
+
+def refresh(database: Database, options: RefreshOptions, progress: Progress, stop: Event) -> int:
+    """Run a refresh and return its id. Setting `stop` ends it early, as interrupted."""
+    deadline = time.monotonic() + options.seconds
+    with ExitStack() as stack:
+        lock = RefreshLock(database)
+        stack.callback(lock.release)
+        lock.hold()
+        run = _Run(database, options, lock, deadline, stop)
+        try:
+            workers: Workers = (
+                ClusterWorkers(options.scheduler, options.workers)
+                if options.scheduler
+                else LocalWorkers(options.workers or available_cores())
+            )
+            stack.callback(workers.close)
+            with database.read() as connection:
+                loaded = is_ready(connection)
+            if not loaded:
+                load_shipped(database, progress, run.id)
+            run.work(workers, progress)
+        except SchedulerLost as error:
+            run.fail("the refresh", error)
+        except BaseException as error:
+            # The store may be what failed, and then the next run closes this one.
+            with suppress(CatalogueError):
+                if isinstance(error, Exception):
+                    run.fail("the refresh", error)
+                run.finish("failed" if isinstance(error, Exception) else "interrupted")
+            raise
+        run.finish("interrupted" if stop.is_set() else "failed" if run.failures else "finished")
+    return run.id
+
+
+def _is_proven(connection: Connection, size: AnySize) -> bool:
+    record = held_records(connection, size).get("any")
+    bound = field_bound(size) if isinstance(size, FieldSize) else rows.bound_of(size_row(connection, size))
+    return record is not None and record.value == bound.value
+
+
+@dataclass(frozen=True)
+class _Task:
+    unit: Unit
+    size: AnySize
+    #: About how long it will run.
+    seconds: float
+    enumeration: Enumeration | None = None
+
+
+class _Run:
+    def __init__(
+        self, database: Database, options: RefreshOptions, lock: RefreshLock, deadline: float, stop: Event
+    ) -> None:
+        self.database, self.options, self.lock, self.deadline, self.stop = (database, options, lock, deadline, stop)
+        self.failures = self.failures_in_a_row = 0
+        self.queues: list[Priorities[Any]] = []
+        self.draws = Draws(options.seed, "refresh")
+        with database.write(in_a_hurry=self.is_over) as connection:
+            # This run has the lock, so any other that claims to be running is dead.
+            connection.execute(update(RunRow).where(RunRow.status == "running").values(status="interrupted"))
+            self.id = rows.next_id(connection, RunRow)
+            executor = (
+                f"dask {options.scheduler}" if options.scheduler else f"local × {options.workers or available_cores()}"
+            )
+            row = {"id": self.id, "status": "running", "started_at": now(), "budget_seconds": options.seconds}
+            rows.insert_rows(
+                connection, RunRow, [row | {"seed": options.seed, "executor": executor, "units": 0, "search_work": 0}]
+            )
+
+    def time_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def is_over(self) -> bool:
+        return self.stop.is_set() or self.time_left() < -_GRACE_SECONDS
+
+    def work(self, workers: Workers, progress: Progress) -> None:
+        tasks = self._tasks()
+        running: dict[Future[Result], _Task] = {}
+        more, started = True, False
+        while not self.is_over() and self.failures_in_a_row < _MOST_FAILURES:
+            more = more and self.time_left() > _SHORTEST_SEARCH
+            slots = workers.slots()
+            while more and len(running) < slots:
+                task = next(tasks, None)
+                more = task is not None
+                if task:
+                    running[workers.submit(task.unit)] = task
+                    started = True
+            if not running and not more:
+                break
+            if not running:
+                self.stop.wait(0.2)  # for a cluster's first worker
+            for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                self._collect(running.pop(future), future)
+            progress("Refreshing", int(_STEPS * (1 - max(self.time_left(), 0) / self.options.seconds)), _STEPS)
+        if self.stop.is_set():
+            return
+        progress("Refreshing", _STEPS, _STEPS)
+        if (running or not started) and workers.slots() == 0:
+            self.fail("the refresh", RuntimeError("the scheduler has no workers, or does not answer"))
+
+    def _tasks(self) -> Iterator[_Task]:
+        """Field sizes and square sizes share the time equally, so that the few are not lost among the many."""
+        given = {self._field_tasks(): 0.0, self._square_tasks(): 0.0}
+        while given:
+            kind = min(given, key=given.__getitem__)
+            if task := next(kind, None):
+                given[kind] += task.seconds
+                yield task
+            else:
+                del given[kind]
+
+    def _field_tasks(self) -> Iterator[_Task]:
+        queue = self._read(partial(field_priorities, wanted=self.options.wants_field))
+        for size, seed, seconds in self._searches(queue):
+            from catalogue.ingest import field_units
+
+            starts = self._read(partial(field_units.starts_for, size=size, with_record=True))
+            yield _Task(field_units.search_unit(size, seed, starts, seconds), size, seconds)
+
+    def _square_tasks(self) -> Iterator[_Task]:
+        only = self.options.sizes
+        wanted = {size: "all" for size in enumerated_sizes() if only is None or size in only}
+        for size in self._patiently(lambda: lacking(self.database, wanted)):
+            job = self._patiently(partial(Enumeration, self.database, *size, "all"))
+            yield from (_Task(unit, size, _ENUMERATION_SECONDS, job) for unit in job.units)
+        for (t, k), seed, seconds in self._searches(self._read(partial(square_priorities, only=only))):
+            yield _Task(units.search_unit(t, k, seed, seconds), (t, k), seconds)
+
+    def _searches(self, queue: Priorities[Any]) -> Iterator[tuple[Any, int, float]]:
+        self.queues.append(queue)
+        # Short enough that a kill loses little and that many sizes get a turn.
+        length = min(max(self.options.seconds / 50, 1), _LONGEST_SEARCH)
+        while queue:
+            seconds = max(min(length, self.time_left()), _SHORTEST_SEARCH)
+            yield queue.take(seconds), self.draws.below(10**9), seconds
+
+    def _read(self, query: Callable[[Connection], T]) -> T:
+        def attempt() -> T:
+            with self.database.read() as connection:
+                return query(connection)
+
+        return self._patiently(attempt)
+
+    def _collect(self, task: _Task, future: Future[Result]) -> None:
+        try:
+            result = future.result()
+        except Exception as error:
+            if not self.stop.is_set():  # the same signal may have reached the worker
+                self.fail(task.unit.name, error)
+            self._drop(task.size)
+            return
+        self.failures_in_a_row = 0
+
+        def commit(connection: Connection) -> None:
+            units.commit(connection, result, self.id)
+            if task.enumeration:
+                task.enumeration.settle(connection, task.unit)
+            work = RunRow.search_work + result.facts.search_work
+            connection.execute(
+                update(RunRow).where(RunRow.id == self.id).values(units=RunRow.units + 1, search_work=work)
+            )
+            if _is_proven(connection, task.size):
+                self._drop(task.size)
+
+        self._write(commit)
+
+    def _drop(self, size: AnySize) -> None:
+        for queue in self.queues:
+            queue.drop(size)
+
+    def fail(self, unit: str, error: BaseException) -> None:
+        self.failures += 1
+        self.failures_in_a_row += 1
+        cause = " ".join(str(error).split())[:500]
+        row = {
+            "run_id": self.id,
+            "unit": unit,
+            "error": cause if isinstance(error, CatalogueError) else f"{type(error).__name__}: {cause}",
+        }
+        self._write(
+            lambda connection: rows.insert_rows(
+                connection, FailureRow, [row | {"id": rows.next_id(connection, FailureRow)}]
+            )
+        )
+
+    def finish(self, status: str) -> None:
+        self._write(
+            lambda connection: connection.execute(
+                update(RunRow).where(RunRow.id == self.id).values(status=status, finished_at=now())
+            )
+        )
+
+    def _write(self, change: Callable[[Connection], object]) -> None:
+        def attempt() -> None:
+            self.lock.hold()
+            with self.database.write(in_a_hurry=self.is_over) as connection:
+                change(connection)
+
+        self._patiently(attempt)
+
+    def _patiently(self, action: Callable[..., T]) -> T:
+        """Wait out a restart of the server, for as long as the budget lasts."""
+        while True:
+            try:
+                return action()
+            except Unreachable:
+                if self.is_over() or self.stop.wait(0.5):
+                    raise

@@ -1,0 +1,1 @@
+"""Dumping, restoring, mending and verifying a catalogue."""

@@ -1,0 +1,136 @@
+"""A complete, engine-neutral dump as JSON Lines.
+
+Metrics, classes and records are not in a dump. Restoring computes them again from the designs.
+"""
+
+import gzip
+import json
+import zlib
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import groupby
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from sqlalchemy import Column, Connection, select, type_coerce
+from sqlalchemy.types import NullType
+
+from catalogue.errors import InvalidFile
+from catalogue.progress import Progress
+from catalogue.store import models
+from catalogue.store.kinds import FIELDS, SHELVES, SQUARES, Shelf
+
+_NAME, _VERSION = "square-array-catalogue dump", 2
+_LONGEST_LINE = 10_000_000
+_BEFORE_DESIGNS = (
+    *(shelf.sizes for shelf in SHELVES),
+    *(models.PublishedRow, models.SeedLoadRow, models.RunRow, models.FailureRow, models.RetractionRow),
+)
+_AFTER_DESIGNS = tuple(shelf.improvements for shelf in SHELVES)
+#: The tables whose rows are written as they are.
+PLAIN = {model.__tablename__: model for model in (*_BEFORE_DESIGNS, *_AFTER_DESIGNS)}
+DESIGNS = {shelf.designs.__tablename__: shelf for shelf in SHELVES}
+# What is computed, or was checked in one database and has to be again in the next.
+_NOT_DUMPED = ("class_id", "design_id", "fingerprint", "checked", "checked_seconds", "searched", "searched_cyclic")
+
+
+class BrokenOff(Exception):
+    """A compressed dump can be read no further."""
+
+
+def dumped_columns(model: Any) -> list[Column]:
+    return [column for column in model.__table__.columns if column.name not in _NOT_DUMPED]
+
+
+def write_dump(connection: Connection, file: BinaryIO | gzip.GzipFile) -> int:
+    """Returns the number of designs. The last line counts the rows, so that a cut file is noticed."""
+    counts: Counter[str] = Counter()
+    file.write(json.dumps({"format": _NAME, "version": _VERSION}).encode() + b"\n")
+    for row in held_rows(connection):
+        counts[row["table"]] += 1
+        file.write(json.dumps(row, default=_plain, sort_keys=True).encode() + b"\n")
+    file.write(json.dumps({"table": "end", **counts}, sort_keys=True).encode() + b"\n")
+    return sum(counts[table] for table in DESIGNS)
+
+
+def _plain(value: object) -> str:
+    return value.isoformat() if isinstance(value, datetime) else repr(value)
+
+
+def held_rows(connection: Connection, *, raw: bool = False) -> Iterator[dict[str, Any]]:
+    """The rows of a dump. With `raw`, values are as the database holds them, damaged or not."""
+
+    def chosen(model: Any) -> list[Any]:
+        return [type_coerce(c, NullType()).label(c.name) if raw else c for c in dumped_columns(model)]
+
+    def plain(model: Any) -> Iterator[dict[str, Any]]:
+        query = select(*chosen(model)).order_by(*model.__table__.primary_key).execution_options(yield_per=1000)
+        return ({"table": model.__tablename__, **row._asdict()} for row in connection.execute(query))
+
+    def designs(shelf: Shelf) -> Iterator[dict[str, Any]]:
+        own, of_source = [c for c in chosen(shelf.designs) if c.name != "k"], chosen(shelf.sources)
+        by_size = (shelf.designs.t, shelf.designs.k) if shelf is SQUARES else ()
+        query = select(*own, *of_source).outerjoin_from(shelf.designs, shelf.sources)
+        query = query.order_by(*by_size, shelf.designs.id, shelf.sources.fingerprint).execution_options(yield_per=1000)
+        sizes = _measured_sizes(connection) if shelf is FIELDS else {}
+        for design_id, group in groupby(connection.execute(query), key=lambda row: row.id):
+            found = [row._asdict() for row in group]
+            sources = [{c.name: row[c.name] for c in of_source if row[c.name] is not None} for row in found]
+            yield {
+                "table": shelf.designs.__tablename__,
+                **{column.name: found[0][column.name] for column in own},
+                **({"sizes": sizes.get(design_id, [])} if shelf is FIELDS else {}),
+                "sources": [_with_printed_values(source) for source in sources if source],
+            }
+
+    for model in _BEFORE_DESIGNS:
+        yield from plain(model)
+    for shelf in SHELVES:
+        yield from designs(shelf)
+    for model in _AFTER_DESIGNS:
+        yield from plain(model)
+
+
+def _measured_sizes(connection: Connection) -> dict[str, list[str]]:
+    sizes = defaultdict(list)
+    for size, design_id in sorted(connection.execute(select(*models.FieldMetricsRow.__table__.primary_key)), key=str):
+        sizes[design_id].append(size)
+    return sizes
+
+
+def _with_printed_values(source: dict[str, Any]) -> dict[str, Any]:
+    try:
+        return source | {"published": json.loads(source["published"])} if "published" in source else source
+    except (ValueError, TypeError):
+        return source  # damaged, as restoring will say
+
+
+def read_lines(path: Path, progress: Progress) -> Iterator[tuple[int, bytes]]:
+    """The numbered lines of a dump of any version so far, after the first."""
+    try:
+        with path.open("rb") as raw:
+            file = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            numbered = enumerate(iter(lambda: file.readline(_LONGEST_LINE), b""), 1)
+            lines = ((number, line) for number, line in numbered if line.strip())
+            _check_heading(path, next(lines, (0, b""))[1])
+            length = path.stat().st_size if raw.seekable() else 0
+            for line in lines:
+                progress("Restoring", length and raw.tell() - 1, length)
+                yield line
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise BrokenOff(f"its compression is broken ({error})") from None
+    except OSError as error:
+        raise InvalidFile(f"Cannot read {path}: {error.strerror or error}.") from None
+
+
+def _check_heading(path: Path, line: bytes) -> None:
+    try:
+        heading = json.loads(line[:1000])
+        version = int(heading["version"]) if heading["format"] == _NAME else 0
+    except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
+        version = 0
+    if version < 1:
+        raise InvalidFile(f"{path} was not written by `catalogue db dump`. For design files, use `catalogue import`.")
+    if version > _VERSION:
+        raise InvalidFile(f"{path} cannot be restored: a newer release wrote it. Upgrade square-array-catalogue.")

@@ -1,0 +1,204 @@
+"""Recomputing everything stored from the designs themselves."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from sqlalchemy import Connection, Row, select
+
+from catalogue.designs import isomorphism
+from catalogue.designs.bounds import Bound
+from catalogue.designs.rectangular.field import FieldSize
+from catalogue.designs.rectangular.field_bounds import field_bound
+from catalogue.designs.sizes import Size
+from catalogue.designs.square.cyclic import count_spacings
+from catalogue.designs.square.exact import exact_a_abd
+from catalogue.errors import CatalogueError, LimitExceeded
+from catalogue.ingest import claims, intake
+from catalogue.ingest.claims import Shipped
+from catalogue.ingest.exhaustive import enumerate_all
+from catalogue.ingest.outcomes import Verification
+from catalogue.ingest.size_facts import checked_bound
+from catalogue.maintenance import dump
+from catalogue.progress import Progress
+from catalogue.search.square import enumeration
+from catalogue.store import rows
+from catalogue.store.kinds import (
+    FIELDS,
+    SHELVES,
+    SQUARES,
+    AnySize,
+    held_records,
+    held_sizes,
+    shelf_of,
+    size_key,
+    size_name,
+)
+from catalogue.store.measure import Measured, measure
+from catalogue.store.models import ClassRow, DesignRow, FieldClassRow, FieldDesignRow, FieldMetricsRow, RetractionRow
+from catalogue.store.resources import is_loaded
+from catalogue.store.values import Damaged
+
+
+def verify(
+    connection: Connection,
+    progress: Progress,
+    squares: Collection[Size] | None,
+    wants_field: Callable[[FieldSize], object],
+    deep: bool,
+) -> Verification:
+    """`deep` also repeats the enumerations that ship, and those that take long."""
+    check = _Check(connection, Shipped.read(), deep, is_loaded(connection), set())
+    problems = list(_noting_damage(check.structure()))
+    try:
+        sizes = {
+            size: row for size, row in held_sizes(connection, SQUARES).items() if squares is None or size in squares
+        }
+        sizes |= {size: row for size, row in held_sizes(connection, FIELDS).items() if wants_field(size)}
+        retracted = connection.execute(select(RetractionRow).order_by(RetractionRow.id)).all()
+    except Damaged:
+        return Verification(0, 0, tuple(problems))  # which has the damage already
+    for done, (size, row) in enumerate(sizes.items(), 1):
+        problems += (f"{size_name(size)}: {problem}" for problem in _noting_damage(check.size(size, row)))
+        progress("Verifying", done, len(sizes))
+    retractions = tuple(f"{row.recorded_at:%Y-%m-%d}: {row.message}" for row in retracted)
+    return Verification(len(check.seen), len(sizes), tuple(problems), retractions)
+
+
+def _noting_damage(problems: Iterator[str]) -> Iterator[str]:
+    try:
+        yield from problems
+    except Damaged as damage:
+        yield f"a stored value is damaged: {damage.shown}"
+
+
+@dataclass(frozen=True)
+class _Check:
+    connection: Connection
+    shipped: Shipped
+    deep: bool
+    #: Whether the catalogue claims to hold all that ships.
+    is_loaded: bool
+    seen: set[str]
+
+    def structure(self) -> Iterator[str]:
+        connection = self.connection
+        if connection.dialect.name == "sqlite":
+            lines = connection.exec_driver_sql("PRAGMA quick_check").scalars()
+            yield from (f"SQLite: {line}" for line in lines if line != "ok")
+            for row in connection.exec_driver_sql("PRAGMA foreign_key_check"):
+                yield f"a row of {row[0]} refers to a missing row of {row[2]}"
+        held: set[str] = set()
+        for shelf in SHELVES:
+            designs, classes, sources = shelf.designs, shelf.classes, shelf.sources
+            held.update(connection.scalars(select(designs.id)))
+            for name in connection.scalars(select(designs.id).outerjoin(sources).where(sources.design_id.is_(None))):
+                yield f"{name} has no source"
+            for name in connection.scalars(select(classes.id).outerjoin(designs).where(designs.id.is_(None))):
+                yield f"class {name} has no design"
+        unmeasured = select(FieldDesignRow.id).outerjoin(FieldMetricsRow).where(FieldMetricsRow.size.is_(None))
+        yield from (f"{name} has no metrics" for name in connection.scalars(unmeasured))
+        if self.is_loaded:
+            yield from (
+                f"the shipped design {name} is missing" for name in self.shipped.precedences if name not in held
+            )
+            for value in self.shipped.unknown_values(connection):
+                yield f"{size_name(rows.size_of(value))}: the published value {value.value!r:.60} does not ship"
+        # Reading a value checks it.
+        for model in dump.PLAIN.values():
+            connection.execute(select(model)).all()
+        for shelf in SHELVES:
+            held_sizes(connection, shelf)
+            for source in connection.execute(select(shelf.sources)):
+                rows.source_of(source)
+
+    def size(self, size: AnySize, size_row: Row) -> Iterator[str]:
+        measures, precedences = [], {}
+        classes_of, members, listed = defaultdict(set), defaultdict(set), {}
+        for row in self._designs(size):
+            self.seen.add(row.design_id)
+            try:
+                measured = measure(shelf_of(size).design_in(row), getattr(size, "variance_ratio", None))
+            except CatalogueError as error:
+                yield f"{row.design_id} is not a valid design: {error.shown if isinstance(error, Damaged) else error}"
+                continue
+            yield from self._design(row, measured)
+            measures.append(measured)
+            precedences[measured.design.id] = row.precedence
+            classes_of[measured.canonical_form].add(row.class_id)
+            members[row.class_id].update(measured.spacings.split())
+            listed[row.class_id] = row.design_id, set(row._mapping.get("member_spacings", "").split())
+        for class_id, (design_id, spacings) in listed.items():
+            if spacings != members[class_id]:
+                yield f"the class of {design_id} lists the wrong spacings"
+        yield from (f"the classes {sorted(ids)} are isomorphic" for ids in classes_of.values() if len(ids) > 1)
+
+        best = intake.best_ranks(measures, precedences)
+        held = {family: rank.id for family, rank in held_records(self.connection, size).items()}
+        if held != (expected := {family: rank.id for family, rank in best.items()}):
+            yield f"the records are {held}, but the best designs are {expected}"
+        values = {family: rank.value for family, rank in best.items()}
+        bound = field_bound(size) if isinstance(size, FieldSize) else rows.bound_of(size_row)
+        if "any" in values and values["any"] < bound.value:
+            yield "a design lies under the lower bound"
+        if not isinstance(size, FieldSize):
+            yield from self._bound(size, bound, values.get("any"))
+            cyclic_classes = [spacings for spacings in members.values() if spacings]
+            yield from self._coverage(size, size_row.cyclic_coverage, values.get("cyclic"), cyclic_classes)
+
+    def _designs(self, size: AnySize) -> list[Row]:
+        """Each design with all that was computed from it."""
+        query: Any
+        if isinstance(size, FieldSize):
+            own = FieldDesignRow.cells, FieldDesignRow.precedence, FieldDesignRow.class_id
+            query = select(FieldMetricsRow, FieldClassRow, *own).where(FieldMetricsRow.size == rows.size_label(size))
+            query = query.join_from(FieldMetricsRow, FieldDesignRow).join(FieldClassRow)
+        else:
+            forms = DesignRow.initial_block, DesignRow.rectangle
+            query = select(ClassRow, DesignRow.id.label("design_id"), *forms, DesignRow.precedence, DesignRow.class_id)
+            query = query.join(DesignRow, DesignRow.class_id == ClassRow.id)
+            query = query.where(ClassRow.t == size[0], ClassRow.k == size[1])
+        return list(self.connection.execute(query))
+
+    def _design(self, row: Row, measured: Measured) -> Iterator[str]:
+        expected = intake.class_columns(measured) | measured.metrics | size_key(measured.size)
+        expected["design_id"] = measured.design.id
+        expected["precedence"] = self.shipped.earned_precedence(measured.design, row.precedence)
+        skipped = ["member_spacings", "canonical_method"]
+        if row.canonical_method != isomorphism.METHOD:
+            skipped.append("canonical_form")
+        for name, value in expected.items():
+            if name not in skipped and row._mapping[name] != value:
+                yield f"{row.design_id} has {name} {row._mapping[name]!s:.60}, but it computes to {value!s:.60}"
+
+    def _bound(self, size: Size, held: Bound, best: Fraction | None) -> Iterator[str]:
+        try:
+            rebuilt: Bound | None = checked_bound(*size, held.method, held.evidence)
+            if held.method == "exhaustive" and (self.deep or not self.shipped.bound(size)):
+                rebuilt = enumerate_all(*size).facts.bound if self.deep or claims.enumerates_quickly(size) else None
+            elif held.method == "exhaustive":
+                rebuilt = self.shipped.bound(size)
+        except CatalogueError as error:
+            yield f"the lower bound cannot be checked: {error}"
+            return
+        if rebuilt is None:
+            yield "the exhaustive minimum does not ship, and only --deep with genbg can repeat it"
+        elif held.value > rebuilt.value:
+            yield f"the lower bound {held.value} is more than its method proves"
+        if held.method == "exhaustive" and best != held.value:
+            yield "no design held attains the exhaustive minimum"
+
+    def _coverage(self, size: Size, coverage: str, best: Fraction | None, classes: list[set[str]]) -> Iterator[str]:
+        spacings = sum(map(len, classes))
+        if coverage == "all" and spacings != count_spacings(*size):
+            yield f"only {spacings} of {count_spacings(*size)} spacing sequences are held"
+        scans = self.deep or (not self.shipped.has_best_cyclic(size) and enumeration.scans_quickly(*size))
+        try:
+            if coverage == "all" and self.deep and len(classes) != len(enumeration.cyclic_classes(*size)):
+                yield "a fresh enumeration finds another number of cyclic classes"
+            if coverage == "best" and scans and best != exact_a_abd(enumeration.best_cyclic(*size)):
+                yield "a fresh scan finds another best cyclic design"
+        except LimitExceeded as error:
+            yield f"the cyclic enumeration cannot be repeated: {error}"

@@ -1,0 +1,1 @@
+"""Answering from the store, or searching a size that is missing and keeping it."""

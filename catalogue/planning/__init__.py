@@ -1,0 +1,1 @@
+"""From entries and a field to a plan, and advice on the choice."""

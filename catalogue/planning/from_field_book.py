@@ -1,0 +1,62 @@
+"""A plan from a field book that exists, edited or not. Nothing is drawn again, so no design or seed is needed."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from catalogue.formats.field_books.reading import BookOptions, read_field_book
+from catalogue.formats.tables.text import naming, read_bytes
+from catalogue.messages import first_few
+from catalogue.options import split_names
+from catalogue.planning.plans import on_formulas
+from catalogue.trials.plan import Plan, Site
+from catalogue.trials.trial import Trial, measure_site
+
+
+def read_plan(path: Path, options: BookOptions) -> Plan:
+    data = read_bytes(path)
+    with naming(path):
+        book = read_field_book(data, options)
+    trial, about = book.trial, book.about
+    sites = tuple(_site(name, part, book.variance_ratio) for name, part in trial.by_site().items())
+    order = split_names(about.get("controls", ""))  # which gives each control the colour that it had
+    seed = about.get("seed", "")
+    return Plan(
+        auxiliary=None,
+        seed=int(seed) if seed.isdecimal() and len(seed) < 20 else None,
+        trial=about.get("trial") or _trial_name(trial) or path.stem,
+        design_rows=(),
+        controls=tuple(sorted(trial.controls, key=lambda name: order.index(name) if name in order else len(order))),
+        lines=len({plot.entry for plot in trial.plots if plot.role == "test"}),
+        spare_plots=sum(plot.role == "filler" for plot in sites[0].plots),
+        spare="fillers",
+        group=None,
+        best_of=None,
+        numbering=None,
+        sites=sites,
+        detail_columns=trial.detail_columns,
+        phi_2_distribution=(),
+        notes=(*book.notes, *_on_the_lines(sites), *on_formulas(trial)),
+        design_id=about.get("design_id"),
+    )
+
+
+def _site(name: str, part: Trial, variance_ratio: float | None) -> Site:
+    metrics = measure_site(part, variance_ratio)
+    if variance_ratio is None and metrics.error_df < 1:
+        variance_ratio, metrics = 1.0, measure_site(part, 1.0)
+    return Site(name, part.plots, metrics, variance_ratio=variance_ratio)
+
+
+def _trial_name(trial: Trial) -> str | None:
+    """What our plot ids start with."""
+    starts = {plot.plot_id.rsplit("-", 2)[0] for plot in trial.plots}
+    return starts.pop() if len(starts) == 1 else None
+
+
+def _on_the_lines(sites: tuple[Site, ...]) -> Iterator[str]:
+    """The slips that an edit can make."""
+    for site in sites:
+        plots = Counter(plot.entry for plot in site.plots if plot.role == "test")
+        if repeated := [repr(entry) for entry, count in plots.items() if count > 1]:
+            yield f"At site {site.name}, these test lines have more than one plot: {first_few(repeated, 8)}."
