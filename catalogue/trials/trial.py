@@ -27,6 +27,8 @@ class Plot:
         entry: The name of what is planted.
         role: control, test or filler.
         details: Its text in each of the trial's `detail_columns`.
+        block: Its block, at a site whose field book gives blocks in place of rows and columns. Its `row` and `column`
+            are then 0, and mean nothing. None at a site with rows and columns.
     """
 
     plot_id: str
@@ -37,10 +39,17 @@ class Plot:
     entry: str
     role: str
     details: tuple[str, ...] = ()
+    block: str | None = None
+
+    @property
+    def has_position(self) -> bool:
+        """Whether its row and column are known. At one site, either every plot's are or none's."""
+        return self.block is None
 
     def values(self) -> list[Any]:
         """Returns its row of the field book."""
-        return [self.plot_id, self.plot, self.site, self.row, self.column, self.entry, self.role, *self.details]
+        position = (self.row, self.column) if self.has_position else (None, None)
+        return [self.plot_id, self.plot, self.site, *position, self.entry, self.role, *self.details]
 
 
 @dataclass(frozen=True)
