@@ -19,7 +19,8 @@ from catalogue.formats.field_books.book_options import BookOptions
 from catalogue.messages import counted, first_few
 from catalogue.reports import descriptions
 
-_WORTH_A_NEW_PLAN = 0.99
+_WORTH_A_NEW_PLAN = 0.99  # the efficiency below which a new plan is advised
+_MANY_FILLERS = 0.1  # the share of the plots above which a smaller field is worth asking for
 
 
 @click.command()
@@ -45,7 +46,7 @@ def evaluate(
     FILE is a field book with a row, a column and an entry for each plot, a grid of names, or anything that `import`
     reads. JSON is one object, or an array if the file has several sites or designs.
     """
-    if sum(given is not None for given in (path, spacings, initial_block)) != 1:
+    if len([given for given in (path, spacings, initial_block) if given is not None]) != 1:
         raise InvalidRequest("Give one of a file, --spacings or --initial-block.")
     source = path or _cyclic(spacings, initial_block, t)
     found = open_catalogue().evaluate(source, **reading)
@@ -89,21 +90,24 @@ def _show_sites(sites: Sequence[Layout]) -> None:
     lines = []
     for site in sites:
         lines += [*_site_lines(site), *(("Note", text) for text in site.notes if text not in shared)]
-        lines += [("", "")] * (len(sites) > 1)
+        if len(sites) > 1:
+            lines.append(("", ""))
     labelled([*lines, ("Read as", sites[0].read_as), *(("Note", text) for text in shared)])
 
 
 def _site_lines(site: Layout) -> list[tuple[str, str]]:
     entries = f"{counted(site.test_lines, 'test line')}, {counted(site.fillers, 'filler')}"
-    controls = ", ".join(site.controls[:12]) + f" and {len(site.controls) - 12} more" * (len(site.controls) > 12)
+    controls = first_few(site.controls, 12, ", ")
     lines = [
         ("Site", site.site),
         ("Field", f"{counted(site.rows, 'row')} by {counted(site.columns, 'column')}: {entries}"),
         ("Controls", f"{controls}, on {site.control_percent:.3g}% of the plots" if controls else "none"),
     ]
     if site.test_lines > 1:
-        assumed = f" {model_assumed(site.variance_ratio)}" * (site.model == "random")
-        lines.append(("Precision", how_precise(site.a_tt, site.error_df) + assumed))
+        precision = how_precise(site.a_tt, site.error_df)
+        if site.model == "random":
+            precision += f" {model_assumed(site.variance_ratio)}"
+        lines.append(("Precision", precision))
     if site.cut_off:
         lines.append(("Disconnected", f"{first_few(site.cut_off, 8)} cannot be compared with the other entries."))
     if site.comparison:
@@ -138,7 +142,7 @@ def _advice(site: Layout, size: FieldSize) -> str:
         )
     if efficiency and efficiency >= _WORTH_A_NEW_PLAN:
         gain = "no better places for the controls are known" if efficiency == 1 else "a new plan would gain under 1%"
-        if 10 * site.fillers > site.plots:
+        if site.fillers > _MANY_FILLERS * site.plots:
             return f"For this field, {gain}. But `catalogue plan --field auto` may need fewer plots."
         return f"Keep it: {gain}."
     gain = f"a standard error {100 * (1 - efficiency**0.5):.1f}% lower" if efficiency else "that design"

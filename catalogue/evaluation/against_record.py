@@ -1,4 +1,4 @@
-"""Judging a user's layout against the best design of its own size. docs/field-books.md says what is compared."""
+"""Judging a user's layout against the best design of its own size. docs/evaluating.md says what is compared."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -22,6 +22,7 @@ from catalogue.trials.trial import Plot
 
 MOST_SIZES = 12  # in one file, as each may need a search
 _MOST_UNLIKE = 0.1  # the share of a field that may be holes, or further plots of test lines
+_ROUNDING = 1e-9  # two values of A_tt that differ by less than this share are equal
 
 
 def control_array(plots: Sequence[Plot]) -> NDArray[np.int64]:
@@ -35,14 +36,17 @@ def control_array(plots: Sequence[Plot]) -> NDArray[np.int64]:
     return array
 
 
-class Yardstick:
-    """Compares where the controls stand. On both sides, every other plot counts as a test line of its own."""
+class RecordComparer:
+    """Compares the sites and designs of one file with the records of their sizes, and limits the searches for them.
+
+    It compares where the controls stand. On both sides, every other plot counts as a test line of its own.
+    """
 
     def __init__(self, on_demand: OnDemand) -> None:
         self._on_demand = on_demand
         self._sizes: set[FieldSize] = set()
 
-    def compare(
+    def compare_site(
         self, plots: Sequence[Plot], variance_ratio: float | None, square: Design | None, notes: list[str]
     ) -> Comparison | None:
         """None, with a note, if no fair comparison can be made. `square` is the record, if it is a square array."""
@@ -52,19 +56,19 @@ class Yardstick:
             notes.append(f"It was not compared with the best design of its size. {reason}")
             return None
 
-    def judge(self, brought: AssessedField) -> AssessedField:
+    def compare_design(self, given: AssessedField) -> AssessedField:
         """The design against the best of its size, even where that is not held."""
         try:
-            best = self._best(brought.size)
+            best = self._best(given.size)
         except CannotBeMet:
-            return brought
-        mine, theirs = brought.a_tt_exact, best.a_tt_exact
-        if best.id == brought.best_id or mine is None or theirs is None:
-            return brought
-        standing = HeldFieldSize(brought.size, Rank(theirs, LOCAL, best.id))
-        judged = standing.describe(brought.design, mine, vars(brought), brought.automorphisms, sources=brought.sources)
-        is_beaten = brought.verdict == "new_record" and mine >= theirs
-        return replace(brought, **vars(judged), verdict="new" if is_beaten else brought.verdict)
+            return given
+        mine, theirs = given.a_tt_exact, best.a_tt_exact
+        if best.id == given.best_id or mine is None or theirs is None:
+            return given
+        held = HeldFieldSize(given.size, Rank(theirs, LOCAL, best.id))
+        described = held.describe(given.design, mine, vars(given), given.automorphisms, sources=given.sources)
+        is_beaten = given.verdict == "new_record" and mine >= theirs
+        return replace(given, **vars(described), verdict="new" if is_beaten else given.verdict)
 
     def _best(self, size: FieldSize) -> FieldRecord:
         if len(self._sizes | {size.wide}) > MOST_SIZES:
@@ -95,7 +99,7 @@ class Yardstick:
         assert best.a_tt is not None
         if a_tt is None:
             return Comparison(size, best, None)
-        if best.a_tt > a_tt * (1 + 1e-9) and not FieldDesign(array).is_evenly_spread:
+        if best.a_tt > a_tt * (1 + _ROUNDING) and not FieldDesign(array).is_evenly_spread:
             raise CannotBeMet(
                 f"That has A_tt {best.a_tt:.4f}, but shares its control plots evenly between rows, columns and "
                 "controls. This layout does not, and may gain on lines what it loses elsewhere."
@@ -103,7 +107,7 @@ class Yardstick:
         unlike["filler"] = sum(plot.role == "filler" for plot in plots)
         if taken := " and ".join(counted(count, kind) for kind, count in unlike.items() if count):
             notes.append(f"To compare like with like, the efficiency takes its {taken} to hold new test lines.")
-        return Comparison(size, best, best.a_tt if abs(a_tt / best.a_tt - 1) < 1e-9 else a_tt)
+        return Comparison(size, best, best.a_tt if abs(a_tt / best.a_tt - 1) < _ROUNDING else a_tt)
 
 
 def _without_borders(plots: Sequence[Plot]) -> list[Plot]:

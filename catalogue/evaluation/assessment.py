@@ -1,4 +1,4 @@
-"""What `import` and `evaluate` say about a design or a field that a user brings."""
+"""What `import` and `evaluate` say about a design or a field that a user gives."""
 
 from dataclasses import dataclass
 from typing import Any, TypeAlias

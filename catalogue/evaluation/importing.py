@@ -31,10 +31,13 @@ from catalogue.store.rows import Source
 from catalogue.trials.trial import Trial
 
 MAX_CITATION = 2000
+GIVEN_FOR_EVALUATION = Source("file", "Given for evaluation")
 
 
 @dataclass(frozen=True)
-class Brought:
+class GivenDesign:
+    """A valid design from a user, with where it came from and how it was read."""
+
     design: AnyDesign
     origin: str
     read_as: str
@@ -62,20 +65,22 @@ def import_files(
     variance_ratio = check_ratio(variance_ratio)
     found = [item for path in paths for item in _imported(path, citation, encoding)]
     if not skip_invalid:
-        refuse_invalid(found, " Nothing was stored." * store)
+        refuse_invalid(found, was_to_store=store)
     return assess_all(on_demand, found, store=store, variance_ratio=variance_ratio)
 
 
-def _imported(path: Path, citation: str | None, encoding: str | None) -> list[Brought | Skipped]:
+def _imported(path: Path, citation: str | None, encoding: str | None) -> list[GivenDesign | Skipped]:
     """A file that holds no valid design may be a field book, whose sites are then layouts."""
     data = read_bytes(path)
     with naming(path):
         document = Document(data, encoding)
     found = designs_in(path, document, citation, encoding)
-    if not any(isinstance(item, Brought) for item in found):
+    if not any(isinstance(item, GivenDesign) for item in found):
         with suppress(CatalogueError):
             if not (book := read_field_book(document)).is_grid:
-                return _judged(path, [_reading_of(book, *site) for site in book.trial.by_site().items()], citation)
+                return _valid_or_skipped(
+                    path, [_reading_of(book, *site) for site in book.trial.by_site().items()], citation
+                )
     return found
 
 
@@ -89,19 +94,19 @@ def _reading_of(book: FieldBook, name: str, site: Trial) -> Reading:
 
 def designs_in(
     path: Path, data: bytes | Document, citation: str | None, encoding: str | None
-) -> list[Brought | Skipped]:
+) -> list[GivenDesign | Skipped]:
     with naming(path):
-        return _judged(path, read_designs(data, encoding), citation)
+        return _valid_or_skipped(path, read_designs(data, encoding), citation)
 
 
-def _judged(path: Path, readings: Sequence[Reading], citation: str | None) -> list[Brought | Skipped]:
+def _valid_or_skipped(path: Path, readings: Sequence[Reading], citation: str | None) -> list[GivenDesign | Skipped]:
     name = printable(path.name)
     source = Source("file", printable(citation or f"The file {name}").strip())
-    found: list[Brought | Skipped] = []
+    found: list[GivenDesign | Skipped] = []
     for reading in readings:
         origin = f"{name}, {printable(reading.name)[:80]}" if reading.name else name
         if reading.design and not (problem := _why_not_held(reading.design, reading.variance_ratio)):
-            found.append(Brought(reading.design, origin, reading.read_as or "", source, reading.variance_ratio))
+            found.append(GivenDesign(reading.design, origin, reading.read_as or "", source, reading.variance_ratio))
         else:
             found.append(Skipped(origin, problem if reading.design else reading.error or ""))
     return found
@@ -116,19 +121,29 @@ def _why_not_held(design: AnyDesign, variance_ratio: float | None) -> str:
     return ""
 
 
-def refuse_invalid(found: Sequence[Brought | Skipped], outcome: str = "") -> None:
+def refuse_invalid(found: Sequence[GivenDesign | Skipped], *, was_to_store: bool = False) -> None:
     invalid = [item for item in found if isinstance(item, Skipped)]
-    if invalid:
-        more = f" {len(invalid) - 1} more are invalid." * (len(invalid) > 1)
-        advice = " --skip-invalid passes over the invalid designs." * (len(invalid) < len(found))
-        raise InvalidDesign(f"{invalid[0].origin}: {invalid[0].error}{more}{outcome}{advice}")
+    if not invalid:
+        return
+    sentences = [f"{invalid[0].origin}: {invalid[0].error}"]
+    if len(invalid) > 1:
+        sentences.append(f"{len(invalid) - 1} more are invalid.")
+    if was_to_store:
+        sentences.append("Nothing was stored.")
+    if len(invalid) < len(found):
+        sentences.append("--skip-invalid passes over the invalid designs.")
+    raise InvalidDesign(" ".join(sentences))
 
 
 def assess_all(
-    on_demand: OnDemand, found: Sequence[Brought | Skipped], *, store: bool = False, variance_ratio: float | None = None
+    on_demand: OnDemand,
+    found: Sequence[GivenDesign | Skipped],
+    *,
+    store: bool = False,
+    variance_ratio: float | None = None,
 ) -> list[Assessed | AssessedField | Skipped]:
     """Storing is one transaction, which also gives the verdicts, so that they are true of what was stored."""
-    by_size: dict[AnySize, dict[int, tuple[Brought, Candidate]]] = defaultdict(dict)
+    by_size: dict[AnySize, dict[int, tuple[GivenDesign, Candidate]]] = defaultdict(dict)
     results: dict[int, Assessed | AssessedField | Skipped] = {}
     for index, item in enumerate(found):
         on_demand.progress("Measuring", index, len(found))
@@ -146,9 +161,9 @@ def assess_all(
 
 
 def _assess(
-    connection: Connection, size: AnySize, brought: list[tuple[Brought, Candidate]], stored: bool
+    connection: Connection, size: AnySize, given: list[tuple[GivenDesign, Candidate]], stored: bool
 ) -> list[Assessed | AssessedField]:
-    measures = [item.measured for _, item in brought]
+    measures = [item.measured for _, item in given]
     class_ids = [found for batch in rows.batches(measures) for found in intake.find_classes(connection, size, batch)]
     before = after = held_records(connection, size).get("any")
     winner = min((m for m in measures if m.value), key=lambda m: m.value or 0, default=None)
@@ -156,10 +171,10 @@ def _assess(
         after = Rank(winner.value, LOCAL, winner.design.id)
     else:
         winner = None
-    standing = None if isinstance(size, FieldSize) else square_lookup.held_square_size(connection, size)
+    square_size = None if isinstance(size, FieldSize) else square_lookup.held_square_size(connection, size)
     members: dict[str, list[str]] = {}
     assessed: list[Assessed | AssessedField] = []
-    for (item, _), measured, class_id in zip(brought, measures, class_ids, strict=True):
+    for (item, _), measured, class_id in zip(given, measures, class_ids, strict=True):
         if measured.canonical_form not in members:
             held = square_lookup.class_members(connection, class_id, shelf_of(size)) if class_id else ()
             members[measured.canonical_form] = list(held)
@@ -170,7 +185,7 @@ def _assess(
             verdict = "held" if measured.design.id in alike else "isomorphic"
         else:
             verdict = "new"
-        described = _describe(item, measured, standing, before if measured is winner else after)
+        described = _describe(item, measured, square_size, before if measured is winner else after)
         outcome: dict[str, Any] = {"origin": item.origin, "read_as": item.read_as, "verdict": verdict, "stored": stored}
         if isinstance(described, FieldRecord):
             same = id_as_asked(alike[0], described.size) if alike else None
@@ -182,14 +197,14 @@ def _assess(
 
 
 def _describe(
-    item: Brought, measured: Measured, standing: HeldSquareSize | None, record: Rank | None
+    item: GivenDesign, measured: Measured, square_size: HeldSquareSize | None, record: Rank | None
 ) -> Design | FieldRecord:
-    """The design as it was brought, judged against `record`."""
+    """The design as it was given, set against `record`."""
     design, sources = item.design, (item.source,)
     if isinstance(design, FieldDesign):
         field = HeldFieldSize(checked_size(design, measured.variance_ratio), record)
         return field.describe(design, measured.value, measured.metrics, measured.automorphisms, sources=sources)
-    assert standing
+    assert square_size
     if record:
-        standing = replace(standing, records=standing.records | {"any": (record.id, record.value)})
-    return standing.describe(design, measured.value, measured.automorphisms, measured.spacings, sources=sources)
+        square_size = replace(square_size, records=square_size.records | {"any": (record.id, record.value)})
+    return square_size.describe(design, measured.value, measured.automorphisms, measured.spacings, sources=sources)
