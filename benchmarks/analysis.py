@@ -25,7 +25,8 @@ from catalogue.analysis.analysis_options import MODELS, AnalysisOptions
 from catalogue.analysis.harvest import Harvest
 from catalogue.analysis.models import fit_field
 from catalogue.analysis.observations import FieldObservations
-from catalogue.analysis.trial import analyse_harvest, one_thread
+from catalogue.analysis.threads import one_thread
+from catalogue.analysis.trial import analyse_harvest
 from catalogue.designs.full_model import array_metrics
 from catalogue.formats.field_books.harvests import Source, read_harvest
 from catalogue.formats.field_books.reading import BookOptions

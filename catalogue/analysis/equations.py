@@ -103,7 +103,8 @@ class Equations:
         centred = data.values - self.incidence @ self.offset
         within = centred - data.entry_means(centred)[data.entry]
         known = np.zeros(len(centred)) if known_variance is None else known_variance
-        self.unit = float(np.sqrt(max(within @ within / data.replicate_df, known.mean())))
+        spread = max(within @ within / max(data.replicate_df, 1), known.mean())
+        self.unit = float(np.sqrt(spread)) if spread else 1.0  # a layout has no values yet
         self.response = centred / self.unit
         self.known_variance = known / self.unit**2
 

@@ -8,10 +8,10 @@ from scipy.optimize import lsq_linear
 from catalogue.analysis.criterion import Criterion
 from catalogue.analysis.equations import Equations
 from catalogue.analysis.observations import Floats
+from catalogue.analysis.variances import MOST_CORRELATION
 
 #: The least variance, where replicates have variance 1. A variance that ends here is reported as zero.
 ZERO = 1e-6
-MOST_CORRELATION = 0.99
 MOST_ITERATIONS = 100
 #: The fit has converged when a full step promises to lower the deviance by less than this.
 _TOLERANCE = 1e-7

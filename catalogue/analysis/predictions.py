@@ -46,6 +46,12 @@ def predict(optimum: Optimum, shares: Floats | None = None) -> Fit:
     )
 
 
+def prediction_errors(point: Criterion) -> Covariance:
+    """The covariance of the entries' errors, were the variances known to be those of this point."""
+    count = len(point.equations.response)
+    return _Entries(point, np.full(count, 1 / count)).covariance()
+
+
 class _Entries:
     """The entries as linear functions of the unknowns.
 

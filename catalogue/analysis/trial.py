@@ -1,29 +1,15 @@
 """Every trait at every site of a trial, and then over all its sites."""
 
-import threading
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-from threadpoolctl import ThreadpoolController
 
 from catalogue.analysis.analysis_options import AnalysisOptions
 from catalogue.analysis.combined import combine
 from catalogue.analysis.harvest import Harvest
 from catalogue.analysis.results import Analysis
 from catalogue.analysis.site import analyse_site
+from catalogue.analysis.threads import one_thread
 from catalogue.progress import Progress, silent
 from catalogue.trials.trial import Plot
-
-_LIBRARIES = ThreadpoolController()
-_ONE_AT_A_TIME = threading.Lock()  # the number of threads is global
-
-
-@contextmanager
-def one_thread() -> Iterator[None]:
-    """The blocks are small, so BLAS's threads only wait for each other: two made a fit five times slower."""
-    with _ONE_AT_A_TIME, _LIBRARIES.limit(limits=1, user_api="blas"):
-        yield
 
 
 def analyse_harvest(harvest: Harvest, options: AnalysisOptions, progress: Progress = silent) -> Analysis:
