@@ -20,6 +20,15 @@ _LOOKALIKES = str.maketrans("авекмнорстх", "abekmhopctx")
 
 
 @dataclass(frozen=True)
+class RepsCell:
+    """What a list says of an entry's number of plots, before it is checked."""
+
+    text: str
+    #: Where it stands, such as `cell C7`, for messages.
+    place: str
+
+
+@dataclass(frozen=True)
 class Entry:
     name: str
     #: Where it stands in its list, for messages.
@@ -28,6 +37,8 @@ class Entry:
     details: tuple[str, ...] = ()
     #: Why it may be no line at all, as the end of a sentence.
     doubt: str | None = field(default=None, compare=False)
+    #: Its cell in each of the columns that give the numbers of plots, in the order that they were asked for.
+    reps: tuple[RepsCell, ...] = ()
 
 
 @dataclass(frozen=True)
