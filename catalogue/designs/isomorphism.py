@@ -4,16 +4,13 @@ import hashlib
 from dataclasses import dataclass
 from importlib.metadata import version
 from math import factorial, prod
-from typing import Any
 
 import numpy as np
+from igraph import Graph
 from numpy.typing import NDArray
 
-from catalogue.designs.bliss import graph_class
 from catalogue.designs.rectangular.field import FieldDesign
 from catalogue.designs.square.auxiliary import AuxiliaryDesign
-
-Graph: Any = graph_class()
 
 #: Canonical labellings may change between versions, so canonical forms are comparable only under one method.
 METHOD = f"bliss-flm-bits/igraph-{version('igraph')}"

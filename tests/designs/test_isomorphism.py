@@ -1,13 +1,10 @@
-import os
 import subprocess
 import sys
 from itertools import permutations
 
-import pytest
 from hypothesis import given
 
 from catalogue import AuxiliaryDesign
-from catalogue.designs.bliss import CORE_ONLY
 from catalogue.designs.isomorphism import canonical_form, classify
 from catalogue.designs.square import cyclic
 from catalogue.designs.square.exact import exact_a_abd
@@ -39,13 +36,11 @@ def test_the_fano_plane_has_168_automorphisms():
     assert classify(AuxiliaryDesign.from_initial_block(7, [1, 2, 4])).automorphisms == 168
 
 
-@pytest.mark.parametrize("environment", [{}, CORE_ONLY])
-def test_igraphs_core_classifies_alike_without_matplotlib(environment):
+def test_another_process_classifies_alike():
     script = """
-import sys
 from catalogue import AuxiliaryDesign
 from catalogue.designs.isomorphism import classify
-print(classify(AuxiliaryDesign.from_spacings([1, 2, 4])), "matplotlib" in sys.modules)
+print(classify(AuxiliaryDesign.from_spacings([1, 2, 4])))
 """
-    printed = subprocess.check_output([sys.executable, "-c", script], text=True, env=os.environ | environment)
-    assert printed == f"{classify(AuxiliaryDesign.from_spacings([1, 2, 4]))} {not environment}\n"
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert printed == f"{classify(AuxiliaryDesign.from_spacings([1, 2, 4]))}\n"
