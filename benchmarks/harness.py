@@ -23,19 +23,17 @@ TOLERANCE = 1e-9  # the reference values have nine decimals
 
 
 def report(name: str, value: float, unit: str, *, at_most: float | None = None, at_least: float | None = None) -> None:
-    target = (
-        f" (at most {at_most:,g})"
-        if at_most is not None
-        else f" (at least {at_least:,g})"
-        if at_least is not None
-        else ""
-    )
-    missed = (at_most is not None and value > at_most) or (at_least is not None and value < at_least)
-    MISSED.extend([name] * missed)
-    print(
-        f"{name}: {value:,.{0 if value >= 100 or isinstance(value, int) else 2}f} {unit}{target}{' MISSED' * missed}",
-        flush=True,
-    )
+    """Print a figure beside its target, and remember it if it misses."""
+    places = 0 if value >= 100 or isinstance(value, int) else 2
+    line = f"{name}: {value:,.{places}f} {unit}"
+    if at_most is not None:
+        line += f" (at most {at_most:,g})"
+    if at_least is not None:
+        line += f" (at least {at_least:,g})"
+    if (at_most is not None and not value <= at_most) or (at_least is not None and not value >= at_least):
+        MISSED.append(name)
+        line += " MISSED"
+    print(line, flush=True)
 
 
 def seconds(action: Callable[[], object]) -> float:

@@ -77,7 +77,7 @@ def size(*, required: bool = False) -> Callable[[F], F]:
     )
 
 
-def window(default: str = "20-25, unless both -t and -k are given") -> Callable[[F], F]:
+def window(default: str = "20-25, or none when you give both -t and -k") -> Callable[[F], F]:
     return click.option(
         "--window", metavar="LOW-HIGH", help=f"The percentage of plots for controls. Default: {default}."
     )

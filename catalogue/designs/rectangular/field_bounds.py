@@ -94,7 +94,7 @@ def _emptier_rows(counts: Counts) -> Fraction:
     if low is high:
         return _ZERO
     share = low.copies / (low.weight * counts.mass)
-    moment = counts.least(lambda r, c: (r is low) * c.weight * (r.weight - 2 * c.held / counts.mass))
+    moment = counts.least(lambda r, c: c.weight * (r.weight - 2 * c.held / counts.mass) if r is low else _ZERO)
     return (low.weight - high.weight) * _tangent_floor(low.copies - share, moment + share * counts.trivial)
 
 
@@ -110,9 +110,9 @@ def _emptier_columns(counts: Counts) -> Fraction:
         left_out = 2 * low.held * r.held * high.held * high.weight / counts.mass
         return r.weight * (own + (r.held - 1) * r.weight * high.weight - left_out)
 
-    trace = low.weight * counts.least(lambda r, c: (c is low) * r.weight) - share
+    trace = low.weight * counts.least(lambda r, c: r.weight if c is low else _ZERO) - share
     trace = max(trace, _ZERO)
-    sparse = low.weight * counts.least(lambda r, c: (c is low) * walks(r)) + share * counts.trivial
+    sparse = low.weight * counts.least(lambda r, c: walks(r) if c is low else _ZERO) + share * counts.trivial
     dense = trace**2 / min(low.copies, counts.size.rows - 1)
     return (low.weight - high.weight) * _tangent_floor(trace, max(sparse, dense))
 

@@ -145,4 +145,6 @@ def symmetric_attempt(problem: Problem, symmetry: Symmetry, heat: float, effort:
     """Anneal among the designs with a symmetry, and then descend free of it."""
     temperatures = 3 * heat * problem.scale * np.cumprod(np.full(8, 0.8))
     found = symmetric_design(problem.size, symmetry, temperatures, effort, draws)
-    return found and polish_attempt(problem, found[0], f"annealing under {symmetry}", 0.0, effort, draws)
+    if found is None:
+        return None
+    return polish_attempt(problem, found[0], f"annealing under {symmetry}", 0.0, effort, draws)

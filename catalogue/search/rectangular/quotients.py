@@ -29,9 +29,13 @@ def symmetric_design(
 
     ridge, n = 1 / (size.variance_ratio or VARIANCE_RATIOS[1]), size.control_plots
     is_present, unit, root = waves[:, leaders] != 0, np.eye(len(leaders)), np.sqrt(lengths)
-    bases = np.where(is_present, ridge * (factor < 2), 1.0)[:, None] * unit
-    bases[0] += np.outer(root, root) * (factor[:, None] == factor) * (factor < 2)
-    weights = (is_present * np.choose(factor, [size.columns + ridge, size.rows + ridge, -counts]))[:, None] * unit
+    is_row_or_column = factor < 2
+    ridges = np.where(is_row_or_column, ridge, 0.0)
+    bases = np.where(is_present, ridges, 1.0)[:, None] * unit
+    share_a_mean = (factor[:, None] == factor) & is_row_or_column
+    bases[0] += np.where(share_a_mean, np.outer(root, root), 0.0)
+    level_weights = np.choose(factor, [size.columns + ridge, size.rows + ridge, -counts])
+    weights = np.where(is_present, level_weights, 0.0)[:, None] * unit
     excess = root * np.choose(factor, [counts - n / size.rows, counts - n / size.columns, 0])
     weights[0] -= np.outer(excess, excess) / size.test_lines
 

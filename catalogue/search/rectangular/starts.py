@@ -50,8 +50,8 @@ def with_controls(pattern: Pattern, k: int, draws: Draws) -> Cells:
     ends, groups = np.empty(plots.shape, dtype=np.int64), 0
     for side in range(2):
         order = np.argsort(plots[:, side], kind="stable")
-        line = plots[order, side]
-        opens_group = (np.arange(len(line)) - np.searchsorted(line, line)) % k == 0
+        level = plots[order, side]
+        opens_group = (np.arange(len(level)) - np.searchsorted(level, level)) % k == 0
         ends[order, side] = groups + np.cumsum(opens_group) - 1
         groups += int(opens_group.sum())
     controls = np.empty(len(plots), dtype=np.int64)
@@ -94,7 +94,8 @@ def part_of(cells: Cells, size: FieldSize, draws: Draws) -> Cells | None:
 def _surplus(counts: NDArray[np.int64], n: int) -> NDArray[np.int64]:
     """Over an even spread of n in which the fullest hold the extra plots."""
     rank = np.argsort(np.argsort(-counts, kind="stable"), kind="stable")
-    return counts - n // len(counts) - (rank < n % len(counts))
+    each, extra = divmod(n, len(counts))
+    return counts - np.where(rank < extra, each + 1, each)
 
 
 def _mended(pattern: Pattern, size: FieldSize, draws: Draws) -> Pattern | None:

@@ -44,7 +44,7 @@ class Symmetry:
             images.append(len(orbit) + coset[_sums(self.moduli)[:, leaders]])
             orbit += [number] * len(leaders)
             is_present = (characters[:, fixing] == 1).all(axis=1, keepdims=True)
-            waves.append(characters[:, leaders] * (is_present * np.sqrt(len(fixing))))
+            waves.append(characters[:, leaders] * np.where(is_present, np.sqrt(len(fixing)), 0.0))
         return np.ascontiguousarray(np.hstack(images)), np.array(orbit), np.ascontiguousarray(np.hstack(waves)), copies
 
 

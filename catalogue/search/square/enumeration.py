@@ -1,4 +1,7 @@
-"""Complete enumeration of the cyclic designs of a size."""
+"""Complete enumeration of the cyclic designs of a size.
+
+The kernels are imported where they are called, so that asking about a limit does not load numba.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -11,6 +11,12 @@ from catalogue.designs.draws import Draws
 
 _VARIANTS = 24  # groups drawn for each order; many coincide, which favours the common ones
 
+# A uniform draw chooses the group's order. Below the first of these it divides t, below the second it divides t
+# less a few fixed points, and above that it is any order.
+_SEMIREGULAR = 0.4
+_WITH_FIXED_POINTS = 0.75
+_ONE_LONG_ORBIT_FEWER = 0.3  # the chance, for a group of any order
+
 
 @dataclass(frozen=True, eq=False)
 class Group:
@@ -30,7 +36,8 @@ class Action:
         """The image of each point under each element, and where each orbit starts (then t)."""
         parts = [self.group.actions[orbit] for orbit in self.orbits]
         starts = np.cumsum([0] + [part.shape[1] for part in parts])
-        return np.hstack([part + start for part, start in zip(parts, starts, strict=False)]), starts
+        images = np.hstack([part + start for part, start in zip(parts, starts, strict=False)])
+        return np.ascontiguousarray(images, dtype=np.int64), starts  # any other layout would be compiled anew
 
     def __str__(self) -> str:
         lengths = [self.group.actions[orbit].shape[1] for orbit in self.orbits]
@@ -46,14 +53,16 @@ def random_action(t: int, k: int, draws: Draws) -> Action:
     """A non-trivial action on t points: semiregular, or with short orbits and fixed points."""
     while True:
         style = draws.uniform()
-        if style < 0.4:
+        if style < _SEMIREGULAR:
             order = draws.choice(divisors(t)[1:])
-        elif style < 0.75:
+        elif style < _WITH_FIXED_POINTS:
             order = draws.choice(divisors(t - 1 - draws.below(min(k, t - 2)))[1:])
         else:
             order = 2 + draws.below(min(2 * t, 200) - 1)
         chosen = group(order, draws.below(_VARIANTS))
-        regular = t // order - (style >= 0.75 and t >= order and draws.uniform() < 0.3)
+        regular = t // order
+        if style >= _WITH_FIXED_POINTS and regular > 0 and draws.uniform() < _ONE_LONG_ORBIT_FEWER:
+            regular -= 1
         orbits, left = [0] * regular, t - regular * order
         while left:
             fitting = [i for i, part in enumerate(chosen.actions) if i and part.shape[1] <= left]
@@ -118,10 +127,15 @@ def _extension(moduli: tuple[int, ...], top: int, twist: tuple[int, ...], carry:
         twists.append(np.array(twist)[twists[-1]])
     i, a = np.divmod(np.arange(size * top), size)
     power = i[:, None] + i
-    table = add[add[a[:, None], np.array(twists)[i[:, None], a]], carry * (power >= top)] + power % top * size
+    abelian_part = add[a[:, None], np.array(twists)[i[:, None], a]]
+    carried = np.where(power >= top, carry, 0)
+    table = add[abelian_part, carried] + power % top * size
     name = "×".join(f"Z{m}" for m in moduli)
     if top > 1:
-        name = f"{f'({name})' if len(moduli) > 1 else name}{'.' if carry else ':'}Z{top}"
+        if len(moduli) > 1:
+            name = f"({name})"
+        joint = "." if carry else ":"  # the Atlas's signs for any extension, and for one that splits
+        name = f"{name}{joint}Z{top}"
     return Group(name, _transitive_actions(table))
 
 

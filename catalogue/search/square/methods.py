@@ -106,7 +106,9 @@ def interchange_attempt(problem: Problem, start: Outcome, effort: int, draws: Dr
 def free_attempt(problem: Problem, effort: int, draws: Draws) -> Outcome | None:
     """Interchange search from a random design whose concurrences have been roughly evened out."""
     start = symmetric_attempt(problem, trivial_action(problem.t), effort // 4, draws)
-    return start and interchange_attempt(problem, Outcome(start.score, start.blocks, "a random design"), effort, draws)
+    if start is None:
+        return None
+    return interchange_attempt(problem, Outcome(start.score, start.blocks, "a random design"), effort, draws)
 
 
 def resized(blocks: Blocks, t: int, draws: Draws) -> Blocks | None:
@@ -135,5 +137,5 @@ def resized(blocks: Blocks, t: int, draws: Draws) -> Blocks | None:
                     return None
                 spare.remove(fitting[0])
                 block[block.index(gone)] = fitting[0]
-        listed = [[x - (x > gone) for x in block] for block in listed]
+        listed = [[x - 1 if x > gone else x for x in block] for block in listed]
     return np.array(listed)

@@ -143,7 +143,7 @@ def walk(
         draw = np.int64(mixed ^ (mixed >> np.uint64(31)))
         f, partner = kinds[draw & 63, 0], kinds[draw & 63, 1]
         luck, i, pick = (draw >> 6) & 1023, ((draw >> 16) & 0xFFFFFF) * n >> 24, (draw >> 40) & 0xFFFFFF
-        g, h = np.uint32(f == 0), np.uint32(2 - (f == 2))
+        g, h = np.uint32(1 if f == 0 else 0), np.uint32(1 if f == 2 else 2)  # the other two factors
         a, s, t = plots[i, f], plots[i, g], plots[i, h]
         b, y, z, j, change, ratio, found = a, s, t, i, 0.0, 1.0, False
         effort -= _DRAW_COST
@@ -222,7 +222,8 @@ def walk(
                 vu[x] = -(v[a, x] + v[b, x]) / 2 if f == 2 else -(pull[x] + vd[x] / 2) / lines
             for x in range(p):
                 vd_x, vw_x = vd[x], vu[x]
-                pull[x] += vd_x * (f != 2)
+                if f != 2:
+                    pull[x] += vd_x
                 for w in range(width):
                     q[x, w] += vd_x * vu[w] + vw_x * vd[w]
 

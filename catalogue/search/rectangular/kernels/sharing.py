@@ -78,17 +78,25 @@ def _best_move(
     for a in range(k):
         for b in range(k):
             dvd, dqd = v[a, a] + v[b, b] - 2 * v[a, b], q[a, a] + q[b, b] - 2 * q[a, b]
-            for first in range(counts[a] if a < b or counts[a] > counts[b] else 0):
+            may_swap, may_give = a < b, counts[a] > counts[b]
+            if not may_swap and not may_give:
+                continue
+            for first in range(counts[a]):
                 one = members[a, first]
                 if slope[b, one] == np.inf:
                     continue
-                for second in range(-(counts[a] > counts[b]), counts[b] if a < b else 0):
+                # A second plot of -1 stands for the move that brings none back.
+                for second in range(-1 if may_give else 0, counts[b] if may_swap else 0):
                     two, back = (one, 0.0) if second < 0 else (members[b, second], 1.0)
                     rr, tt = r_pair[one, two], t_pair[one, two]
                     # The change to first order in those of C and B rules out all but a dozen moves or so.
                     if slope[b, one] + (slope[a, two] if back else 0.0) + tt * dvd - rr * dqd < least:
                         for x in range(k):
-                            half = ((x == b) - (x == a)) / 2
+                            half = 0.0
+                            if x == b:
+                                half = 0.5
+                            elif x == a:
+                                half = -0.5
                             u[x] = zr[x, one] - back * zr[x, two] + half * rr
                             w[x] = zt[x, one] - back * zt[x, two] + half * tt
                         change = _exact_change(v, q, a, b, u, w)

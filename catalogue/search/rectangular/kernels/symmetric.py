@@ -41,7 +41,8 @@ def _invert(plots: NDArray, orbit: NDArray, waves: NDArray, weights: NDArray, v:
             factor = 0j
             for y in range(m):
                 factor += v[x, y] * weights[y, z]
-            score += factor.real * (x == z)
+            if x == z:
+                score += factor.real
             for y in range(m):
                 q[x, y] += factor * v[z, y]
     return score
@@ -132,11 +133,12 @@ def anneal(
             draw = int(np.random.random() * 2.0**53)
             i, j = (draw & 0xFFF) * n >> 12, (draw >> 12 & 0xFFF) * n >> 12
             element, f = (draw >> 24 & 0x3FF) * order >> 10, (draw >> 34 & 0x1FF) * 3 >> 9
-            g, h = int(f == 0), 2 - (f == 2)
+            g, h = (1 if f == 0 else 0), (1 if f == 2 else 2)  # the other two factors
             # Plot i trades its level with an image of plot j, or takes that of its own image if j is i.
             a, s, t = now[i, f], now[i, g], now[i, h]
             b, y, z = images[element, now[j, f]], images[element, now[j, g]], images[element, now[j, h]]
-            if a == b or (f == 0 and taken[b, s] > (i == j)) or (f == 1 and taken[s, b] > (i == j)):
+            vacated = 1 if i == j else 0  # a plot may take a cell that its own orbit is leaving
+            if a == b or (f == 0 and taken[b, s] > vacated) or (f == 1 and taken[s, b] > vacated):
                 continue
             left -= 2 + 8 * blocks
             share = 0.5 if i == j else -1.0

@@ -29,7 +29,8 @@ def pair_orbits(action: NDArray, pair: NDArray, weight: NDArray) -> int:
                 size = 0
                 for g in range(order):
                     a, b = action[g, i], action[g, j]
-                    size += pair[a, b] == 0
+                    if pair[a, b] == 0:
+                        size += 1
                     pair[a, b] = pair[b, a] = count
                 weight[count] = order // size
                 count += 1
@@ -104,12 +105,13 @@ def _score(pair: NDArray, weight: NDArray, count: NDArray, starts: NDArray, shif
             a[i, j] = 1.0 - count[pair[i, j]] * weight[pair[i, j]]
         a[i, i] = shift + 1.0
         for orbit in range(orbits):
-            a[i, t + orbit] = starts[orbit] == i
+            a[i, t + orbit] = 1.0 if starts[orbit] == i else 0.0
     total, begun = 0.0, 0
     for p in range(t):
         if a[p, p] < 1e-7:
             return np.inf
-        begun += starts[begun] == p
+        if starts[begun] == p:
+            begun += 1
         scale = 1.0 / a[p, p]
         for orbit in range(begun):
             total += (starts[orbit + 1] - starts[orbit]) * a[p, t + orbit] ** 2 * scale
@@ -201,7 +203,7 @@ def anneal(
         while spent + scoring < effort and idle < 2 * n * len(cells) and not (exact and score == np.inf):
             spent += move_cost
             idle += exact
-            state ^= state << np.uint64(13)
+            state ^= state << np.uint64(13)  # Marsaglia's xorshift: one number gives all four choices of a move
             state ^= state >> np.uint64(7)
             state ^= state << np.uint64(17)
             bits = np.int64(state)
@@ -223,9 +225,13 @@ def anneal(
 
             change, accept = 0, False
             for undo in range(2):
-                for side in range(1 + trade):
-                    b, at, copies = (b2, place[second], copies2) if side else (b1, place[first], copies1)
-                    c = (old2 if side else old1) if undo else (new2 if side else new1)
+                for side in range(2 if trade else 1):
+                    if side == 0:
+                        b, at, copies = b1, place[first], copies1
+                        c = old1 if undo else new1
+                    else:
+                        b, at, copies = b2, place[second], copies2
+                        c = old2 if undo else new2
                     for x in range(cells[c, SIZE]):
                         point = points[cells[c, START] + x]
                         change += _replace(blocks[b], at + x, point, copies, pair, weight, count)
