@@ -2,10 +2,8 @@
 
 import time
 from collections.abc import Callable, Iterable
-from functools import cache, partial
+from functools import partial
 from typing import TypeVar
-
-import numpy as np
 
 from catalogue.designs.draws import Draws
 from catalogue.designs.rectangular.field import FieldDesign, FieldSize
@@ -14,7 +12,8 @@ from catalogue.designs.sizes import Size
 from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.progress import Progress, silent
 from catalogue.search.attempts import Found, Planner
-from catalogue.search.rectangular import methods
+from catalogue.search.loading import load_kernels
+from catalogue.search.rectangular import methods, warm_ups
 from catalogue.search.rectangular.methods import SECOND, Outcome, Problem
 from catalogue.search.rectangular.starts import Source, geometries, merged, square_sizes
 from catalogue.search.rectangular.symmetries import Symmetry, groups_for, random_symmetry
@@ -25,6 +24,13 @@ Attempt = Callable[[], Outcome | None]
 
 _HEATS = (0.11, 0.14, 0.17, 0.21)  # no one suits every size, so each attempt draws its own
 _NEAR_ENOUGH = 1.0001  # of the bound, for a first answer
+
+# These set the work of a first answer.
+_TINY_CONTROL_PLOTS = 30
+_MIDDLING_PLOTS = 1000
+_MIDDLING_LENGTH = 100
+_PLOTS_A_SECOND = 2500
+_EFFORT_TO_SET_UP = 100_000  # of an attempt
 
 
 def square_starts(size: FieldSize) -> list[Size]:
@@ -50,13 +56,19 @@ def _effort(size: FieldSize, cycle: list[tuple[str, int]], number: int) -> int:
 
 def first_work(size: FieldSize) -> int:
     """The attempts of a first answer. Middling fields get most, as tiny and large ones soon have little to gain."""
-    size, cycle, work = size.wide, _cycle(size.wide), 0
-    if size.plots <= 1000 and size.columns <= 100:
-        left, fewest = 2 * SECOND * min(size.control_plots, 30) ** 3 // 30**3, len(cycle)
+    size = size.wide
+    cycle = _cycle(size)
+    if size.plots <= _MIDDLING_PLOTS and size.columns <= _MIDDLING_LENGTH:
+        # Two seconds, or much less for a tiny field, and at least one turn of every method.
+        left = 2 * SECOND * min(size.control_plots, _TINY_CONTROL_PLOTS) ** 3 // _TINY_CONTROL_PLOTS**3
+        fewest = len(cycle)
     else:
-        left, fewest = SECOND * min(max(size.plots, 2500), 10_000) // 2500, 2
+        # From one second to four, in proportion to the plots.
+        left = SECOND * min(max(size.plots, _PLOTS_A_SECOND), 4 * _PLOTS_A_SECOND) // _PLOTS_A_SECOND
+        fewest = 2
+    work = 0
     while left > 0 or work < fewest:
-        left -= _effort(size, cycle, work) + 100_000
+        left -= _effort(size, cycle, work) + _EFFORT_TO_SET_UP
         work += 1
     return work
 
@@ -70,7 +82,10 @@ class _Planner(Planner[Outcome, Symmetry]):
         for start in starts:
             field = start.wide() if isinstance(start, FieldDesign) else FieldDesign(start.square_array())
             if (cells := merged(field.cells, size)) is not None:
-                self.given.append((cells, f"design {start.id}" + ", with controls merged" * (field.k > size.k)))
+                origin = f"design {start.id}"
+                if field.k > size.k:
+                    origin += ", with controls merged"
+                self.given.append((cells, origin))
             else:
                 self.sources.append(Source(f"design {start.id}", field.cells.copy))
 
@@ -108,13 +123,9 @@ def _favourite(ranked: list[T], draws: Draws) -> T:
     return ranked[int(len(ranked) * draws.uniform() * draws.uniform() * draws.uniform())]
 
 
-@cache
-def compile_kernels() -> None:
-    """Load the kernels, compiling them on first use, so that a search's time goes on searching."""
-    problem = Problem(FieldSize(3, 6, 2, 12))
-    methods.part_attempt(problem, Source("", lambda: np.ones((3, 6), dtype=np.int16)), 0.1, 50_000, Draws())
-    symmetry = Symmetry((3,), ((4, (0,)), (2, (0,)), (2, (0,)), *[(6, (0, 1, 2))] * 2))
-    methods.symmetric_attempt(problem, symmetry, 0.1, 10_000, Draws())
+def compile_kernels(progress: Progress = silent) -> None:
+    """Load the kernels, compiling them on first use."""
+    load_kernels(warm_ups.walks_and_sharing, warm_ups.starts_and_symmetry, progress)
 
 
 def search_field(

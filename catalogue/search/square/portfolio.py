@@ -2,15 +2,17 @@
 
 import time
 from collections.abc import Callable, Collection
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
 from catalogue.designs.draws import Draws
 from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.designs.square.moment_bounds import moment_bound
+from catalogue.progress import Progress, silent
 from catalogue.search.attempts import Found, Planner
-from catalogue.search.square import methods
+from catalogue.search.loading import load_kernels
+from catalogue.search.square import methods, warm_ups
 from catalogue.search.square.constructions import Construction, constructions
 from catalogue.search.square.groups import Action, random_action
 from catalogue.search.square.methods import Outcome, Problem
@@ -19,6 +21,8 @@ METHODS = ("construction", "cyclic", "symmetry", "interchange")
 _LONGEST_ATTEMPT = 100_000_000  # rough nanoseconds; a search overruns its time by at most one attempt
 
 Attempt = Callable[[], Outcome | None]
+#: Given an effort and random draws, it plans an attempt, and names the symmetry that the attempt keeps.
+AttemptMaker = Callable[[int, Draws], tuple[Attempt, Action | None]]
 
 
 class _Planner(Planner[Outcome, Action]):
@@ -33,18 +37,30 @@ class _Planner(Planner[Outcome, Action]):
         if "construction" in use:
             self.openings += [partial(self._construct, c) for c in constructions(problem.t, problem.k)]
             for t in range(max(problem.t - 3, 2 * problem.side), problem.t + 4):
-                for near in constructions(t, problem.side) if t != problem.t else ():
+                if t == problem.t:
+                    continue
+                for near in constructions(t, problem.side):
                     blocks = Problem(t, problem.side).blocks_of(near.build())
                     self.neighbours.append(Outcome(np.inf, blocks, f"{near.name}, resized"))
-        shares = {
-            self._cyclic: 1 * ("cyclic" in use),
-            self._explore: 10 * ("symmetry" in use),
-            self._exploit: 6 * ("symmetry" in use),
-            self._free: 2 * ("interchange" in use),
-            self._polish: 3 * ("interchange" in use),
-            self._resize: 1 * ("interchange" in use and bool(self.neighbours)),
-        }
-        self.cycle = [kind for turn in range(max(shares.values())) for kind, n in shares.items() if turn < n]
+        self.cycle = self._cycle()
+
+    def _cycle(self) -> list[AttemptMaker]:
+        """The kinds of attempt, interleaved, each as often as its number of turns."""
+        turns: dict[AttemptMaker, int] = {}
+        if "cyclic" in self.use:
+            turns[self._cyclic] = 1
+        if "symmetry" in self.use:
+            turns[self._explore] = 10
+            turns[self._exploit] = 6
+        if "interchange" in self.use:
+            turns[self._free] = 2
+            turns[self._polish] = 3
+            if self.neighbours:
+                turns[self._resize] = 1
+        cycle = []
+        for turn in range(max(turns.values(), default=0)):
+            cycle += [kind for kind, count in turns.items() if turn < count]
+        return cycle
 
     def plan(self, number: int) -> tuple[Attempt, Action | None]:
         if number < len(self.openings):
@@ -92,12 +108,9 @@ class _Planner(Planner[Outcome, Action]):
         return partial(methods.interchange_attempt, self.problem, start, 2 * effort, draws), None
 
 
-@cache
-def compile_kernels() -> None:
-    """Load the kernels, compiling them on first use, so that a search's time goes on searching."""
-    problem = Problem(7, 3)
-    methods.interchange_attempt(problem, methods.cyclic_attempt(problem, 0, Draws()), 0, Draws())
-    methods.free_attempt(problem, 0, Draws())
+def compile_kernels(progress: Progress = silent) -> None:
+    """Load the kernels, compiling them on first use."""
+    load_kernels(warm_ups.cyclic_and_interchange, warm_ups.symmetry, progress)
 
 
 def search(
