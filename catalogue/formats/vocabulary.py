@@ -1,4 +1,8 @@
-"""The words that breeders' tables use, in the main breeding languages, as `heading_key` leaves them."""
+"""The headings and role marks of breeders' tables, in the main breeding languages. Every reader takes them from here.
+
+Words are compared as `heading_key` leaves them, so case, accents, spaces and punctuation do not count. Where a table
+has several of a tuple's headings, the earliest in the tuple is preferred.
+"""
 
 # ruff: noqa: RUF001
 import re
@@ -12,7 +16,25 @@ def keys(*lines: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(heading_key(word) for line in lines for word in line.split()))
 
 
-# Each is in order of preference.
+def _numbered(*lines: str) -> tuple[str, ...]:
+    """Each word alone, and as in `Row number`, `Field row` or `N° fila`."""
+    forms = "{} {}number {}no {}nr {}num {}id {}index {}position {}pos {}coord "
+    forms += "field{} fieldmap{} plot{} n{} no{} nº{} num{}"
+    return keys(*(forms.replace("{}", word) for line in lines for word in line.split()))
+
+
+@lru_cache(4096)
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(key for word in re.split(r"[\s_/,:;=()-]+", text) if (key := heading_key(word)))
+
+
+def without_aside(text: str) -> str:
+    """`Check` for `Check (Y/N)`."""
+    return re.sub(r"(?<=\w) *[(\[][^()\[\]]*[)\]]$", "", text)
+
+
+# ---- Headings of names ----
+
 USUAL_NAME_HEADINGS = keys(
     """name names entry_name line_name accession_name germplasm_name genotype_name variety_name designation genotype
     genotypes line lines test_line test_lines variety varieties cultivar accession accessions germplasm selection
@@ -53,28 +75,20 @@ PLAIN_HEADINGS = frozenset(
 LONE_HEADINGS = keys(
     "x V1 id ids code codes código pedigree cross gid sample label var plant_id acc_no 品系编号 系統番号"
 )
-_DETAILS = keys(
-    """pedigree cross parentage parent female male mother father source origin lot note notes comment comments remarks
-    old previous former synonym alias"""
-)
-_REPLICATIONS = keys(
-    """reps rep nreps nrep replicates replications replication plots nplots copies repeticiones repetições répétitions
-    wiederholungen wdh повторность 重复"""
-)
-_PLACES = keys("row column col range plot block site sites location locations")
-REJECTIONS = keys(
-    """drop dropped discard discarded exclude excluded remove removed reject rejected omit skip withdrawn no_seed
-    do_not_plant do_not_sow"""
-)
-#: A "no" under one of these asks for the row to be left out.
-CHOICE_HEADINGS = keys(
-    "include included include_in_trial keep plant sow use selected advance decision active seed_available"
-)
 _BESIDE_A_NAME = keys(
     """id code código of the or de del la le du des da do o ou der test new breeding full parent s adı odrůdy
     образца"""
 )
 _NUMBERINGS = keys("no nr num number número")
+
+
+def is_phrase_for_names(text: str, *, or_numbers: bool = False) -> bool:
+    """A heading such as `Variety / Line` or `Nombre de la línea`. One such as `Line No.` often heads mere numbers."""
+    words = set(_words(without_aside(text))).difference(_BESIDE_A_NAME, _NUMBERINGS if or_numbers else ())
+    return bool(words) and words.issubset(NAME_HEADINGS)
+
+
+# ---- Role marks, and their headings ----
 
 _CONTROLS = keys(
     """control check chk ck ctrl ctl std standard testigo testemunha témoin controle controllo testimone kontrolle
@@ -93,13 +107,9 @@ FILLER_NAMES = ("filler", "fill")
 #: No variety has one of these names, as it may have `Guard` or `Border`.
 PLAIN_FILLERS = (*FILLER_NAMES, *keys("fillers filler_entry relleno enchimento remplissage bordura bordadura füller"))
 FILLERS = (*PLAIN_FILLERS, *keys("border guard buffer borde bordure защитка"))
-ROLE_HEADINGS = keys(
-    """role entry_type is_a_control is_check checks check control is_control entry_role check_type chk ck
-    check_flag check_test rol papel rolle testigo testemunha témoin kontrolle контроль стандарт 对照"""
-)
-#: These may head roles, or anything else.
-TYPE_HEADINGS = keys("type tipo typ тип 类型 status statut category class kind group line_type type_code standard")
-
+FILLER_WORDS = frozenset((*FILLERS, *keys("empty blank rand vacío vazio vide leer")))
+#: How programs write an empty cell. A line can have such a name too.
+MISSING_WORDS = frozenset(("na", "<na>", "n/a", "nan", "null", "none", ".", "-", "--", "–", "—", "?"))
 _ROLES = {
     **dict.fromkeys((*_CONTROLS, *CONTROL_GROUPS, "c"), "control"),
     **dict.fromkeys(keys("true yes y x sí sim oui ja да 是 vrai verdadero verdadeiro wahr истина"), "control"),
@@ -107,29 +117,18 @@ _ROLES = {
     **dict.fromkeys(keys("false no n na 0 - non não nein нет 否 faux falso falsch ложь"), ""),
     **dict.fromkeys((*FILLERS, "f"), "filler"),
 }
+ROLE_HEADINGS = keys(
+    """role entry_type is_a_control is_check checks check control is_control entry_role check_type chk ck
+    check_flag check_test rol papel rolle testigo testemunha témoin kontrolle контроль стандарт 对照"""
+)
+#: These may head roles, or anything else.
+TYPE_HEADINGS = keys("type tipo typ тип 类型 status statut category class kind group line_type type_code standard")
+#: Columns that may hold other things than roles, such as spring and winter.
+VAGUE_ROLE_HEADINGS = (*TYPE_HEADINGS, "plottype")
 
-_SUBTOTALS = keys("subtotal sous_total zwischensumme subtotale 小计 小計 소계 grand_total total_général gesamtsumme")
-_BESIDE_A_TOTAL = keys("overall general geral all of the no number seed seeds semilla weight trial check")
-_MEANS = keys("mean means average avg promedio media moyenne mittel mittelwert среднее 平均")
-_STATISTICS = keys("min max minimum maximum median range sd stdev std_dev se sem cv lsd variance n")
-#: Varieties are called by these too.
-TOTALS_OR_NAMES = keys("soma suma summa media")
-_TOTALS = _MEANS + keys(
-    """total totals totale totaal totalt totales sum summe suma soma somme summa gesamt gesamtergebnis ergebnis
-    insgesamt razem celkem összesen toplam jumlah итого всего сумма разом σύνολο 合计 总计 合計 총계 합계 المجموع
-    count anzahl"""
-)
-_GROUPS = keys(
-    """lines entries genotypes varieties cultivars hybrids clones accessions selections checks controls standards
-    líneas entradas variedades genotipos testigos linhagens testemunhas lignées variétés témoins linien sorten stämme
-    линии сорта"""
-)
-_SECTIONS = keys("family group set block tray box page section population familia grupo famille groupe gruppe")
-_TRIALS = keys("trial trials nursery experiment list ensayo vivero ensaio essai pépinière versuch lista liste питомник")
-_REMARK = re.compile(
-    r"[#*] |[-=*_]{2}|(notes?|source|date|updated) ?:|(prepared|compiled|checked) by |printed |page \d+ of \d",
-    re.IGNORECASE,
-)
+
+def is_missing(text: str) -> bool:
+    return not text or text.casefold() in MISSING_WORDS
 
 
 def role_of(mark: str) -> str | None:
@@ -162,15 +161,30 @@ def names_a_control(mark: str) -> bool:
     return is_word or (" " in mark and role_of(mark) == "control")
 
 
-def without_aside(text: str) -> str:
-    """`Check` for `Check (Y/N)`."""
-    return re.sub(r"(?<=\w) *[(\[][^()\[\]]*[)\]]$", "", text)
+def is_placeholder(text: str) -> bool:
+    key = heading_key(text)
+    return key in ("", "0", "tbd", "tba", "empty", "blank", "spare", "nan") or key.rstrip("0123456789") in FILLERS
 
 
-def is_phrase_for_names(text: str, *, or_numbers: bool = False) -> bool:
-    """A heading such as `Variety / Line` or `Nombre de la línea`. One such as `Line No.` often heads mere numbers."""
-    words = set(_words(without_aside(text))).difference(_BESIDE_A_NAME, _NUMBERINGS if or_numbers else ())
-    return bool(words) and words.issubset(NAME_HEADINGS)
+# ---- An entry list's other headings ----
+
+_DETAILS = keys(
+    """pedigree cross parentage parent female male mother father source origin lot note notes comment comments remarks
+    old previous former synonym alias"""
+)
+_REPLICATIONS = keys(
+    """reps rep nreps nrep replicates replications replication plots nplots copies repeticiones repetições répétitions
+    wiederholungen wdh повторность 重复"""
+)
+_PLACES = keys("row column col range plot block site sites location locations")
+REJECTIONS = keys(
+    """drop dropped discard discarded exclude excluded remove removed reject rejected omit skip withdrawn no_seed
+    do_not_plant do_not_sow"""
+)
+#: A "no" under one of these asks for the row to be left out.
+CHOICE_HEADINGS = keys(
+    "include included include_in_trial keep plant sow use selected advance decision active seed_available"
+)
 
 
 def is_detail_heading(text: str) -> bool:
@@ -184,6 +198,86 @@ def asks_for_replication(heading: str) -> bool:
 
 def asks_for_a_place(heading: str) -> bool:
     return heading_key(without_aside(heading)) in _PLACES
+
+
+# ---- A field book's headings ----
+
+ROW_WORDS = """row rows fila hilera surco linha fileira ligne rang rangée reihe zeile riga rij rząd wiersz ряд строка
+    sira satir baris 行"""
+COLUMN_WORDS = "column columns col cols columna coluna colonne spalte colonna kolom kolumna колонка столбец sütun 列"
+_RANGE_WORDS = "range rango faixa ярус"
+HEADINGS = {
+    # A range is whichever of the two the book does not otherwise name.
+    "row": _numbered(ROW_WORDS, _RANGE_WORDS) + keys("positionCoordinateY rowf y línea"),
+    "column": _numbered(COLUMN_WORDS, "pass", _RANGE_WORDS, "bed") + keys("positionCoordinateX colf x"),
+    "entry": (
+        "entry",
+        *(name for name in NAME_HEADINGS if name not in ENTRY_HEADINGS),
+        *keys("entries entry_number entry_no entry_id gid"),
+        *ENTRY_HEADINGS,
+        "trt",
+    ),
+    "role": (*ROLE_HEADINGS, *VAGUE_ROLE_HEADINGS),
+    "site": keys(
+        "site site_name location location_name loc environment env locality sitio localidad ubicación ambiente",
+        "local localidade lieu localité standort ort località sito locatie lokalizacja место пункт 地点",
+        "lugar umwelt lokasi 试点 site_id site_code site_no location_id location_code loc_no loc_id environment_id",
+    ),
+    "plot_id": keys("plot_id plot_name observationUnitName unique_id plot_code plot_uid obs_unit_id"),
+    "plot": _numbered("plot parcela parcelle parzelle parcella poletko делянка 小区"),
+}
+KNOWN_HEADINGS = frozenset(key for known in HEADINGS.values() for key in known)
+#: They tell fields apart where the sites alone do not.
+FIELD_HEADINGS = keys(
+    "studyName trial trial_name study experiment expt exp field field_name nursery trial_instance ensayo ensaio essai",
+    "versuch environment env location loc county place farm station year studyYear season año ano année jahr год",
+)
+TREATMENT_HEADINGS = keys("treatment trt tratamiento tratamento traitement")
+TRAIT_HEADINGS = keys("trait trait_name observationVariableName variable")
+VALUE_HEADINGS = keys("value")
+#: What Field Book's database export adds to each observation.
+OBSERVATION_HEADINGS = keys("timestamp person location number attached_photo attached_video attached_audio device_name")
+#: Columns of a design or of a program, which are no traits however numeric they are.
+BOOKKEEPING = frozenset(
+    (
+        *FIELD_HEADINGS,
+        *_numbered("rep replicate replication block iblock blk bloque bloco bloc repetición repetição wiederholung"),
+        *keys("id index no nr unit order row_rep col_rep column_rep tray_row tray_id seed_id seed_lot Unnamed:0"),
+        *keys("lat latitude lon long longitude easting northing altitude elevation"),
+        *keys(  # Breedbase's download
+            "programName programDescription studyDescription studyDesign plotWidth plotLength fieldSize",
+            "fieldTrialIsPlannedToBeGenotyped fieldTrialIsPlannedToCross plantingDate harvestDate germplasmSynonyms",
+            "observationLevel plantNumber notes availableGermplasmSeedlotUniquenames",
+        ),
+    )
+)
+BOOKKEEPING_PATTERN = re.compile(r".*dbid|.*phenotypeid|plantedseedlot.*|germplasmpedigree.*")
+
+
+# ---- Totals, titles and labels ----
+
+_SUBTOTALS = keys("subtotal sous_total zwischensumme subtotale 小计 小計 소계 grand_total total_général gesamtsumme")
+_BESIDE_A_TOTAL = keys("overall general geral all of the no number seed seeds semilla weight trial check")
+_MEANS = keys("mean means average avg promedio media moyenne mittel mittelwert среднее 平均")
+_STATISTICS = keys("min max minimum maximum median range sd stdev std_dev se sem cv lsd variance n")
+#: Varieties are called by these too.
+TOTALS_OR_NAMES = keys("soma suma summa media")
+_TOTALS = _MEANS + keys(
+    """total totals totale totaal totalt totales sum summe suma soma somme summa gesamt gesamtergebnis ergebnis
+    insgesamt razem celkem összesen toplam jumlah итого всего сумма разом σύνολο 合计 总计 合計 총계 합계 المجموع
+    count anzahl"""
+)
+_GROUPS = keys(
+    """lines entries genotypes varieties cultivars hybrids clones accessions selections checks controls standards
+    líneas entradas variedades genotipos testigos linhagens testemunhas lignées variétés témoins linien sorten stämme
+    линии сорта"""
+)
+_SECTIONS = keys("family group set block tray box page section population familia grupo famille groupe gruppe")
+_TRIALS = keys("trial trials nursery experiment list ensayo vivero ensaio essai pépinière versuch lista liste питомник")
+_REMARK = re.compile(
+    r"[#*] |[-=*_]{2}|(notes?|source|date|updated) ?:|(prepared|compiled|checked) by |printed |page \d+ of \d",
+    re.IGNORECASE,
+)
 
 
 @lru_cache(4096)
@@ -229,11 +323,6 @@ def is_group(text: str) -> bool:
     return len(words) > 1 and " " in text and words[0] in _SECTIONS
 
 
-def is_placeholder(text: str) -> bool:
-    key = heading_key(text)
-    return key in ("", "0", "tbd", "tba", "empty", "blank", "spare", "nan") or key.rstrip("0123456789") in FILLERS
-
-
 def is_label(text: str) -> bool:
     """A title or a section's label, such as `Wheat trial 2027`, `Late lines` or `--- Set 2 ---`."""
     if _REMARK.match(text) or text.endswith(":"):
@@ -248,8 +337,3 @@ def is_label(text: str) -> bool:
     if any(word in _TRIALS for word in named):
         return has_year or words[-1] in _TRIALS or any(word in _GROUPS for word in named)
     return named[0] in _GROUPS or named[-1] in _GROUPS or heading_key(text) in CONTROL_GROUPS
-
-
-@lru_cache(4096)
-def _words(text: str) -> tuple[str, ...]:
-    return tuple(key for word in re.split(r"[\s_/,:;=()-]+", text) if (key := heading_key(word)))

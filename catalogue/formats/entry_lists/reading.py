@@ -10,6 +10,7 @@ from catalogue.formats.entry_lists.columns import check_one_list, on_wishes, rea
 from catalogue.formats.entry_lists.headers import USUAL_HEADINGS, any_headings, find_header, find_table
 from catalogue.formats.entry_lists.rows import sort_rows
 from catalogue.formats.entry_lists.table import ASK_FOR_THE_COLUMN, Table, are_serial, by_column, column_of, number_in
+from catalogue.formats.findings import as_notes
 from catalogue.formats.tables.cells import (
     Cell,
     Row,
@@ -20,6 +21,7 @@ from catalogue.formats.tables.cells import (
     quoted,
     sheet_names,
 )
+from catalogue.formats.tables.findings import Hidden
 from catalogue.formats.tables.reading import Document
 from catalogue.formats.vocabulary import ENTRY_HEADINGS, NAME_HEADINGS, is_detail_heading
 from catalogue.messages import counted
@@ -55,8 +57,9 @@ def read_entry_list(
             _check_names_not_hidden(document, chosen)
         listed = _read_table(table, name_column, is_text=chosen.name is None)
     except InvalidFile as error:  # what is hidden may be the cause
-        raise InvalidFile(" ".join([str(error), *(note for note in chosen.notes if "hidden" in note)])) from None
-    notes = [*chosen.notes, *listed.notes]
+        hidden = as_notes(finding for finding in chosen.findings if isinstance(finding, Hidden))
+        raise InvalidFile(" ".join([str(error), *hidden])) from None
+    notes = [*as_notes(chosen.findings), *listed.notes]
     if others := [other for other in sheets if other is not chosen]:
         notes.append(f"Read sheet {chosen.name!r} alone, and not {sheet_names(others)}. --sheet chooses another.")
     return replace(listed, notes=tuple(notes))

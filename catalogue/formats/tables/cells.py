@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from catalogue.errors import InvalidFile, LimitExceeded
+from catalogue.formats.findings import Finding
 
 MOST_TITLE_ROWS = 30
 MAX_CELLS = 2_500_000
@@ -76,6 +77,7 @@ class Sheet:
     rows: list[Row]
     #: What was guessed or left out on the way here, to pass on to the user.
     notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 def named_sheet(sheets: Sequence[Sheet], name: str, hidden: Sequence[str]) -> Sheet:

@@ -4,8 +4,10 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
+from catalogue.formats.findings import Finding, as_notes
 from catalogue.formats.tables.cells import Cell, Row, Sheet
 from catalogue.formats.tables.delimited import find_delimiter, split_text
+from catalogue.formats.tables.findings import HiddenSheets
 from catalogue.formats.tables.text import Decoded, decode, is_structured
 from catalogue.formats.tables.workbooks import is_workbook, read_workbook
 from catalogue.formats.tables.worksheets import Worksheet
@@ -44,29 +46,30 @@ class Document:
     def sheets(
         self, headings: Collection[str] = (), *, include_hidden: bool = False, every_row: bool = False
     ) -> list[Sheet]:
-        """The sheets that hold anything, as their owner sees them. Each has notes on what was left out.
+        """The sheets that hold anything, as their owner sees them. Each has findings on what was left out.
 
         Args:
             headings: Column names that the caller knows, as `heading_key` leaves them. One settles the delimiter.
             include_hidden: Keep hidden sheets, columns and rows.
             every_row: Keep hidden rows even so, as a filtered field book still has all its plots.
         """
-        notes = [self._decoded.note] if self._decoded.note else []
+        findings: list[Finding] = [self._decoded.guess] if self._decoded.guess else []
         if self.text is not None:
             delimiter = find_delimiter(self.text, headings)
             if delimiter not in self._rows_by_delimiter:
                 self._rows_by_delimiter[delimiter] = self._doubted(split_text(self.text, delimiter))
             rows = self._rows_by_delimiter[delimiter]
-            return [Sheet(None, rows, tuple(notes))] if rows else []
+            return [Sheet(None, rows, as_notes(findings), tuple(findings))] if rows else []
         if self.hidden_sheets and not include_hidden:
-            names = ", ".join(map(repr, self.hidden_sheets[:10]))
-            notes.append(f"Left out the hidden sheets: {names}. --include-hidden includes them.")
+            findings.append(HiddenSheets(tuple(self.hidden_sheets)))
         seen = (
             sheet.seen(every_row=include_hidden or every_row, every_column=include_hidden)
             for sheet in self._worksheets
             if include_hidden or not sheet.is_hidden
         )
-        return [replace(sheet, notes=(*notes, *sheet.notes)) for sheet in seen if sheet.rows]
+        return [
+            Sheet(s.name, s.rows, as_notes((*findings, *s.findings)), (*findings, *s.findings)) for s in seen if s.rows
+        ]
 
     def _doubted(self, rows: list[Row]) -> list[Row]:
         """An unclear code page is the fault of each cell that it changes, so an accent in a title stops nothing."""

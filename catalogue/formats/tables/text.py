@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from catalogue.errors import InvalidFile, InvalidRequest, LimitExceeded
+from catalogue.formats.tables.findings import GuessedEncoding
 
 MAX_BYTES = 20_000_000
 
@@ -44,14 +45,14 @@ def naming(path: Path) -> Iterator[None]:
 class Decoded(NamedTuple):
     #: With plain newlines.
     text: str
-    #: Says so, if the code page had to be guessed.
-    note: str | None = None
+    #: Set if the code page had to be guessed.
+    guess: GuessedEncoding | None = None
     #: The code pages that fit about as well, if there are several. The text is in the first.
     rivals: tuple[str, ...] = ()
 
 
 def decode(data: bytes, encoding: str | None = None) -> Decoded:
-    note, rivals = None, []
+    guess, rivals = None, []
     chosen = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unicode_form(data)
     chosen = chosen or _declared_encoding(data)
     if chosen is None:
@@ -63,10 +64,7 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
         rivals = likely_code_pages(data)
         chosen = rivals[0]
         sample = re.search(r"[^\s,;\"]{0,30}[^\x00-\x7f][^\s,;\"]{0,30}", data.decode(chosen, "replace"))
-        note = (
-            f"The file is not Unicode, and was read as {chosen}. If {sample and sample[0]!r} looks wrong, "
-            "give its encoding with --encoding."
-        )
+        guess = GuessedEncoding(chosen, sample[0] if sample else None)
     try:
         text = data.decode(chosen)
     except LookupError:
@@ -78,7 +76,7 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
         raise InvalidFile(_NOT_TEXT)
     text = re.sub("\r+\n|\r", "\n", text)
     fenced = re.fullmatch(r"\s*```\w*(\n.*)\n```\s*", text, re.DOTALL)  # as copied from a chat or a README
-    return Decoded(fenced[1] if fenced else text, note, tuple(rivals) if rivals[1:] else ())
+    return Decoded(fenced[1] if fenced else text, guess, tuple(rivals) if rivals[1:] else ())
 
 
 def is_structured(text: str) -> bool:

@@ -2,14 +2,13 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
-from itertools import groupby
 from typing import NamedTuple
 
-from catalogue.formats.tables.cells import Cell, Row, Sheet, check_cell_count, column_letters, quoted, text_cell
-from catalogue.messages import counted
+from catalogue.formats.findings import Finding
+from catalogue.formats.tables.cells import Cell, Row, Sheet, check_cell_count, text_cell
+from catalogue.formats.tables.findings import HiddenColumns, HiddenRows, HiddenRowsIncluded
 
 
 class Merge(NamedTuple):
@@ -30,31 +29,20 @@ class Worksheet:
     merges: list[Merge] = field(default_factory=list)
 
     def seen(self, *, every_row: bool, every_column: bool) -> Sheet:
-        """Its cells, with a note on whatever is hidden."""
-        rows, notes = self._with_merges(), []
-        columns = sorted({cell.column for row in rows for cell in row} & self.hidden_columns)
-        if columns and not every_column:
-            notes.append(self._on_hidden_columns(rows, columns))
+        """Its cells, with a finding for whatever is hidden."""
+        rows = self._with_merges()
+        findings: list[Finding] = []
+        tops = {cell.column: cell for row in reversed(rows) for cell in row if cell.column in self.hidden_columns}
+        if tops and not every_column:
+            findings.append(HiddenColumns(self.name, tuple(tops[column] for column in sorted(tops))))
             rows = [kept for row in rows if (kept := [cell for cell in row if cell.column not in self.hidden_columns])]
-        if hidden := [row for row in rows if row[0].row in self.hidden_rows]:
-            which = (
-                f"{counted(len(hidden), 'row')} that sheet {self.name!r} hides or filters out "
-                f"({_runs(row[0].row for row in hidden)}): {quoted(map(_telling, hidden))}."
-            )
+        if hidden := tuple(_telling(row) for row in rows if row[0].row in self.hidden_rows):
             if every_row:
-                notes.append(f"Included {which}")
+                findings.append(HiddenRowsIncluded(self.name, hidden))
             else:
-                notes.append(f"Left out {which} --include-hidden includes them.")
+                findings.append(HiddenRows(self.name, hidden))
                 rows = [row for row in rows if row[0].row not in self.hidden_rows]
-        return Sheet(self.name, rows, tuple(notes))
-
-    def _on_hidden_columns(self, rows: list[Row], columns: list[int]) -> str:
-        tops = [next(cell for row in rows for cell in row if cell.column == column) for column in columns[:10]]
-        shown = ", ".join(f"{column_letters(cell.column)} ({cell.text[:40]!r})" for cell in tops)
-        return (
-            f"Left out {counted(len(columns), 'hidden column')} of sheet {self.name!r}: {shown}. "
-            "--include-hidden includes what is hidden."
-        )
+        return Sheet(self.name, rows, findings=tuple(findings))
 
     def _with_merges(self) -> list[Row]:
         """A merged cell holds for each row that it covers. It stays in one column, so a title remains one cell."""
@@ -104,10 +92,3 @@ def _as_shown(number: float, number_format: str) -> str:
 def _telling(row: Row) -> Cell:
     """The cell by which its owner would know a row: the first that is no mere number."""
     return next((cell for cell in row if not cell.text.isdecimal() and not cell.is_merged), row[0])
-
-
-def _runs(numbers: Iterable[int]) -> str:
-    """`rows 5 to 7, 12`."""
-    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
-    shown = ", ".join(f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs[:10])
-    return f"{'rows' if runs[1:] or runs[0][1:] else 'row'} {shown}{' and more' if runs[10:] else ''}"
