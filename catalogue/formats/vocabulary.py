@@ -6,7 +6,8 @@ has several of a tuple's headings, the earliest in the tuple is preferred.
 
 # ruff: noqa: RUF001
 import re
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 from catalogue.formats.tables.cells import heading_key
@@ -71,10 +72,10 @@ PLAIN_HEADINGS = frozenset(
         *keys("nombre genotipo variedad linhagem variedade variété genotyp odmiana название сорт 品种 名称 品種"),
     )
 )
+#: These head the names where nothing else does, but as often they head numbers or the plots' ids.
+ID_HEADINGS = keys("id ids code codes código gid var acc_no 品系编号 系統番号")
 #: Over the only column, these head the names too. R writes `x`.
-LONE_HEADINGS = keys(
-    "x V1 id ids code codes código pedigree cross gid sample label var plant_id acc_no 品系编号 系統番号"
-)
+LONE_HEADINGS = (*ID_HEADINGS, *keys("x V1 pedigree cross sample label plant_id"))
 _BESIDE_A_NAME = keys(
     """id code código of the or de del la le du des da do o ou der test new breeding full parent s adı odrůdy
     образца"""
@@ -90,10 +91,17 @@ def is_phrase_for_names(text: str, *, or_numbers: bool = False) -> bool:
 
 # ---- Role marks, and their headings ----
 
-_CONTROLS = keys(
-    """control check chk ck ctrl ctl std standard testigo testemunha témoin controle controllo testimone kontrolle
-    standaard wzorzec kontrola kontrol standart контроль стандарт μάρτυρας 对照 對照 対照 標準 대조 pembanding
-    check_entry check_variety check_line check_cultivar control_variety st"""
+#: These say "the usual kind" as often as "control".
+AMBIGUOUS_CONTROLS = keys("standard std st")
+#: In these languages the noun comes first, as in `Testigo local`.
+_LEADING_CONTROLS = keys("testigo testemunha témoin controle controllo testimone wzorzec pembanding")
+_CONTROLS = (
+    *AMBIGUOUS_CONTROLS,
+    *_LEADING_CONTROLS,
+    *keys(
+        """control check chk ck ctrl ctl kontrolle standaard kontrola kontrol standart контроль стандарт μάρτυρας
+        对照 對照 対照 標準 대조 check_entry check_variety check_line check_cultivar control_variety"""
+    ),
 )
 CONTROL_GROUPS = keys(
     """checks controls standards check_varieties check_entries check_lines control_varieties testigos testemunhas
@@ -113,18 +121,33 @@ MISSING_WORDS = frozenset(("na", "<na>", "n/a", "nan", "null", "none", ".", "-",
 _ROLES = {
     **dict.fromkeys((*_CONTROLS, *CONTROL_GROUPS, "c"), "control"),
     **dict.fromkeys(keys("true yes y x sí sim oui ja да 是 vrai verdadero verdadeiro wahr истина"), "control"),
-    **dict.fromkeys((*_TESTS, "t"), "test"),
+    **dict.fromkeys((*_TESTS, "t", "e", "l"), "test"),
     **dict.fromkeys(keys("false no n na 0 - non não nein нет 否 faux falso falsch ложь"), ""),
-    **dict.fromkeys((*FILLERS, "f"), "filler"),
+    **dict.fromkeys((*FILLER_WORDS, "f"), "filler"),
 }
-ROLE_HEADINGS = keys(
-    """role entry_type is_a_control is_check checks check control is_control entry_role check_type chk ck
-    check_flag check_test rol papel rolle testigo testemunha témoin kontrolle контроль стандарт 对照"""
+_TICKS = ("✓", "✔", "*")
+_NEGATIONS = keys("no not non")
+#: What a mark or a heading may be said of, as in `Border plot` or `plot_type`.
+_SUBJECTS = keys("entry plot row line geno genotype germplasm accession variety cultivar hybrid material treatment")
+_KINDS = keys("type role check control class status")
+
+ROLE_HEADINGS = (
+    *keys(
+        """role entry_type is_a_control is_check checks check control is_control entry_role check_type chk ck
+        check_flag check_test rol papel rolle testigo testemunha témoin kontrolle контроль стандарт 对照"""
+    ),
+    *CONTROL_GROUPS,
 )
-#: These may head roles, or anything else.
-TYPE_HEADINGS = keys("type tipo typ тип 类型 status statut category class kind group line_type type_code standard")
-#: Columns that may hold other things than roles, such as spring and winter.
-VAGUE_ROLE_HEADINGS = (*TYPE_HEADINGS, "plottype")
+#: These may head roles, or anything else, such as spring and winter. The marks under them decide.
+VAGUE_ROLE_HEADINGS = tuple(
+    key
+    for key in keys(
+        "type tipo typ тип 类型 status statut category class kind group line_type type_code standard",
+        *(f"{subject}_{word}" for word in _KINDS for subject in _SUBJECTS),
+    )
+    if key not in ROLE_HEADINGS
+)
+TYPE_HEADINGS = VAGUE_ROLE_HEADINGS
 
 
 def is_missing(text: str) -> bool:
@@ -133,15 +156,46 @@ def is_missing(text: str) -> bool:
 
 def role_of(mark: str) -> str | None:
     """control, test or filler; empty for a mark that only says "no control"; None for one that is unknown."""
-    if mark in ("✓", "✔", "*"):
+    if mark in _TICKS:
         return "control"
+    if is_missing(mark):
+        return ""
+    if number := re.fullmatch(r"(\d+)(?:[.,]0+)?", mark):
+        return "control" if number[1].strip("0") else ""
     key = heading_key(mark)
-    if key not in _ROLES and key.rstrip("0123456789") in (*_CONTROLS, "c"):
-        return "control"  # such as CHK2
-    if key not in _ROLES and " " in mark and _words(mark)[-1:] in (("check",), ("control",)):
-        return None if _words(mark)[0] in ("no", "not", "non") else "control"  # such as Resistant check
-    number = re.fullmatch(r"(\d+)(?:[.,]0+)?", mark)
-    return ("control" if number[1].strip("0") else "") if number else _ROLES.get(key)
+    if key in _ROLES:
+        return _ROLES[key]
+    if key.rstrip("0123456789") in (*_CONTROLS, "c"):  # such as CHK2
+        return "control"
+    noun = _noun_of(mark)
+    if noun is None:
+        return None
+    if any(word in _NEGATIONS for word in _words_of_mark(mark)[:-1]):
+        return "test" if _ROLES[noun] == "control" else None
+    return _ROLES[noun]
+
+
+def _words_of_mark(mark: str) -> tuple[str, ...]:
+    """`isCheck` has two, and `Check (local)` one."""
+    return _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_aside(mark)))
+
+
+def _noun_of(mark: str) -> str | None:
+    """The word that gives a phrase its role: `GLOBAL CHECK`, `Border plot`, `Local entry`, `Testigo local`.
+
+    It is the last, or the last before a word such as `plot`. So `Check germination` has none.
+    """
+    words = _words_of_mark(mark)
+    if not words:
+        return None
+    if words[0] in _LEADING_CONTROLS:
+        return words[0]
+    nouns = words[-2:] if words[-1] in _SUBJECTS else words[-1:]
+    for kind in ((*_CONTROLS, *CONTROL_GROUPS), FILLER_WORDS, _TESTS):
+        for noun in nouns:
+            if noun in kind:
+                return noun
+    return None
 
 
 def roles_of(marks: Collection[str]) -> dict[str, str | None]:
@@ -155,10 +209,29 @@ def roles_of(marks: Collection[str]) -> dict[str, str | None]:
     return roles
 
 
+def roles_by_row(marks: Sequence[str], entries: Sequence[str]) -> list[str | None]:
+    """The role of each row of an entry list or a field book, as `role_of` gives it, from its mark and its entry."""
+    rows = list(zip(marks, entries, strict=True))
+    roles = roles_of(marks)
+    if {mark.casefold() for mark in roles} == {"t", "f"}:
+        plots_of = Counter(entry for mark, entry in rows if mark.casefold() == "t")
+        if min(plots_of.values()) > 1:  # true and false, rather than test and filler
+            return ["control" if mark.casefold() == "t" else "" for mark in marks]
+    # Beside marks for controls, the one other word is that for the lines, if most of the entries have it.
+    unknown = [mark for mark, role in roles.items() if role is None]
+    if len(unknown) == 1 and "control" in roles.values() and "test" not in roles.values():
+        marked_so = {entry for mark, entry in rows if mark == unknown[0]}
+        if 2 * len(marked_so) >= len(set(entries)):
+            roles[unknown[0]] = "test"
+    # Some tables repeat a control's name as its mark.
+    return ["control" if mark == entry and roles[mark] is None else roles[mark] for mark, entry in rows]
+
+
 def names_a_control(mark: str) -> bool:
-    """Whether it is a word for a control, rather than a yes, a letter or a number."""
-    is_word = heading_key(mark).rstrip("0123456789") in (*_CONTROLS, *CONTROL_GROUPS)
-    return is_word or (" " in mark and role_of(mark) == "control")
+    """Whether it is a word or a phrase for a control, rather than a yes, a letter or a number."""
+    if heading_key(mark).rstrip("0123456789") in (*_CONTROLS, *CONTROL_GROUPS):
+        return True
+    return role_of(mark) == "control" and _noun_of(mark) not in (None, *AMBIGUOUS_CONTROLS)
 
 
 def is_placeholder(text: str) -> bool:

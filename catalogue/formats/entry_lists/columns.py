@@ -94,19 +94,20 @@ def read_roles(table: Table, rows: list[Row], names: Sequence[str]) -> Roles:
     columns = by_column(rows)
     for column, heading in sorted(table.header.items()):
         key = heading_key(words.without_aside(heading.text))
-        is_for_roles = key in words.ROLE_HEADINGS or key in words.CONTROL_GROUPS
+        is_for_roles = key in words.ROLE_HEADINGS
         if column == table.name_column:
             continue
-        if not (is_for_roles or key in words.TYPE_HEADINGS):
+        if not (is_for_roles or key in words.VAGUE_ROLE_HEADINGS):
             codes = Counter(cell.text for cell in columns.get(column, ()))
             if set(map(str.casefold, codes)) <= {"c", "t"} and len(table.header) < _MOST_HEADINGS:
                 notes += _on_unknown_marks(heading.text, codes, len(rows), is_for_roles=False)
             continue
         cells = [cell_in(row, column) for row in rows]
         marks = [(cell.checked() if is_for_roles else cell.text) if cell else "" for cell in cells]
-        meanings = words.roles_of(marks)
-        if not is_for_roles:
-            meanings = _where_plain(meanings, key)
+        if is_for_roles:
+            meanings = dict(zip(marks, words.roles_by_row(marks, names), strict=True))
+        else:
+            meanings = _where_plain(words.roles_of(marks), key)
         by_name = {name: meanings[mark] for name, mark in zip(names, marks, strict=True)}
         controls, fillers = ([name for name, r in by_name.items() if r == role] for role in ("control", "filler"))
         are_words = all(words.names_a_control(m) or m in "cC" for m, role in meanings.items() if role == "control")
@@ -131,13 +132,12 @@ def read_roles(table: Table, rows: list[Row], names: Sequence[str]) -> Roles:
 
 def _where_plain(meanings: dict[str, str | None], key: str) -> dict[str, str | None]:
     """Under `Type`, C may be a control or a maturity group. It is a control only where all the marks are roles."""
-    meanings = {mark: "test" if mark.casefold() in ("e", "l") else role for mark, role in meanings.items()}
     if "l" in map(str.casefold, meanings):  # beside línea or linhagem, T is testigo or testemunha
         meanings |= {mark: None for mark in meanings if mark.casefold() == "t"}
     if None not in meanings.values() and (key in ("type", "standard") or "test" in meanings.values()):
         return meanings
     unmistakable = (mark for mark in meanings if words.names_a_control(mark) or mark.casefold() == "filler")
-    kept = {mark for mark in unmistakable if heading_key(mark) not in ("standard", "std", "st")}
+    kept = {mark for mark in unmistakable if heading_key(mark) not in words.AMBIGUOUS_CONTROLS}
     return {mark: role if mark in kept else None for mark, role in meanings.items()}
 
 

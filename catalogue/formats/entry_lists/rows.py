@@ -251,7 +251,7 @@ class _Judge:
         if aside and (words.names_a_control(aside) or heading_key(aside) == "c"):
             return "its name marks it as a control"
         for cell in row:
-            is_for_roles = self.header_keys.get(cell.column) in (*words.ROLE_HEADINGS, *words.TYPE_HEADINGS)
+            is_for_roles = self.header_keys.get(cell.column) in (*words.ROLE_HEADINGS, *words.VAGUE_ROLE_HEADINGS)
             if cell is not name and not is_for_roles and cell.text[0].isalpha() and words.names_a_control(cell.text):
                 return f"the column {self.table.heading(cell.column)!r} says {cell.text!r}"
         return None
