@@ -42,6 +42,8 @@ class Cell(NamedTuple):
     #: It repeats a merged cell that starts in a row above.
     is_merged: bool = False
     is_struck_out: bool = False
+    #: A workbook shows its number as a percentage, so `number` is 0.15 for 15%.
+    is_percentage: bool = False
 
     @property
     def place(self) -> str:

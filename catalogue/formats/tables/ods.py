@@ -80,7 +80,7 @@ def _cell(element: Any, row: int, column: int) -> Cell | None:
         digits = re.fullmatch(r"\D*?(?:\d+\D+?)??(\d+(?:\.\d+)?)", shown)
         if kind == "float" and digits and float(digits[1]) == number:  # such as 007 or W27-007
             return Cell(shown, row, column, number=number)
-        return value_cell(number, "", row, column)
+        return value_cell(number, "0%" if kind == "percentage" else "", row, column)
     if kind in ("date", "time", "boolean"):
         return value_cell(element.value, "", row, column)
     return text_cell(shown, row, column)

@@ -68,7 +68,8 @@ def value_cell(value: object, number_format: str, row: int, column: int) -> Cell
     if isinstance(value, bool):
         return Cell(str(value).upper(), row, column)
     if isinstance(value, int | float):
-        return Cell(_as_shown(value, number_format), row, column, number=float(value))
+        is_percentage = "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
+        return Cell(_as_shown(value, number_format), row, column, number=float(value), is_percentage=is_percentage)
     return None if value is None else text_cell(str(value), row, column)
 
 
