@@ -13,7 +13,6 @@ import click
 from catalogue.caches import house_matplotlib
 from catalogue.cli import admin, analysis, designs, evaluation, trials
 from catalogue.cli.printing import note
-from catalogue.designs.bliss import CORE_ONLY
 from catalogue.errors import CatalogueError, InvalidRequest
 
 
@@ -84,7 +83,6 @@ def _masked(match: re.Match[str]) -> str:
 
 def main() -> NoReturn:
     house_matplotlib()
-    os.environ.update(CORE_ONLY)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a half-written file is removed

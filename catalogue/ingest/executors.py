@@ -10,7 +10,6 @@ from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager
 from typing import Any, Protocol
 
-from catalogue.designs.bliss import CORE_ONLY
 from catalogue.errors import CannotBeMet
 from catalogue.ingest.units import Result, Unit
 
@@ -57,9 +56,7 @@ class LocalWorkers:
     def _new_pool(self) -> Any:
         from loky import ProcessPoolExecutor
 
-        return ProcessPoolExecutor(
-            self._count, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD | CORE_ONLY
-        )
+        return ProcessPoolExecutor(self._count, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD)
 
 
 @contextmanager
