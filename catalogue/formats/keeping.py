@@ -9,17 +9,12 @@ from contextlib import suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-from typing import Literal, TypeAlias
 
 from catalogue.errors import CannotBeMet, InvalidRequest
-from catalogue.formats.dumps import holds_all_of
-from catalogue.formats.stamps import is_stamped, stamp
-
-#: What a later write may do to the file. An `original`, such as a plan, is always kept. A `result` can be made again,
-#: so it is replaced unless it was edited. So is a `dump`, but only by a dump that holds all that it does.
-Kind: TypeAlias = Literal["original", "result", "dump"]
+from catalogue.formats.stamps import Subject, is_stamped
 
 _LONGEST_NAME = 255  # bytes
+_LONGEST_EXTENSION = 20  # a longer ending is part of the name
 _SQLITE_COMPANIONS = ("-wal", "-shm", "-journal")
 # How a database begins, then its log in either byte order, the log's index likewise, and its journal.
 _SQLITE_STARTS = (
@@ -55,10 +50,8 @@ def _is_sqlite(path: Path) -> bool:
         return False
 
 
-def put_in_place(new: Path, path: Path, kind: Kind) -> None:
+def put_in_place(new: Path, path: Path, subject: Subject | None) -> None:
     """Give the finished file `new` the name `path`. It must already be in the same folder."""
-    if kind != "original":
-        stamp(new, kind)
     while True:  # again only if another program took or moved the name meanwhile
         target = place_of(path)
         try:
@@ -70,7 +63,7 @@ def put_in_place(new: Path, path: Path, kind: Kind) -> None:
         except PermissionError:
             pass  # some file systems have no modes
         try:
-            if _is_needless(target, new, kind):
+            if _is_needless(target, new, subject):
                 new.replace(target)
                 return
             if _keep_and_take(new, target, path):
@@ -79,10 +72,12 @@ def put_in_place(new: Path, path: Path, kind: Kind) -> None:
             new.stat()  # raises if it is the new file that has gone
 
 
-def _is_needless(old: Path, new: Path, kind: Kind) -> bool:
-    if old.stat().st_size == 0 or filecmp.cmp(old, new, shallow=False) or is_stamped(old, "result"):
+def _is_needless(old: Path, new: Path, subject: Subject | None) -> bool:
+    if old.stat().st_size == 0 or filecmp.cmp(old, new, shallow=False):
         return True
-    return kind == "dump" and is_stamped(old, "dump") and holds_all_of(new, old)
+    if subject is None or not is_stamped(old, subject):
+        return False
+    return subject.supersedes is None or subject.supersedes(new, old)
 
 
 def _keep_and_take(new: Path, target: Path, path: Path) -> bool:
@@ -119,8 +114,8 @@ def _take_free_name(file: Path, name: Path) -> bool:
 def _reserve_dated_name(target: Path) -> Path:
     """An empty file such as book.2027-03-01-142500.xlsx, which did not exist before."""
     extension = "".join(target.suffixes[-2 if target.suffix.lower() == ".gz" else -1 :])
-    if len(extension) > 20:
-        extension = target.suffix if len(target.suffix) <= 20 else ""
+    if len(extension) > _LONGEST_EXTENSION:
+        extension = target.suffix if len(target.suffix) <= _LONGEST_EXTENSION else ""
     stem, date = target.name.removesuffix(extension), f"{datetime.now():%Y-%m-%d-%H%M%S}"
     for number in count(1):
         ending = f".{date}{extension}" if number == 1 else f".{date}_{number}{extension}"

@@ -37,8 +37,8 @@ def any_file_system(request, monkeypatch):
             monkeypatch.setattr(os, name, refuse, raising=False)
 
 
-def write(path, text, kind="original"):
-    with output.replacing(path, kind) as file:
+def write(path, text, subject=None):
+    with output.replacing(path, subject) as file:
         file.write(text.encode())
 
 
