@@ -6,6 +6,7 @@ import pytest
 from catalogue import InvalidFile, InvalidRequest
 from catalogue.formats.entry_lists.reading import read_entry_list
 from tests.formats.test_design_files import as_workbook, joined
+from tests.formats.workbooks import Page, xlsx
 
 NAMES = ["007", "1E5", "NA", "3-1", "CML 444/CML 395", "Señor", *(f"L{n}" for n in range(90))]
 CONTROLS = ["Apex", "Bolt", "Crest"]
@@ -127,3 +128,43 @@ def test_a_control_is_never_planted_as_a_line_by_accident(shipped, tmp_path):
     assert (plan.controls, plan.lines) == (tuple(CONTROLS), 4)
     with pytest.raises(InvalidRequest, match="Row 2 has 'APEX', but the control is 'Apex'"):
         shipped.plan(["a", "APEX"], CONTROLS)
+
+
+SITES = [["name", "North", "REPS", "check"], ["A", 1, 2, 0], ["B", None, 1, 1], ["C", 1.5, 1, 0], ["D", "two", 0, 0]]
+
+
+def test_the_columns_with_numbers_of_plots_are_given_with_their_cells_and_not_carried_along():
+    listed = read_entry_list(as_workbook(SITES), reps_columns=["reps", "North", "check"])
+    assert [[cell.text for cell in entry.reps] for entry in listed.entries] == [
+        ["2", "1", "0"],
+        ["1", "", "1"],
+        ["1", "1.5", "0"],
+        ["0", "two", "0"],
+    ]
+    assert [cell.place for cell in listed.entries[1].reps] == ["cell C3", "cell B3", "cell D3"]
+    assert (listed.detail_columns, listed.marked_controls, len(listed.notes)) == ((), (), 1)
+
+
+def test_the_note_on_ignored_numbers_of_plots_names_the_option():
+    assert "give --reps-column 'REPS'" in " ".join(read_entry_list(as_workbook(SITES)).notes)
+    assert "names another" in " ".join(read_entry_list(as_workbook(SITES), reps_columns=["North"]).notes)
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"name,North\nA,1\n", "No column is headed 'South'.* 'name', 'North'"),
+        (b"A\nB\n", "no header"),
+        (b"name,South,South\nA,1,2\n", "Several columns are headed 'South'"),
+        (xlsx(Page([["name", "South"], ["A", 1]], hidden_columns=(2,))), "No column is headed.*--include-hidden"),
+    ],
+    ids=["missing", "no header", "twice", "hidden"],
+)
+def test_a_column_with_numbers_of_plots_must_be_plain_to_see(data, message):
+    with pytest.raises(InvalidFile, match=message):
+        read_entry_list(data, reps_columns=["South"])
+
+
+def test_the_names_are_no_numbers_of_plots():
+    with pytest.raises(InvalidFile, match="holds the names"):
+        read_entry_list(b"name,South\n1,1\n", reps_columns=["name"])

@@ -32,13 +32,27 @@ class Roles(NamedTuple):
     notes: list[str]
 
 
+def reps_column(table: Table, heading: str) -> int:
+    """The column that --reps-column names."""
+    exact = [cell for cell in table.header.values() if cell.text == heading.strip()]
+    found = exact or [cell for cell in table.header.values() if heading_key(cell.text) == heading_key(heading)]
+    if not found:
+        there = f"The headings are {quoted(table.header.values(), 30)}." if table.header else "The list has no header."
+        raise InvalidFile(f"No column is headed {heading!r}, as --reps-column says. {there}")
+    if len(found) > 1:
+        raise InvalidFile(f"Several columns are headed {heading!r}. Give each its own heading.")
+    if found[0].column == table.name_column:
+        raise InvalidFile(f"The column {heading!r} holds the names. --reps-column needs one with numbers of plots.")
+    return found[0].column
+
+
 def check_one_list(table: Table, is_given: bool) -> Iterator[str]:
     """Refuse a second column of names. Yields a warning for a column that may be one."""
     names = table.column(table.name_column)
     texts, shapes = {cell.text for cell in names}, series(names)
     own = heading_key(table.heading(table.name_column))
     used = by_column(table.body)
-    for column in sorted({*used, *table.header} - {table.name_column}):
+    for column in sorted({*used, *table.header} - {table.name_column, *table.reps_columns}):
         cells, heading = used.get(column, []), table.heading(column)
         if heading == table.heading(table.name_column):
             raise InvalidFile(
@@ -95,7 +109,7 @@ def read_roles(table: Table, rows: list[Row], names: Sequence[str]) -> Roles:
     for column, heading in sorted(table.header.items()):
         key = heading_key(words.without_aside(heading.text))
         is_for_roles = key in words.ROLE_HEADINGS
-        if column == table.name_column:
+        if column == table.name_column or column in table.reps_columns:
             continue
         if not (is_for_roles or key in words.VAGUE_ROLE_HEADINGS):
             codes = Counter(cell.text for cell in columns.get(column, ()))
@@ -156,13 +170,18 @@ def on_wishes(table: Table, rows: list[Row]) -> Iterator[str]:
     """A column that asks for something is carried along like any other, and the user must know."""
     columns = by_column(rows)
     for column, heading in sorted(table.header.items()):
+        if column in table.reps_columns:
+            continue
         key, cells = heading_key(words.without_aside(heading.text)), columns.get(column, [])
         start = f"The column {heading.text!r} is carried along, but"
         if words.asks_for_replication(heading.text):
             if asking := [cell for cell in cells if not re.fullmatch(r"0*1([.,]0*)?", cell.text)]:
+                if table.reps_columns:
+                    yield f"{start} ignored: --reps-column names another."
+                    continue
                 yield (
-                    f"{start} ignored: each test line gets one plot, and the design gives the controls theirs. "
-                    f"It asks otherwise in {counted(len(asking), 'row')}, first in cell {asking[0].address}."
+                    f"{start} ignored. It asks for other than one plot in {counted(len(asking), 'row')}, first in "
+                    f"cell {asking[0].address}. To plant those numbers of plots, give --reps-column {heading.text!r}."
                 )
         elif words.asks_for_a_place(heading.text) and cells:
             yield f"{start} does not steer the plan: every entry is placed at random, at every site."

@@ -1,15 +1,23 @@
 """Entry lists as people save them. Every cell is used, carried along, or named in a note or a refusal."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from catalogue.errors import InvalidFile, LimitExceeded
-from catalogue.formats.entry_lists.columns import check_one_list, on_wishes, read_roles
+from catalogue.formats.entry_lists.columns import check_one_list, on_wishes, read_roles, reps_column
 from catalogue.formats.entry_lists.headers import USUAL_HEADINGS, any_headings, find_header, find_table
 from catalogue.formats.entry_lists.rows import sort_rows
-from catalogue.formats.entry_lists.table import ASK_FOR_THE_COLUMN, Table, are_serial, by_column, column_of, number_in
+from catalogue.formats.entry_lists.table import (
+    ASK_FOR_THE_COLUMN,
+    Table,
+    are_serial,
+    by_column,
+    cell_in,
+    column_of,
+    number_in,
+)
 from catalogue.formats.findings import as_notes
 from catalogue.formats.tables.cells import (
     Cell,
@@ -25,7 +33,7 @@ from catalogue.formats.tables.findings import Hidden
 from catalogue.formats.tables.reading import Document
 from catalogue.formats.vocabulary import ENTRY_HEADINGS, NAME_HEADINGS, is_detail_heading
 from catalogue.messages import counted
-from catalogue.trials.entries import MAX_LINES, Entry, EntryList
+from catalogue.trials.entries import MAX_LINES, Entry, EntryList, RepsCell
 from catalogue.trials.trial import BOOK_COLUMNS
 
 _CONTROL_CHARACTERS = re.compile("[\x00-\x1f]+")
@@ -39,7 +47,9 @@ def read_entry_list(
     sheet: str | None = None,
     encoding: str | None = None,
     include_hidden: bool = False,
+    reps_columns: Sequence[str] = (),
 ) -> EntryList:
+    """`reps_columns` are the headings of the columns that give each entry's number of plots."""
     document = Document(data, encoding)
     if re.match(r'\s*(<\?xml|<html|<!doctype|MIME-Version:|\{\s*"|\[\s*["{\[])', document.text or "", re.IGNORECASE):
         raise InvalidFile("The file is XML, JSON or a web page without a plain table. Save the list as .xlsx or CSV.")
@@ -55,6 +65,7 @@ def read_entry_list(
         table = find_table(chosen.rows, name_column)
         if not table.header and chosen.name is not None:
             _check_names_not_hidden(document, chosen)
+        table = replace(table, reps_columns=tuple(reps_column(table, heading) for heading in reps_columns))
         listed = _read_table(table, name_column, is_text=chosen.name is None)
     except InvalidFile as error:  # what is hidden may be the cause
         hidden = as_notes(finding for finding in chosen.findings if isinstance(finding, Hidden))
@@ -106,7 +117,7 @@ def _read_table(table: Table, name_column: str | None, is_text: bool) -> EntryLi
     controls = roles.controls or [name for name, cell in zip(names, cells, strict=True) if cell.row in labelled]
     fillers = roles.fillers or [name for name in dict.fromkeys(names) if name.casefold() == "filler"]
     entries = [
-        Entry(name, row[0].row, _details(row, columns), rows.doubts.get(row[0].row))
+        Entry(name, row[0].row, _details(row, columns), rows.doubts.get(row[0].row), _reps(row, table.reps_columns))
         for name, row in zip(names, rows.entries, strict=True)
         if name not in fillers
     ]
@@ -134,7 +145,9 @@ def _detail_columns(table: Table, rows: list[Row], is_text: bool) -> tuple[list[
     """The columns to carry along, and a note on any other."""
     if not table.header:
         return [], []
-    columns = sorted({cell.column for row in rows for cell in row}.union(table.header) - {table.name_column})
+    columns = sorted(
+        {cell.column for row in rows for cell in row}.union(table.header) - {table.name_column, *table.reps_columns}
+    )
     if is_text and (stray := next((row[-1] for row in rows if row[-1].column > max(table.header)), None)):
         raise InvalidFile(
             f"Row {stray.row} has more cells than the header: {stray.text[:40]!r} is under no heading. "
@@ -201,6 +214,14 @@ def _without_numbers(names: list[str]) -> list[str] | None:
 def _details(row: Row, columns: list[int]) -> tuple[str, ...]:
     texts = {cell.column: cell.text for cell in row if not _is_uncomputed(cell)}
     return tuple(_CONTROL_CHARACTERS.sub(" ", texts.get(column, "")) for column in columns)
+
+
+def _reps(row: Row, columns: Sequence[int]) -> tuple[RepsCell, ...]:
+    """A count is the cell's value, whatever its format shows."""
+    cells = (cell_in(row, column) or Cell("", row[0].row, column) for column in columns)
+    return tuple(
+        RepsCell(cell.text if cell.number is None else f"{cell.number:.15g}", f"cell {cell.address}") for cell in cells
+    )
 
 
 def _is_uncomputed(cell: Cell) -> bool:

@@ -18,6 +18,8 @@ class Table:
     name_column: int
     body: list[Row]
     notes: tuple[str, ...] = ()
+    #: Those that give the entries' numbers of plots, in the order that the user named them.
+    reps_columns: tuple[int, ...] = ()
 
     def column(self, number: int) -> list[Cell]:
         return column_of(self.body, number)
