@@ -1,8 +1,10 @@
 """The README and docs/ are run, so that they cannot go stale."""
 
+import io
 import re
 import shlex
 import shutil
+from contextlib import redirect_stderr, redirect_stdout
 
 import click
 import httpx
@@ -14,10 +16,12 @@ from tests.support import ROOT, served
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
+#: Commands, and what they print if a text block follows at once.
+EXAMPLE = re.compile(r"^```sh\n(.*?)^```\n(?:\s*^```text\n(.*?)^```)?", re.DOTALL | re.MULTILINE)
 
-@pytest.fixture(autouse=True)
-def _short_first_answers(monkeypatch):
-    """The examples must run. How good their designs are is for other tests."""
+
+def shorten_first_answers(monkeypatch):
+    """For examples that only have to run. How good their designs are is for other tests."""
     monkeypatch.setattr("catalogue.search.rectangular.portfolio.first_work", lambda size: 12)
 
 
@@ -25,20 +29,54 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
-def commands(page, language, programs=("catalogue", "scripts/run")):
-    lines = (shlex.split(line, comments=True) for block in blocks(page, language) for line in block.splitlines())
+def commands_in(block, programs=("catalogue", "scripts/run")):
+    lines = (shlex.split(line, comments=True) for line in block.replace("\\\n", " ").splitlines())
     return [words[1:] for words in lines if words and words[0] in programs]
+
+
+def commands(page, language, programs=("catalogue", "scripts/run")):
+    return [words for block in blocks(page, language) for words in commands_in(block, programs)]
+
+
+def first_line_not_printed(shown, printed):
+    """Each line shown must be printed, in that order. `...` stands for lines, or a part of one, left out."""
+    remaining = (" ".join(line.split()) for line in printed.splitlines())
+    for line in shown.splitlines():
+        line = " ".join(line.split())
+        if line in ("", "..."):
+            continue
+        pattern = ".*".join(re.escape(part.strip()) for part in line.split("..."))
+        if not any(re.fullmatch(pattern, candidate) for candidate in remaining):
+            return line
+    return None
+
+
+@pytest.mark.parametrize(
+    ("shown", "missing"),
+    [("a 1\n...\nc 3", None), ("b ...", None), ("a 2", "a 2"), ("c 3\na 1", "a 1"), ("a", "a")],
+)
+def test_stale_output_is_noticed(shown, missing):
+    assert first_line_not_printed(shown, "a   1\nb 2\nc 3\n") == missing
 
 
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if commands(page, "sh") or blocks(page, "python")], ids=lambda page: page.name
 )
-def test_the_examples_run(page, sqlite_db, tmp_path, monkeypatch):
+def test_the_examples_run_and_print_what_is_shown(page, sqlite_db, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("CATALOGUE_DB", sqlite_db)
-    for words in commands(page, "sh"):
-        assert run(words) == 0, words
+    monkeypatch.setenv("COLUMNS", "110")
+    for block, shown in EXAMPLE.findall(page.read_text("utf-8")):
+        printed = io.StringIO()
+        with monkeypatch.context() as patch, redirect_stdout(printed), redirect_stderr(printed):
+            if not shown:
+                shorten_first_answers(patch)
+            for words in commands_in(block):
+                assert run(words) == 0, (words, printed.getvalue())
+        if commands_in(block):
+            assert first_line_not_printed(shown, printed.getvalue()) is None, printed.getvalue()
+    shorten_first_answers(monkeypatch)
     for code in blocks(page, "python"):
         exec(code, {})
 
@@ -52,7 +90,8 @@ def test_the_http_examples_run(seeded_file):
     assert statuses == {200}
 
 
-def test_the_examples_in_help_run(cli, tmp_path):
+def test_the_examples_in_help_run(cli, tmp_path, monkeypatch):
+    shorten_first_answers(monkeypatch)
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     examples = re.findall(
         r"^ +catalogue (.*)", "".join(cli(f"{name} --help").out for name in ("", "best", "plan")), re.MULTILINE
@@ -81,4 +120,5 @@ def test_every_link_leads_somewhere():
             assert target.exists(), f"{page.name}: {link}"
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], f"{page.name}: {link}"
+                anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+                assert anchor in anchors, f"{page.name}: {link}"
