@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from fractions import Fraction
+from functools import cache
 
 from catalogue.designs.rectangular.field import MAX_FIELD_CONTROLS, MAX_FIELD_PLOTS, FieldSize
 from catalogue.designs.sizes import Window
@@ -10,44 +12,62 @@ from catalogue.query.field_choosing import WANTED_ERROR_DF, FieldRequest
 from catalogue.trials.plan import Plan, Site
 from catalogue.trials.plan_options import PlanOptions
 
+#: Requests that have an answer, in words, under the size that each gives.
+Offers = dict[FieldSize, str]
+
+# With more of a field spare than this, a smaller one is worth naming.
+_WASTEFUL_SHARE = Fraction(1, 10)
+
 
 def advice_on(plan: Plan, options: PlanOptions) -> list[str]:
     """A note that holds for only some sites names them."""
     sites_of: dict[str, list[str]] = {}
-    by_design: dict[object, list[str]] = {}
+    offers_for = cache(_offers)
     for site, field in zip(plan.sites, options.for_each_site(options.fields or [None]), strict=True):
-        if (site.design, field) not in by_design:
-            by_design[site.design, field] = list(_on_a_site(plan, site, field, options))
-        for note in by_design[site.design, field]:
+        for note in _on_a_site(site, field, options, offers_for):
             sites_of.setdefault(note, []).append(site.name)
-    return [
+    notes = [
         note if len(names) == len(plan.sites) else f"Site {', '.join(names)}: {note}"
         for note, names in sites_of.items()
     ]
+    share_is_default = options.window is None and options.control_plots is None and not options.design_ids
+    if share_is_default and any(site.repeated_lines for site in plan.sites):
+        notes.append(
+            "The controls keep their default share of the plots. With repeated lines, fewer may do as well: "
+            "`catalogue advise` compares the choices."
+        )
+    return notes
 
 
-def _on_a_site(plan: Plan, site: Site, field: object, options: PlanOptions) -> Iterator[str]:
+def _offers(request: FieldRequest) -> Offers:
+    return request.offers() if request.k <= MAX_FIELD_CONTROLS else {}
+
+
+def _on_a_site(
+    site: Site, field: object, options: PlanOptions, offers_for: Callable[[FieldRequest], Offers]
+) -> Iterator[str]:
     assert site.design
     rows, columns, k, plots = site.design.rows, site.design.columns, site.design.k, len(site.plots)
-    spare = plots - site.design.control_plots - plan.lines
+    test_plots = sum(site.plots_by_line.values())
+    spare = plots - site.design.control_plots - test_plots
     window = None if options.window is None else Window.parse(options.window)
-    request = FieldRequest(None, None, k, plan.lines, group=options.group)
+    request = FieldRequest(None, None, k, test_plots, group=options.group)
     if field is not None:
-        request = replace(FieldRequest.parse(field, k, plan.lines, window, options), group=options.group)
+        request = replace(FieldRequest.parse(field, k, test_plots, window, options), group=options.group)
 
     def first(is_better: Callable[[FieldSize], bool]) -> tuple[FieldSize, str] | None:
-        offers = request.offers() if k <= MAX_FIELD_CONTROLS else {}
-        return next(((size, offer) for size, offer in offers.items() if is_better(size)), None)
+        return next(((size, offer) for size, offer in offers_for(request).items() if is_better(size)), None)
 
-    if 10 * spare > plots and (better := first(lambda size: size.plots < plots)):
+    if spare > _WASTEFUL_SHARE * plots and (better := first(lambda size: size.plots < plots)):
         saving = counted(plots - better[0].plots, "plot")
         yield f"{spare:,} of the {plots:,} plots are spare. {better[1]} would save {saving}."
     if spare and options.spare == "controls":
-        share = 100 * (plots - plan.lines) / plots
+        share = 100 * (plots - test_plots) / plots
         outside = f", which is outside the window {window}" if window and share > window.high else ""
-        best = f" --field {rows}x{columns} --control-plots {plots - plan.lines} would place them all best."
-        can_search = plots <= MAX_FIELD_PLOTS and k <= MAX_FIELD_CONTROLS and plan.lines > 1
-        yield f"With the spare plots, controls have {share:.3g}% of the field{outside}.{best * can_search}"
+        note = f"With the spare plots, controls have {share:.3g}% of the field{outside}."
+        if plots <= MAX_FIELD_PLOTS and k <= MAX_FIELD_CONTROLS and test_plots > 1:
+            note += f" --field {rows}x{columns} --control-plots {plots - test_plots} would place them all best."
+        yield note
     if (error_df := site.metrics.error_df) < WANTED_ERROR_DF:
         left = f"only {counted(error_df, 'degree')}" if error_df else "no degrees"
         better = first(lambda size: size.fixed_error_df >= WANTED_ERROR_DF)

@@ -1,8 +1,9 @@
 """From a breeder's lines and controls to a plan: read, choose, check, and only then search and randomize."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from catalogue.designs.rectangular.field import FieldDesign
@@ -16,13 +17,15 @@ from catalogue.messages import counted
 from catalogue.on_demand.answers import OnDemand
 from catalogue.options import split_names
 from catalogue.planning.plan_notes import advice_on
-from catalogue.planning.site_designs import Demand, choose_designs
+from catalogue.planning.site_designs import Needs, choose_designs
 from catalogue.query.square_choosing import field_advice
 from catalogue.trials.entries import Entry, EntryList, doubts, identity, separate
 from catalogue.trials.permutations import check_group
 from catalogue.trials.plan import Plan
 from catalogue.trials.plan_options import ListOptions, PlanOptions
 from catalogue.trials.randomization import Choice, Material, randomize
+from catalogue.trials.repeats import can_keep_apart
+from catalogue.trials.replication import Replication, check_controls_everywhere, notes_on_counts
 from catalogue.trials.trial import Trial
 
 EntriesLike = str | os.PathLike[str] | Iterable[str] | EntryList
@@ -39,30 +42,42 @@ def plan(
 ) -> Plan:
     source = str(Path(entries).resolve()) if isinstance(entries, str | os.PathLike) else None
     check_outputs(outputs, len(options.site_names), source)
-    listed = _entry_list(entries, options.lines, reading)
+    listed = _entry_list(entries, options, reading)
     names = _control_names(listed, options)
-    lines, controls = separate(listed, names) if listed else (None, [])
-    count = None if lines is None else len(lines)
+    lines, controls = separate(listed, names) if listed else ([], [])
+    check_controls_everywhere(controls)
+    table = Replication.of(lines, options) if listed else None
     by_id = {design.id: design for design in brought}
-    demand = Demand(options, len(names) or options.k, count, by_id, _shape_check(options, outputs, most_plots))
-    choices, advice = choose_designs(on_demand, demand)
-    if listed is None or lines is None:
-        listed = EntryList.numbered(min(c.design.cells.size - c.design.control_plots for c in choices))
+    check_shapes = partial(_check_shapes, options=options, table=table, outputs=outputs, most_plots=most_plots)
+    choices, advice = choose_designs(on_demand, Needs(options, len(names) or options.k, table, by_id, check_shapes))
+    if listed is None or table is None:
+        listed = _lines_to_fill(choices, options)
         lines, controls = separate(listed, names)
-    material = _material(listed, lines, controls, choices, options)
-    made = randomize(choices, material, options, on_demand.progress)
-    advice += advice_on(made, options)
-    notes = (*listed.notes, *doubts(listed, names), *_on_the_entries(listed, made), *advice)
+        table = Replication.of(lines, options)
+    made = randomize(choices, _material(listed, table, controls, choices, options), options, on_demand.progress)
+    notes = (
+        *listed.notes,
+        *doubts(listed, names),
+        *_on_the_entries(listed, len(lines), made),
+        *notes_on_counts(table, controls),
+        *advice,
+        *advice_on(made, options),
+    )
     return replace(made, notes=notes, entries_file=source)
 
 
-def _entry_list(entries: EntriesLike | None, lines: int | None, reading: ListOptions) -> EntryList | None:
+def _entry_list(entries: EntriesLike | None, options: PlanOptions, reading: ListOptions) -> EntryList | None:
+    lines = options.lines
+    if entries is None and options.reps_columns:
+        raise InvalidRequest(
+            "--reps-column names columns of an entry list, so give one. For numbered lines, use --repeat."
+        )
     if entries is not None and lines is not None:
         raise InvalidRequest("Give the entries or a number of lines, not both.")
     if isinstance(entries, str | os.PathLike):
         data = read_bytes(Path(entries))
         with naming(Path(entries)):
-            return read_entry_list(data, **vars(reading))
+            return read_entry_list(data, reps_columns=options.reps_columns, **vars(reading))
     if entries is None:
         return None if lines is None else EntryList.numbered(lines)
     return entries if isinstance(entries, EntryList) else EntryList.of_names(entries)
@@ -78,52 +93,76 @@ def _control_names(listed: EntryList | None, options: PlanOptions) -> list[str]:
     return names
 
 
-def _shape_check(
-    options: PlanOptions, outputs: Sequence[Output], most_plots: int
-) -> Callable[[Sequence[tuple[int, int]]], None]:
+def _check_shapes(
+    shapes: Sequence[tuple[int, int]],
+    options: PlanOptions,
+    table: Replication | None,
+    outputs: Sequence[Output],
+    most_plots: int,
+) -> None:
     """All that the shapes of the sites alone can rule out."""
+    shapes = options.for_each_site(shapes)
+    areas = [rows * columns for rows, columns in shapes]
+    if sum(areas) > most_plots:
+        raise LimitExceeded(
+            f"That is {sum(areas):,} plots over all sites. The limit is {most_plots:,}: plan fewer sites at once."
+        )
+    for site, (rows, columns) in enumerate(shapes):
+        check_group(options.group, rows, columns)
+        _check_wide_enough(rows, columns, site, table, options)
+    for output in outputs:
+        output.check_area(max(areas))
 
-    def check(shapes: Sequence[tuple[int, int]]) -> None:
-        areas = [rows * columns for rows, columns in options.for_each_site(shapes)]
-        if sum(areas) > most_plots:
-            raise LimitExceeded(
-                f"That is {sum(areas):,} plots over all sites. The limit is {most_plots:,}: plan fewer sites at once."
-            )
-        for rows, columns in shapes:
-            check_group(options.group, rows, columns)
-        for output in outputs:
-            output.check_area(max(areas))
 
-    return check
+def _check_wide_enough(rows: int, columns: int, site: int, table: Replication | None, options: PlanOptions) -> None:
+    line, plots = "a repeated line", 2 if options.repeat else 1
+    if table and options.reps_columns:
+        plots = max(table.counts[site])
+        line = repr(table.lines[table.counts[site].index(plots)].name)
+    if not can_keep_apart(rows, columns, plots):
+        where = f" at site {options.site_names[site]}" if len(options.site_names) > 1 else ""
+        raise CannotBeMet(
+            f"A field of {rows} by {columns} is too narrow for the {plots:,} plots of {line}{where}. They must lie in "
+            f"different rows and columns, and not touch, which takes at least {plots:,} by {plots + 1:,}. "
+            "Give a wider --field, or fewer plots."
+        )
+
+
+def _lines_to_fill(choices: Sequence[Choice], options: PlanOptions) -> EntryList:
+    room, repeat = min(choice.test_plots for choice in choices), options.repeat or 0
+    if 2 * repeat > room:
+        raise CannotBeMet(f"The design has {counted(room, 'test plot')}, too few for {counted(repeat, 'line')} twice.")
+    return EntryList.numbered(room - repeat)
 
 
 def _material(
-    listed: EntryList, lines: list[Entry], controls: list[Entry], choices: Sequence[Choice], options: PlanOptions
+    listed: EntryList, table: Replication, controls: list[Entry], choices: Sequence[Choice], options: PlanOptions
 ) -> Material:
     blank = ("",) * len(listed.detail_columns)
-    taken = {identity(entry.name) for entry in (*lines, *controls)}
+    taken = {identity(entry.name) for entry in (*table.lines, *controls)}
     if not controls:
         k = choices[0].design.k
-        letters = (f"Control {control_letter(n)}" for n in range(k + len(lines)))
+        letters = (f"Control {control_letter(n)}" for n in range(k + len(table.lines)))
         controls = [Entry(name, 0, blank) for name in letters if name not in taken][:k]
     filler = listed.filler if listed.filler and options.filler == PlanOptions.filler else options.filler
-    for choice in choices:
-        room = choice.design.cells.size - choice.design.control_plots
+    for choice, counts in zip(choices, table.counts, strict=True):
+        room, needed = choice.test_plots, sum(counts)
         if choice.design.k != len(controls):
             raise CannotBeMet("The designs of the sites differ in their number of controls.")
-        if room < len(lines):
-            advice = field_advice(len(lines), len(controls), None, choice.design.rows, replacing="--design")
+        if room < needed:
+            advice = field_advice(needed, len(controls), None, choice.design.rows, replacing="--design")
+            what = "test plots" if max(counts) > 1 else "lines"
             raise CannotBeMet(
-                f"{choice.design.rows} rows of {choice.id} hold {room} lines, not {len(lines)}. {advice}".strip()
+                f"{choice.design.rows} rows of {choice.id} hold {room} {what}, not {needed}. {advice}".strip()
             )
-        if room > len(lines) and options.spare == "fillers" and identity(filler) in taken:
+        if room > needed and options.spare == "fillers" and identity(filler) in taken:
             raise InvalidRequest(f"An entry is named {filler!r}, as the fillers are. Give the filler another name.")
-    return Material(lines, controls, Entry(filler, 0, blank), listed.detail_columns)
+    return Material(table, controls, Entry(filler, 0, blank), listed.detail_columns)
 
 
-def _on_the_entries(listed: EntryList, made: Plan) -> Iterator[str]:
-    if found := len(listed.entries) - made.lines:
-        yield f"{counted(found, 'row')} of the list named a control, and {counted(made.lines, 'row')} a test line."
+def _on_the_entries(listed: EntryList, lines: int, made: Plan) -> Iterator[str]:
+    if found := len(listed.entries) - lines:
+        yield f"{counted(found, 'row')} of the list named a control, and {counted(lines, 'row')} a test line."
     if unused := [name for name in listed.marked_controls if name not in made.controls]:
         yield f"The list marks {unused[0]!r} as a control, but it is not among those given, so it is a test line."
     yield from on_formulas(made.to_trial())

@@ -1,13 +1,15 @@
 """The field design for each site of a plan: the best for a field of any shape, a square array, or rows of one."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 from catalogue.designs.optimality import gap_percent
 from catalogue.designs.rectangular.field import FIELD_ID, MAX_FIELD_CONTROLS, MAX_FIELD_PLOTS, FieldDesign, FieldSize
 from catalogue.designs.rectangular.field_bounds import field_bound
 from catalogue.designs.sizes import MAX_T, MIN_K, check_size
-from catalogue.errors import CannotBeMet, InvalidRequest
+from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
 from catalogue.messages import counted
 from catalogue.on_demand.answers import OnDemand
 from catalogue.query import square_lookup
@@ -18,73 +20,118 @@ from catalogue.query.square_results import Design
 from catalogue.search.rectangular.row_deletion import check_rows, choose_rows
 from catalogue.trials.plan_options import PlanOptions
 from catalogue.trials.randomization import Choice
+from catalogue.trials.repeats import can_keep_apart
+from catalogue.trials.replication import Replication
 
 Chosen = tuple[list[Choice], list[str]]
 
 
 @dataclass(frozen=True)
-class Demand:
+class Needs:
+    """What the designs of a plan must provide."""
+
     options: PlanOptions
     k: int | None
-    lines: int | None
+    #: None if there are to be as many lines as fill the field.
+    replication: Replication | None
     #: Designs that the user brings, by id. The catalogue need not hold them.
     brought: Mapping[str, FieldDesign]
     #: Refuses the shapes of the sites, if it must. It is called before any search.
     check_shapes: Callable[[Sequence[tuple[int, int]]], None]
 
-    def request(self, field: object) -> FieldRequest:
-        request = FieldRequest.parse(field, self.k, self.lines, self.options.window, self.options)
-        return replace(request, group=self.options.group)
+    @cached_property
+    def test_plots(self) -> list[int | None]:
+        """The fewest that each site must have. A size is chosen as if each held a line of its own."""
+        if self.replication:
+            return [sum(counts) for counts in self.replication.counts]
+        return self.options.for_each_site([2 * self.options.repeat if self.options.repeat else None])
+
+    @property
+    def fullest_site(self) -> int:
+        return max(range(len(self.test_plots)), key=lambda site: self.test_plots[site] or 0)
+
+    @property
+    def most_test_plots(self) -> int | None:
+        return self.test_plots[self.fullest_site]
+
+    def most_plots_of_a_line(self, site: int) -> int:
+        if self.replication:
+            return max(self.replication.counts[site])
+        return 2 if self.options.repeat else 1
+
+    def field_request(self, field: object, site: int) -> FieldRequest:
+        test_plots = self.test_plots[site]
+        sized_for = test_plots if self.replication else None  # without lines, an `auto` side is refused
+        request = FieldRequest.parse(field, self.k, sized_for, self.options.window, self.options)
+        return replace(request, lines=test_plots, group=self.options.group)
+
+    @contextmanager
+    def sizing(self, site: int) -> Iterator[None]:
+        """A refusal of a size speaks of lines, so say first how the site's test plots came to that number."""
+        try:
+            yield
+        except (CannotBeMet, LimitExceeded) as error:
+            test_plots, is_alike = self.test_plots[site], len(set(self.test_plots)) == 1
+            where = "" if is_alike else f"At site {self.options.site_names[site]}: "
+            if self.most_plots_of_a_line(site) > 1:
+                where += f"With their repeats, the lines need {test_plots:,} plots, as {test_plots:,} lines would. "
+            raise type(error)(f"{where}{error}") from None
 
 
-def choose_designs(on_demand: OnDemand, demand: Demand) -> Chosen:
+def choose_designs(on_demand: OnDemand, needs: Needs) -> Chosen:
     """A choice for each site, and what to tell the user about them."""
-    options = demand.options
+    options = needs.options
     ids = [design_id.lower() for design_id in options.design_ids]
     if options.fields or any(map(FIELD_ID.fullmatch, ids)):
         refuse_square_options(options.t, options.family, options.rows)
-        choices, notes = (
-            _named_fields(on_demand, demand, ids) if ids else _best_fields(on_demand, demand, options.fields)
-        )
-    elif demand.lines is None and options.t is None and not ids:
+        if ids:
+            choices, notes = _named_fields(on_demand, needs, ids)
+        else:
+            choices, notes = _best_fields(on_demand, needs, options.fields)
+    elif needs.replication is None and options.t is None and not ids:
         raise InvalidRequest(
             "Give an entry list or a number of lines. With a field, t or a design id alone, the field is filled."
         )
-    elif _no_square_array_fits(demand):
-        choices, notes = _best_fields(on_demand, demand, ["auto"])
+    elif _no_square_array_fits(needs):
+        choices, notes = _best_fields(on_demand, needs, ["auto"])
         notes.insert(0, "No square array suits these lines and controls, so the field was chosen as by --field auto.")
     else:
-        choices, notes = _square(on_demand, demand, ids)
+        choices, notes = _square(on_demand, needs, ids)
     return options.for_each_site(choices), notes
 
 
-def _best_fields(on_demand: OnDemand, demand: Demand, fields: Sequence[object]) -> Chosen:
-    sizes = {}
-    for field in dict.fromkeys(map(str, fields)):
+def _best_fields(on_demand: OnDemand, needs: Needs, fields: Sequence[object]) -> Chosen:
+    sizes_for = cache(FieldRequest.sizes)
+    rivals_at_sites = []
+    for site, field in enumerate(needs.options.for_each_site(fields)):
         try:
-            sizes[field] = demand.request(field).sizes()
+            with needs.sizing(site):
+                rivals = sizes_for(needs.field_request(str(field), site))
         except CannotBeMet as error:
             raise type(error)(f"For the field {field} alone: {error}" if fields[1:] else str(error)) from None
-    demand.check_shapes([(sizes[str(field)][0].rows, sizes[str(field)][0].columns) for field in fields])
-    records = {field: on_demand.best_field(on_demand.best_shape(rivals)) for field, rivals in sizes.items()}
-    notes = [] if demand.k else [f"No controls were named or counted, so there are {DEFAULT_CONTROLS}."]
-    return [_choice_of(records[str(field)]) for field in fields], notes
+        plots = needs.most_plots_of_a_line(site)
+        wide_enough = [size for size in rivals if can_keep_apart(size.rows, size.columns, plots)]
+        rivals_at_sites.append(tuple(wide_enough or rivals))
+    needs.check_shapes([(rivals[0].rows, rivals[0].columns) for rivals in rivals_at_sites])
+    records = {rivals: on_demand.best_field(on_demand.best_shape(rivals)) for rivals in dict.fromkeys(rivals_at_sites)}
+    notes = [] if needs.k else [f"No controls were named or counted, so there are {DEFAULT_CONTROLS}."]
+    return [_choice_of(records[rivals]) for rivals in rivals_at_sites], notes
 
 
 def _choice_of(record: FieldRecord) -> Choice:
     return Choice(record.design, record.variance_ratio, record.optimality.a_tt_gap_percent)
 
 
-def _named_fields(on_demand: OnDemand, demand: Demand, ids: list[str]) -> Chosen:
-    options, choices, notes = demand.options, {}, []
+def _named_fields(on_demand: OnDemand, needs: Needs, ids: list[str]) -> Chosen:
+    options, choices, notes = needs.options, {}, []
     for design_id in dict.fromkeys(ids):
         if not FIELD_ID.fullmatch(design_id):
             raise InvalidRequest(
                 f"{design_id[:60]!r} is not the id of a field design. A square array's id goes alone, "
                 "without --field, --control-plots or --variance-ratio."
             )
-        if design_id in demand.brought:
-            choices[design_id] = _measured(demand.brought[design_id], options.variance_ratio)
+        if design_id in needs.brought:
+            choices[design_id] = _measured(needs.brought[design_id], options.variance_ratio)
             continue
         record = on_demand.show_field(design_id, options.variance_ratio)
         if record.a_tt is None:
@@ -94,11 +141,11 @@ def _named_fields(on_demand: OnDemand, demand: Demand, ids: list[str]) -> Chosen
         choices[design_id] = _choice_of(record)
     at_sites = options.for_each_site([choices[design_id] for design_id in ids])
     for choice, field in zip(at_sites, options.for_each_site(options.fields or ["auto"]), strict=True):
-        if demand.k not in (None, choice.design.k):
-            raise CannotBeMet(f"{choice.id} has {counted(choice.design.k, 'control')}, not {demand.k}.")
-        lines = demand.lines or 1  # the design sets the room, and the plan checks it
-        FieldRequest.parse(field, demand.k, lines, options.window, options).check(choice.design)
-    demand.check_shapes([(choice.design.rows, choice.design.columns) for choice in at_sites])
+        if needs.k not in (None, choice.design.k):
+            raise CannotBeMet(f"{choice.id} has {counted(choice.design.k, 'control')}, not {needs.k}.")
+        lines = needs.most_test_plots or 1  # the design sets the room, and the plan checks it
+        FieldRequest.parse(field, needs.k, lines, options.window, options).check(choice.design)
+    needs.check_shapes([(choice.design.rows, choice.design.columns) for choice in at_sites])
     return at_sites, notes
 
 
@@ -113,61 +160,67 @@ def _measured(design: FieldDesign, variance_ratio: float | None) -> Choice:
     return Choice(design, size.variance_ratio, gap)
 
 
-def _no_square_array_fits(demand: Demand) -> bool:
+def _no_square_array_fits(needs: Needs) -> bool:
     """False too where the request itself asks for a square array, and so must be refused."""
-    options, k = demand.options, demand.k
+    options, k = needs.options, needs.k
     if options.t is not None or options.rows or options.design_ids or options.family == "cyclic":
         return False
     if k is not None and not MIN_K <= k < MAX_T:
         return True
-    return not Request(None, k, demand.lines, window_for(None, k, options.window)).fitting()
+    with needs.sizing(needs.fullest_site):
+        return not Request(None, k, needs.most_test_plots, window_for(None, k, options.window)).fitting()
 
 
-def _square(on_demand: OnDemand, demand: Demand, ids: list[str]) -> Chosen:
-    options = demand.options
-    check_size(options.t, demand.k)
+def _square(on_demand: OnDemand, needs: Needs, ids: list[str]) -> Chosen:
+    options = needs.options
+    check_size(options.t, needs.k)
     if len(set(ids)) > 1:
         raise InvalidRequest("The sites of a plan share one square array. Give one id, or use --field.")
-    design = _named_square(on_demand, demand) if ids else _best_square(on_demand, demand)
+    design = _named_square(on_demand, needs) if ids else _best_square(on_demand, needs)
     try:
         kept = choose_rows(design.auxiliary, options.rows or design.t, on_demand.progress)
     except CannotBeMet as error:
-        raise CannotBeMet(f"{error} {field_advice(demand.lines, design.k, None, options.rows)}".strip()) from None
+        raise CannotBeMet(
+            f"{error} {field_advice(needs.most_test_plots, design.k, None, options.rows)}".strip()
+        ) from None
     field = FieldDesign(design.auxiliary.square_array()[kept])
     gap = design.optimality.a_tt_gap_percent if field.rows == design.t else None
     return [Choice(field, None, gap, design.auxiliary, kept)], list(_on_the_square(design, field))
 
 
-def _best_square(on_demand: OnDemand, demand: Demand) -> Design:
-    options, k = demand.options, demand.k
+def _best_square(on_demand: OnDemand, needs: Needs) -> Design:
+    options, k = needs.options, needs.k
     if options.rows and options.t and k:
-        _check_rows(options.t, k, demand)
-    request = Request(options.t, k, demand.lines, window_for(options.t, k, options.window), options.rows)
-    t = request.sizes()[0][0]  # with t or lines given, every size that could answer has the same side
-    demand.check_shapes([(options.rows or t, t)])
+        _check_rows(options.t, k, needs)
+    with needs.sizing(needs.fullest_site):
+        request = Request(options.t, k, needs.most_test_plots, window_for(options.t, k, options.window), options.rows)
+        t = request.sizes()[0][0]  # with t or lines given, every size that could answer has the same side
+    needs.check_shapes([(options.rows or t, t)])
     return on_demand.best(request, check_family(options.family))
 
 
-def _named_square(on_demand: OnDemand, demand: Demand) -> Design:
-    options = demand.options
+def _named_square(on_demand: OnDemand, needs: Needs) -> Design:
+    options = needs.options
     with on_demand.read() as connection:
         design = square_lookup.show(connection, options.design_ids[0])
-    if options.t not in (None, design.t) or demand.k not in (None, design.k):
+    if options.t not in (None, design.t) or needs.k not in (None, design.k):
         raise CannotBeMet(f"{design.id} has t={design.t} and {design.k} controls, which is not what was asked for.")
     if not design.connected:
         raise CannotBeMet(f"{design.id} is disconnected. Use the best design of its size, {design.best_id}.")
-    _check_rows(design.t, design.k, demand)
-    Request(design.t, design.k, demand.lines, window_for(design.t, design.k, options.window), options.rows).sizes()
-    demand.check_shapes([(options.rows or design.t, design.t)])
+    _check_rows(design.t, design.k, needs)
+    window = window_for(design.t, design.k, options.window)
+    with needs.sizing(needs.fullest_site):
+        Request(design.t, design.k, needs.most_test_plots, window, options.rows).sizes()
+    needs.check_shapes([(options.rows or design.t, design.t)])
     return design
 
 
-def _check_rows(t: int, k: int, demand: Demand) -> None:
-    rows = demand.options.rows or t
+def _check_rows(t: int, k: int, needs: Needs) -> None:
+    rows = needs.options.rows or t
     try:
         check_rows(t, k, rows)
     except CannotBeMet as error:
-        raise CannotBeMet(f"{error} {field_advice(demand.lines, k, None, rows, columns=t)}".strip()) from None
+        raise CannotBeMet(f"{error} {field_advice(needs.most_test_plots, k, None, rows, columns=t)}".strip()) from None
 
 
 def _on_the_square(design: Design, field: FieldDesign) -> Iterator[str]:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from catalogue.designs.sizes import MAX_T, MIN_K, line_count, whole_number
@@ -99,7 +99,7 @@ def separate(listed: EntryList, control_names: Sequence[str]) -> tuple[list[Entr
         by_name[identity(entry.name)].append(entry)
     _check_not_entry_numbers(listed, [name for name in control_names if identity(name) not in by_name])
     blank = Entry("", 0, ("",) * len(listed.detail_columns))
-    controls = [Entry(name, 0, by_name.pop(identity(name), [blank])[0].details) for name in control_names]
+    controls = [replace(by_name.pop(identity(name), [blank])[0], name=name, row=0) for name in control_names]
     loose = {loosely(name): name for name in control_names}
     for entry, *_ in by_name.values():
         if control := loose.get(loosely(entry.name)):

@@ -52,10 +52,25 @@ class Site:
         """The columns that have a plot, from its left."""
         return sorted({plot.column for plot in self.plots})
 
+    @cached_property
+    def plots_by_line(self) -> dict[str, int]:
+        """The number of plots of each test line that is here."""
+        return dict(Counter(plot.entry for plot in self.plots if plot.role == "test"))
+
+    @cached_property
+    def repeated_lines(self) -> frozenset[str]:
+        """The test lines that have more than one plot here."""
+        return frozenset(line for line, plots in self.plots_by_line.items() if plots > 1)
+
     def grid(self) -> list[list[Any]]:
         """Returns each row's `Plot`s, as on the map. A hole in a field book's field is None."""
         at = {(plot.row, plot.column): plot for plot in self.plots}
         return [[at.get((row, column)) for column in self.column_numbers] for row in self.row_numbers]
+
+    def _has_spare_plots(self) -> bool:
+        if self.design is None:
+            return False
+        return len(self.plots) > self.design.control_plots + sum(self.plots_by_line.values())
 
     def _facts(self) -> dict[str, Any]:
         roles = Counter(plot.role for plot in self.plots)
@@ -65,6 +80,9 @@ class Site:
             "columns": len(self.column_numbers),
             "control_plots": roles["control"],
             "fillers": roles["filler"],
+            "test_plots": roles["test"],
+            "test_lines": len(self.plots_by_line),
+            "repeated_lines": len(self.repeated_lines),
             "model": "random" if self.variance_ratio else "fixed",
             "variance_ratio": self.variance_ratio,
             **asdict(self.metrics),
@@ -170,7 +188,7 @@ class Plan:
 
     @property
     def restricted_randomization(self) -> bool | None:
-        """Whether a rule, and not chance alone, placed any control plot. None if a field book does not say."""
+        """Whether a rule, and not chance alone, placed a control or a line. None if a field book does not say."""
         return None if self.best_of is None else bool(self._restrictions())
 
     def to_trial(self) -> Trial:
@@ -229,9 +247,10 @@ class Plan:
         found = []
         if self.best_of and self.best_of > 1:
             found.append(f"the best spread of {self.best_of} draws")
-        spare = any(site.design and len(site.plots) > site.design.control_plots + self.lines for site in self.sites)
-        if self.spare == "controls" and (spare or self.spare_plots):
+        if self.spare == "controls" and any(site._has_spare_plots() for site in self.sites):
             found.append("extra control plots placed by a rule")
+        if any(site.repeated_lines for site in self.sites):
+            found.append("repeated lines spread by a rule")
         return found
 
 

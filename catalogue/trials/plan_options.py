@@ -116,6 +116,21 @@ class PlanOptions(FieldOptions):
     sites: int | str | Sequence[str] = option(
         1, "A number of sites, or their names. Each is randomized afresh.", metavar="N|A,B", hint="1, or names"
     )
+    repeat: int | None = option(
+        None,
+        "Give a second plot to this many lines, drawn at random. Each site takes other lines, until all have had one.",
+        metavar="N",
+        label="Lines with two plots",
+        hint="none",
+    )
+    reps_column: str | Sequence[str] | None = option(
+        None,
+        "The entry list's column with each line's number of plots, or one column for each site. "
+        "Blank is 1, and 0 leaves the line out.",
+        metavar="HEADING|A,B",
+        label="Or columns of plot counts",
+        hint="Reps, or North, South",
+    )
     group: str = option(GROUPS[0], "The group that permutes rows and columns.", choices=GROUPS, label="Permutations")
     best_of: int = option(
         1, "Keep the best spread of this many draws: a restricted randomization.", metavar="N", label="Best spread of"
@@ -141,6 +156,12 @@ class PlanOptions(FieldOptions):
         whole_number("best_of", self.best_of, 1, MAX_BEST_OF)
         if self.rows is not None:
             whole_number("rows", self.rows, 2)
+        if self.repeat is not None:
+            object.__setattr__(self, "repeat", whole_number("repeat", self.repeat, 0))
+        if self.reps_column is not None and not (self.reps_columns and all(self.reps_columns)):
+            raise InvalidRequest("--reps-column needs the heading of a column, or one for each site.")
+        if self.repeat and self.reps_columns:
+            raise InvalidRequest("--repeat and --reps-column each set the lines' numbers of plots. Give one of them.")
         whole_number("sites", len(self.site_names), 1, MAX_SITES)
         distinct_names(self.site_names, "site")
         for plural, values in self._lists().items():
@@ -155,12 +176,20 @@ class PlanOptions(FieldOptions):
 
     @cached_property
     def site_names(self) -> tuple[str, ...]:
-        """A list of fields or of first plots makes as many sites, unless they are given."""
+        """Unless they are given, a list of fields, first plots or columns makes as many sites. Columns name them."""
         sites = _number_in(self.sites)
         if isinstance(sites, str | Sequence):
             return tuple(split_names(sites))
         count = whole_number("sites", sites, 1, MAX_SITES)
-        return tuple(str(n + 1) for n in range(count if count > 1 else max(map(len, self._lists().values()))))
+        if count == 1:
+            count = max(map(len, self._lists().values()))
+        if count > 1 and len(set(self.reps_columns)) == count:
+            return tuple(self.reps_columns)
+        return tuple(str(n + 1) for n in range(count))
+
+    @property
+    def reps_columns(self) -> list[str]:
+        return [] if self.reps_column is None else split_names(self.reps_column)
 
     @property
     def first_plots(self) -> list[int]:
@@ -183,13 +212,21 @@ class PlanOptions(FieldOptions):
         return f"{ORDERS[self.order][2]} from the {self.corner} corner"
 
     def _lists(self) -> dict[str, Sequence[object]]:
-        return {"first plots": self.first_plots, "designs": self.design_ids or [None], "fields": self.fields or [None]}
+        """The options that take one value for all the sites, or one for each."""
+        return {
+            "first plots": self.first_plots,
+            "designs": self.design_ids or [None],
+            "fields": self.fields or [None],
+            "columns of plot counts": self.reps_columns or [None],
+        }
 
 
 def _items(value: object) -> Sequence[object]:
     if isinstance(value, str):
         return split_names(value) or [value]
-    return (value or [None]) if isinstance(value, Sequence) else [value]
+    if isinstance(value, Sequence):
+        return value or [None]
+    return [value]
 
 
 def _number_in(value: object) -> object:

@@ -8,7 +8,7 @@ import base64
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, cycle
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +22,9 @@ from catalogue.trials.entries import Entry, identity
 from catalogue.trials.permutations import draw_permutation
 from catalogue.trials.plan import Plan, Site
 from catalogue.trials.plan_options import ORDERS, PlanOptions
-from catalogue.trials.spread import phi_2, scatter
+from catalogue.trials.repeats import NO_LINE, Place, arrange_with_spare_plots
+from catalogue.trials.replication import Replication
+from catalogue.trials.spread import phi_2
 from catalogue.trials.trial import Plot, Trial, measure_site
 
 _REFERENCE_DRAWS = 999
@@ -44,19 +46,23 @@ class Choice:
     def id(self) -> str:
         return (self.auxiliary or self.design).id
 
+    @property
+    def test_plots(self) -> int:
+        return self.design.cells.size - self.design.control_plots
+
 
 @dataclass(frozen=True)
 class Material:
-    """What is planted at every site."""
+    """What is planted."""
 
-    lines: Sequence[Entry]
+    replication: Replication
     controls: Sequence[Entry]
     filler: Entry
     detail_columns: tuple[str, ...] = ()
 
 
 def randomize(choices: Sequence[Choice], material: Material, options: PlanOptions, progress: Progress = silent) -> Plan:
-    """`choices` has one for each site, and each has room for the lines."""
+    """`choices` has one for each site, and each has room for the site's test plots."""
     assert options.seed is not None
     designs, first = list(dict.fromkeys(choice.design for choice in choices)), choices[0]
     drawn, total = count(1), _REFERENCE_DRAWS * len(designs) + options.best_of * len(choices)
@@ -75,31 +81,31 @@ def randomize(choices: Sequence[Choice], material: Material, options: PlanOption
     ids = [choice.id for choice in choices]
     design_id = ",".join(ids) if len(set(ids)) > 1 else ids[0]
     trial = options.trial or _trial_code(design_id, material, options, square=first.auxiliary is not None)
-    first_plots, sites = options.for_each_site(options.first_plots), []
-    for number, (name, choice, start) in enumerate(zip(options.site_names, choices, first_plots, strict=True), 1):
+    table, sites = material.replication, []
+    at_sites = zip(options.site_names, choices, table.counts, options.for_each_site(options.first_plots), strict=True)
+    for number, (name, choice, counts, first_plot) in enumerate(at_sites, 1):
         draws = Draws(options.seed, "site", number)
         spread, layout = min(layouts(choice.design, draws, options.best_of), key=lambda pair: pair[0])
-        planted = _plant(layout, material, options.spare, draws)
+        planted = _plant(layout, material, counts, options.spare, draws)
         plots = []
-        for plot, (row, column) in enumerate(_numbering(choice.design, options), start):
+        for plot, (row, column) in enumerate(_numbering(choice.design, options), first_plot):
             entry, role = planted[row, column]
             plots.append(
                 Plot(f"{trial}-{number}-{plot}", plot, name, row + 1, column + 1, entry.name, role, entry.details)
             )
         percentile = 100 * float(np.searchsorted(references[choice.design], spread, side="right")) / _REFERENCE_DRAWS
-        metrics = measure_site(Trial(tuple(plots)), choice.variance_ratio)
-        # Spare plots that hold controls make it a field of another size, of which the design's gap says nothing.
-        is_designed = sum(plot.role == "control" for plot in plots) == choice.design.control_plots
+        # The design's gap says nothing of a field with more control plots, or with repeated lines.
+        has_extra_controls = options.spare == "controls" and sum(counts) < choice.test_plots
         sites.append(
             Site(
                 name,
                 tuple(plots),
-                metrics,
+                measure_site(Trial(tuple(plots)), choice.variance_ratio),
                 spread,
                 percentile,
                 choice.design,
                 choice.variance_ratio,
-                choice.gap_percent if is_designed else None,
+                None if has_extra_controls or max(counts) > 1 else choice.gap_percent,
                 SQUARE_ARRAY if choice.auxiliary else EVENLY_SPREAD,
             )
         )
@@ -109,8 +115,8 @@ def randomize(choices: Sequence[Choice], material: Material, options: PlanOption
         trial=trial,
         design_rows=tuple(row + 1 for row in first.kept_rows or range(first.design.rows)),
         controls=tuple(control.name for control in material.controls),
-        lines=len(material.lines),
-        spare_plots=first.design.cells.size - first.design.control_plots - len(material.lines),
+        lines=len(table.lines),
+        spare_plots=first.test_plots - sum(table.counts[0]),
         spare=options.spare,
         group=options.group,
         best_of=options.best_of,
@@ -123,20 +129,21 @@ def randomize(choices: Sequence[Choice], material: Material, options: PlanOption
 
 
 def _plant(
-    layout: NDArray[np.int16], material: Material, spare: str, draws: Draws
-) -> dict[tuple[int, int], tuple[Entry, str]]:
-    assigned = draws.shuffled(material.controls)
+    layout: NDArray[np.int16], material: Material, counts: Sequence[int], spare: str, draws: Draws
+) -> dict[Place, tuple[Entry, str]]:
+    """The entry and the role of every plot."""
+    controls = draws.shuffled(material.controls)
     planted = {
-        (row, column): (assigned[layout[row, column] - 1], "control") for row, column in np.argwhere(layout).tolist()
+        (row, column): (controls[layout[row, column] - 1], "control") for row, column in np.argwhere(layout).tolist()
     }
-    free = layout == 0
+    lines, spare_plots = arrange_with_spare_plots(layout, counts, draws)
     # Controls with a plot fewer than the others are the first to get a spare one.
-    in_turn = [assigned[n] for n in np.bincount(layout.ravel())[1:].argsort(kind="stable")]
-    for n, place in enumerate(scatter(free, int(free.sum()) - len(material.lines), draws)):
-        planted[place] = (material.filler, "filler") if spare == "fillers" else (in_turn[n % len(in_turn)], "control")
-        free[place] = False
-    for (row, column), line in zip(np.argwhere(free).tolist(), draws.shuffled(material.lines), strict=True):
-        planted[row, column] = line, "test"
+    in_turn = cycle(controls[n] for n in np.bincount(layout.ravel())[1:].argsort(kind="stable"))
+    for place in spare_plots:
+        planted[place] = (material.filler, "filler") if spare == "fillers" else (next(in_turn), "control")
+    is_test = lines != NO_LINE
+    for (row, column), line in zip(np.argwhere(is_test).tolist(), lines[is_test].tolist(), strict=True):
+        planted[row, column] = material.replication.lines[line], "test"
     return planted
 
 
@@ -155,6 +162,8 @@ def _trial_code(design_id: str, material: Material, options: PlanOptions, *, squ
     settings += [options.corner, options.site_names[0]]
     if not square:  # the ids of square arrays were released without these
         settings += [options.site_names, options.for_each_site(options.first_plots)]
-    names = (identity(entry.name) for entry in (*material.controls, *material.lines))
+    if not material.replication.is_one_plot_each:
+        settings += [options.site_names, options.for_each_site(options.first_plots), material.replication.counts]
+    names = (identity(entry.name) for entry in (*material.controls, *material.replication.lines))
     digest = hashlib.sha256("\n".join([design_id, *map(str, settings), *names]).encode()).digest()
     return "SA" + base64.b32encode(digest).decode()[:6]

@@ -37,6 +37,8 @@ def scatter(free: NDArray[np.bool_], count: int, draws: Draws) -> list[tuple[int
     """Choose free plots evenly: each in the emptiest row and column, as far as can be from those chosen."""
     rows, columns = free.shape
     places = draws.shuffled((row, column) for row, column in np.argwhere(free).tolist())
+    if count == 0:  # only after the shuffle, which the plans of released seeds include
+        return []
     if 2 * count > len(places):
         left_out = set(scatter(free, len(places) - count, draws))
         return [place for place in places if place not in left_out]

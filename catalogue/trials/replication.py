@@ -1,0 +1,129 @@
+"""How many plots each test line has at each site: the one table behind `--repeat` and `--reps-column`."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from catalogue.designs.draws import Draws
+from catalogue.errors import CannotBeMet, InvalidRequest
+from catalogue.messages import counted, first_few
+from catalogue.trials.entries import Entry, RepsCell
+from catalogue.trials.plan_options import PlanOptions
+
+_MOST_NAMED = 8
+_WHOLE_NUMBER = re.compile(r"(\d{1,9})(?:[.,]00?)?")  # a table with blanks is often saved with 2.0 for 2
+
+
+@dataclass(frozen=True)
+class Replication:
+    #: Those that have a plot at some site.
+    lines: tuple[Entry, ...]
+    #: For each site, each line's number of plots.
+    counts: tuple[tuple[int, ...], ...]
+    #: The lines of the list that have a plot at no site.
+    left_out: tuple[Entry, ...] = ()
+
+    @classmethod
+    def of(cls, lines: Sequence[Entry], options: PlanOptions) -> "Replication":
+        if options.reps_columns:
+            return _as_listed(lines, options)
+        return cls(tuple(lines), _in_turns(len(lines), options))
+
+    @property
+    def is_one_plot_each(self) -> bool:
+        return all(set(counts) == {1} for counts in self.counts)
+
+    def linked_sites(self) -> list[list[int]]:
+        """The sites, from 0, in groups that share no test line with one another."""
+        groups: list[tuple[list[int], set[int]]] = []
+        for site, counts in enumerate(self.counts):
+            sites, lines = [site], {line for line, count in enumerate(counts) if count}
+            for linked in [group for group in groups if not group[1].isdisjoint(lines)]:
+                groups.remove(linked)
+                sites += linked[0]
+                lines |= linked[1]
+            groups.append((sorted(sites), lines))
+        return sorted(sites for sites, _ in groups)
+
+
+def _in_turns(lines: int, options: PlanOptions) -> tuple[tuple[int, ...], ...]:
+    """The lines stand in one random queue, and each site gives a second plot to the next ones."""
+    assert options.seed is not None
+    repeat, sites = options.repeat or 0, len(options.site_names)
+    if repeat == 0:
+        return ((1,) * lines,) * sites
+    if repeat > lines:
+        raise CannotBeMet(
+            f"--repeat {repeat} gives a second plot to {counted(repeat, 'line')}, but the plan has only {lines:,}. "
+            "For more than two plots a line, use --reps-column."
+        )
+    turns = Draws(options.seed, "repeat").shuffled(range(lines))
+    return tuple(tuple(2 if (turn - site * repeat) % lines < repeat else 1 for turn in turns) for site in range(sites))
+
+
+def _as_listed(lines: Sequence[Entry], options: PlanOptions) -> Replication:
+    if any(len(line.reps) != len(options.reps_columns) for line in lines):
+        raise InvalidRequest("--reps-column names columns of an entry list, so give a list that has them.")
+    asked = [(line, [_plots_in(cell, line) for cell in line.reps]) for line in lines]
+    planted = [(line, counts) for line, counts in asked if any(counts)]
+    columns = [tuple(counts[column] for _, counts in planted) for column in range(len(options.reps_columns))]
+    for heading, counts in zip(options.reps_columns, columns, strict=True):
+        if not any(counts):
+            raise InvalidRequest(f"The column {heading!r} gives no test line a plot.")
+    return Replication(
+        tuple(line for line, _ in planted),
+        tuple(options.for_each_site(columns)),
+        tuple(line for line, counts in asked if not any(counts)),
+    )
+
+
+def _count_in(cell: RepsCell) -> int | None:
+    """None if it is no count."""
+    if not cell.text.strip():
+        return 1
+    number = _WHOLE_NUMBER.fullmatch(cell.text.strip())
+    return int(number[1]) if number else None
+
+
+def _plots_in(cell: RepsCell, line: Entry) -> int:
+    count = _count_in(cell)
+    if count is None:
+        raise InvalidRequest(
+            f"The number of plots for {line.name!r}, in {cell.place}, is {cell.text[:40]!r}. "
+            "Give a whole number of 0 or more, or leave it blank for 1."
+        )
+    return count
+
+
+def check_controls_everywhere(controls: Sequence[Entry]) -> None:
+    """The controls are what every site is sure to share."""
+    for control in controls:
+        for cell in control.reps:
+            if _count_in(cell) == 0:
+                raise InvalidRequest(
+                    f"The control {control.name!r} has 0 plots in {cell.place}, but every site has every control, "
+                    "so that the sites share entries. Leave that cell blank, or use other controls."
+                )
+
+
+def warning_on_unlinked_sites(table: Replication, options: PlanOptions) -> str | None:
+    groups = table.linked_sites()
+    if len(groups) == 1:
+        return None
+    first, others = groups[0], sorted(site for group in groups[1:] for site in group)
+    one, other = (first_few([options.site_names[n] for n in part], _MOST_NAMED, ", ") for part in (first, others))
+    return (
+        f"The sites share no entry but the controls: no test line of {one} is also at {other}. Lines of different "
+        "sites can then be compared only through the controls. To rank them together, give some lines a plot at both."
+    )
+
+
+def notes_on_counts(table: Replication, controls: Sequence[Entry]) -> Iterator[str]:
+    if table.left_out:
+        names = first_few([repr(line.name) for line in table.left_out], _MOST_NAMED, ", ")
+        yield f"Left out {counted(len(table.left_out), 'line')} with 0 plots: {names}."
+    if numbered := [repr(control.name) for control in controls if any(_count_in(cell) != 1 for cell in control.reps)]:
+        yield (
+            f"The design sets the controls' plots, so the list's numbers for {first_few(numbered, _MOST_NAMED, ', ')} "
+            "were not used. --control-plots sets their total."
+        )
