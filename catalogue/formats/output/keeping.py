@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 
 from catalogue.errors import CannotBeMet, InvalidRequest
-from catalogue.formats.stamps import Subject, is_stamped
+from catalogue.formats.output.stamps import Subject, is_stamped
 
 _LONGEST_NAME = 255  # bytes
 _LONGEST_EXTENSION = 20  # a longer ending is part of the name

@@ -1,0 +1,116 @@
+"""Writing files whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from catalogue.errors import CannotBeMet, InvalidRequest
+from catalogue.formats.dumps import holds_all_of
+from catalogue.formats.output.keeping import place_of, put_in_place
+from catalogue.formats.output.stamps import Subject, stamp
+
+
+def format_of(path: Path, allowed: Sequence[str]) -> str:
+    extension = path.suffix.lower().lstrip(".")
+    if extension not in allowed:
+        raise InvalidRequest(f"The name {path.name!r} must end in one of {', '.join('.' + name for name in allowed)}.")
+    return extension
+
+
+def check_outputs(paths: Iterable[Path], inputs: Iterable[str | Path] = ()) -> None:
+    """Refuse, before any work, a file that cannot be written, is named twice, or is one of the `inputs`."""
+    sources = [source for source in map(Path, inputs) if source.exists()]
+    taken = set()
+    for path in paths:
+        with _naming(path):
+            target = place_of(path)
+            if os.path.normcase(target) in taken:
+                raise InvalidRequest(f"{path} would be overwritten by another output. Give each file its own name.")
+            taken.add(os.path.normcase(target))
+            if target.exists():
+                if any(map(target.samefile, sources)):
+                    raise InvalidRequest(f"{path} is an input, and would be overwritten. Name another file.")
+                with suppress(FileNotFoundError):
+                    target.rename(target)  # this does nothing, but on Windows it fails while Excel has the file open
+            with ExitStack() as clearing:
+                _open_scratch(target, clearing).close()
+
+
+def check_replaceable(path: Path) -> None:
+    check_outputs([path])
+
+
+class _Finished(NamedTuple):
+    scratch: Path
+    path: Path
+    subject: Subject | None
+
+
+@dataclass
+class _Batch:
+    """Files that are written, and wait for their names."""
+
+    clearing: ExitStack
+    finished: list[_Finished] = field(default_factory=list)
+
+
+_batch: ContextVar[_Batch | None] = ContextVar("batch", default=None)
+
+
+@contextmanager
+def all_or_none() -> Iterator[_Batch]:
+    """The files written in this block get their names together, at its end. If it fails or is stopped, none does."""
+    if outer := _batch.get():
+        yield outer
+        return
+    with ExitStack() as clearing:
+        batch = _Batch(clearing)
+        clearing.callback(_batch.reset, _batch.set(batch))
+        yield batch
+        for scratch, path, subject in batch.finished:
+            with _naming(path):
+                put_in_place(scratch, path, subject)
+
+
+@contextmanager
+def replacing(path: Path, subject: Subject | str | None = None) -> Iterator[BinaryIO]:
+    """Write beside `path`, and take its place only on success.
+
+    A file already there is kept under a dated name, with a warning to the `catalogue` logger, unless it is the same,
+    or is an untouched output of the same `subject`. What has no subject, such as a plan, is never replaced by
+    anything different. A database is refused.
+    """
+    if isinstance(subject, str):
+        subject = Subject(subject, supersedes=holds_all_of if subject == "dump" else None)
+    with all_or_none() as batch, _naming(path):
+        with _open_scratch(place_of(path), batch.clearing) as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if subject:
+            stamp(Path(file.name), subject)
+        batch.finished.append(_Finished(Path(file.name), path, subject))
+
+
+def _open_scratch(target: Path, clearing: ExitStack) -> BinaryIO:
+    scratch = target.with_name(f".{secrets.token_hex(6)}.part")
+    clearing.callback(_remove, scratch)  # first, so that no interruption falls between the two
+    return scratch.open("xb")
+
+
+def _remove(scratch: Path) -> None:
+    with suppress(OSError):  # it has its name now, or could not be made
+        scratch.unlink()
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise CannotBeMet(f"Cannot write {path}: {error.strerror or error}.") from None
