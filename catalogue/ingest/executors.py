@@ -7,14 +7,18 @@ import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Protocol
+
+import psutil
+from loky import ProcessPoolExecutor
 
 from catalogue.errors import CannotBeMet
 from catalogue.ingest.units import Result, Unit
 
 # A unit is one core's work. Threaded BLAS would only have the workers fight.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_SECONDS_BETWEEN_LOOKS = 0.2
 
 
 class SchedulerLost(CannotBeMet):
@@ -54,19 +58,19 @@ class LocalWorkers:
         self._pool.shutdown(wait=True, kill_workers=True)
 
     def _new_pool(self) -> Any:
-        from loky import ProcessPoolExecutor
-
         return ProcessPoolExecutor(self._count, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD)
 
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT]) if os.name == "posix" else None
+    if os.name != "posix":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield
     finally:
-        if before is not None:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow_parent(parent: int) -> None:
@@ -74,12 +78,16 @@ def _follow_parent(parent: int) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
 
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
+    threading.Thread(target=_exit_after, args=(parent,), daemon=True).start()
 
-    threading.Thread(target=watch, daemon=True).start()
+
+def _exit_after(parent: int) -> None:
+    """It asks after the process itself, because on Windows `os.getppid` goes on naming a parent that has died."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_SECONDS_BETWEEN_LOOKS)
+    os._exit(1)
 
 
 class ClusterWorkers:

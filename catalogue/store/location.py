@@ -15,6 +15,8 @@ NO_DRIVER = 'PostgreSQL needs its driver. In the checkout, run: pip install ".[p
 NAME_ANOTHER = "Name a file in a folder that you can write to, with --db or CATALOGUE_DB."
 _FORMS = "Give the path of a SQLite file, a URL such as postgresql://user@host/name, or host=... dbname=..."
 _SETTING = re.compile(r"(?:^|[\s;:])(?:host|hostaddr|port|dbname|user|password|service|server|database)\s*=", re.I)
+#: What can only begin a path: /data, ./here, ~, or on Windows C:\data, C:/data and \\server.
+_PATH_START = re.compile(r"/(?!/)|[.~\\]|[a-z]:[\\/]", re.I)
 _SEARCH_PATH = re.compile(r"(?:-c\s*|--)search[_-]path=((?:\\.|\S)+)")
 
 
@@ -33,11 +35,7 @@ class Location:
         # Nothing below may quote the text: it can hold a password.
         scheme = re.match(r"\s*([\w+:.-]{2,}?):/", text)
         if scheme is None:
-            if _SETTING.search(text) and not text.startswith(("/", ".", "~")):
-                return cls._postgres(_url_of_settings(text))
-            if not text.strip() or text == ":memory:" or re.search(r"password\s*=|:.*@", text, re.IGNORECASE):
-                raise InvalidRequest(f"Cannot use that as a database. {_FORMS}")
-            return cls._sqlite(text)
+            return cls._without_scheme(text)
         backend = scheme[1].lower().partition("+")[0]
         if backend not in ("sqlite", "postgres", "postgresql"):
             raise InvalidRequest(f"The database must be SQLite or PostgreSQL, not {backend}. {_FORMS}")
@@ -48,6 +46,17 @@ class Location:
         if backend == "sqlite":
             return cls._sqlite(url.database or "")
         return cls._postgres(url)
+
+    @classmethod
+    def _without_scheme(cls, text: str) -> "Location":
+        """A path, or PostgreSQL's settings. A mistyped URL must not become a file with a password in its name."""
+        is_plainly_a_path = _PATH_START.match(text)
+        if _SETTING.search(text) and not is_plainly_a_path:
+            return cls._postgres(_url_of_settings(text))
+        may_be_a_login = re.search(r":.*@", text) and not is_plainly_a_path
+        if not text.strip() or text == ":memory:" or may_be_a_login or re.search(r"password\s*=", text, re.I):
+            raise InvalidRequest(f"Cannot use that as a database. {_FORMS}")
+        return cls._sqlite(text)
 
     @classmethod
     def _postgres(cls, url: URL) -> "Location":
@@ -82,15 +91,24 @@ class Location:
     def _secret_keys(self) -> list[str]:
         return [key for key in self.url.query if "pass" in key.lower() or "secret" in key.lower()]
 
+    def with_password(self) -> str:
+        """What another process needs to open the same database. It must never be printed."""
+        if self.path:
+            return str(self.path)
+        return self._whole_url().render_as_string(hide_password=False)
+
     def __str__(self) -> str:
         if self.path:
             return str(self.path)
-        shown = self.url.set(drivername="postgresql").difference_update_query(self._secret_keys())
-        if self.search_path:
-            path = self.search_path.replace(" ", r"\ ")
-            options = [*shown.normalized_query.get("options", ()), f"-csearch_path={path}"]
-            shown = shown.update_query_dict({"options": " ".join(options)})
-        return shown.render_as_string(hide_password=True)
+        return self._whole_url().difference_update_query(self._secret_keys()).render_as_string(hide_password=True)
+
+    def _whole_url(self) -> URL:
+        url = self.url.set(drivername="postgresql")
+        if not self.search_path:
+            return url
+        path = self.search_path.replace(" ", r"\ ")
+        options = [*url.normalized_query.get("options", ()), f"-csearch_path={path}"]
+        return url.update_query_dict({"options": " ".join(options)})
 
     __repr__ = __str__
 

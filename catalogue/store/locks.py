@@ -26,7 +26,8 @@ class RefreshLock:
     def hold(self) -> None:
         """Take the lock, or take it again if a restart of the server dropped it."""
         self._database.check_writable()
-        if not (self._hold_file(self._file) if self._file else self._hold_on_server()):
+        is_held = self._hold_file(self._file) if self._file else self._hold_on_server()
+        if not is_held:
             raise CannotBeMet(f"A refresh is already running on {self._database.location}.")
 
     def release(self) -> None:

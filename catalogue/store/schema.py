@@ -15,6 +15,9 @@ from catalogue.store.models import REVISIONS, now
 from catalogue.store.postgres import VERSION_TABLE, share_like_the_rest, tables_of_extensions
 from catalogue.store.resources import shipped_folder
 
+_PAGES_A_STEP = 2_000
+_ROWS_A_BATCH = 5_000
+
 
 @dataclass(frozen=True)
 class Upgrade:
@@ -50,7 +53,9 @@ def ensure_current(database: Database) -> Upgrade:
         with upgrading(database) as (connection, upgrade):
             migrate(connection, head)
     except NotWritable as error:
-        raise (Outdated(str(error)) if found else error) from None
+        if found is None:
+            raise
+        raise Outdated(str(error)) from None
     return upgrade
 
 
@@ -67,7 +72,7 @@ def copy_upgraded(original: Database, empty: Database) -> None:
         tables = MetaData()
         tables.reflect(target, only=lambda name, _: name != VERSION_TABLE)
         for table in tables.sorted_tables:
-            for batch in source.execute(select(table)).partitions(5000):
+            for batch in source.execute(select(table)).partitions(_ROWS_A_BATCH):
                 target.execute(table.insert(), [row._asdict() for row in batch])
         migrate(target, upgrade.new)
 
@@ -100,7 +105,7 @@ def check_current(database: Database) -> None:
 
 
 def migrate(connection: Connection, revision: str) -> None:
-    from alembic import command
+    from alembic import command  # only here, since a query has no need of it
     from alembic.config import Config
 
     config = Config(attributes={"connection": connection})
@@ -129,11 +134,23 @@ def revision_of(database: Database, connection: Connection, known: Sequence[str]
 
 
 def _back_up(path: Path, revision: str) -> Path:
+    """The copy gets its name only when it is whole, so that no one restores from a part of one."""
     copy = path.with_name(f"{path.name}.{revision}-{now():%Y%m%dT%H%M%S}.bak")
+    scratch = path.with_name(f".{path.name}.part")
     try:
-        with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(copy)) as target:
-            source.backup(target)
-    except sqlite3.Error as error:
-        copy.unlink(missing_ok=True)
+        _remove_database(scratch)  # left by a process that was killed; this one has the writer's lock
+        with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(scratch)) as target:
+            # Python takes Ctrl-C only between steps, and only if it is called there.
+            source.backup(target, pages=_PAGES_A_STEP, progress=lambda *_: None)
+        scratch.replace(copy)
+    except (sqlite3.Error, OSError) as error:
         raise StoreError(f"Cannot back up {path} before upgrading it ({error}). It was left as it was.") from None
+    finally:
+        _remove_database(scratch)
     return copy
+
+
+def _remove_database(path: Path) -> None:
+    for ending in ("", "-journal", "-wal", "-shm"):
+        with suppress(OSError):
+            Path(f"{path}{ending}").unlink()
