@@ -3,15 +3,13 @@
 import io
 import os
 import re
-import signal
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
 
 import click
 
 from catalogue.caches import house_matplotlib
-from catalogue.cli import admin, analysis, designs, evaluation, trials
+from catalogue.cli import admin, analysis, designs, evaluation, stopping, trials
 from catalogue.cli.printing import note
 from catalogue.errors import CatalogueError, InvalidRequest
 
@@ -53,37 +51,46 @@ for _module in (trials, analysis, evaluation, designs, admin):
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
     try:
         status = catalogue.main(arguments, "catalogue", standalone_mode=False)
         sys.stdout.flush()
-        return status or 0
-    except click.ClickException as error:
+    except (Exception, KeyboardInterrupt) as error:
+        return _explain(error)
+    return status or 0
+
+
+def _explain(error: BaseException) -> int:
+    # A library that is interrupted may raise an error of its own, as one does that is being imported.
+    if stopping.was_stopped() or isinstance(error, click.Abort | KeyboardInterrupt):
+        note(stopping.INTERRUPTED)
+        return 1
+    if isinstance(error, click.ClickException):
         shown = io.StringIO()
         error.show(shown)
-        # A URL in the wrong place is quoted back.
-        click.echo(re.sub(r"(://[^:/@\s]*:)\S*@|(password=)[^\s&']*", _masked, shown.getvalue()), err=True, nl=False)
+        click.echo(_without_passwords(shown.getvalue()), err=True, nl=False)
         return error.exit_code
-    except CatalogueError as error:
+    if isinstance(error, CatalogueError):
         note(f"Error: {error}")
         return 2 if isinstance(error, InvalidRequest) else 1
-    except (click.Abort, KeyboardInterrupt):
-        note("Interrupted. What was committed is kept.")
-    except MemoryError:
+    if isinstance(error, MemoryError):
         note("Error: This machine ran out of memory.")
-    except OSError as error:
+        return 1
+    if isinstance(error, OSError):
         if not isinstance(error, BrokenPipeError):
             note(f"Error: {error}")
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush fails again
-    return 1
+        return 1
+    raise error
 
 
-def _masked(match: re.Match[str]) -> str:
-    return f"{match[1]}***@" if match[1] else f"{match[2]}***"
+def _without_passwords(message: str) -> str:
+    """click quotes back a URL that is given in the wrong place."""
+    message = re.sub(r"(://[^:/@\s]*:)\S*@", r"\1***@", message)
+    return re.sub(r"password=[^\s&']*", "password=***", message)
 
 
-def main() -> NoReturn:
+def prepare_process() -> None:
     house_matplotlib()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a half-written file is removed
-    sys.exit(run())
