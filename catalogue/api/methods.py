@@ -1,6 +1,7 @@
 """Every method that the web service may call."""
 
 from catalogue.api.admin import AdminMethods
+from catalogue.api.advice import AdviceMethods
 from catalogue.api.analysis import AnalysisMethods
 from catalogue.api.design_files import DesignFileMethods
 from catalogue.api.designs import DesignMethods
@@ -8,5 +9,7 @@ from catalogue.api.evaluation import EvaluationMethods
 from catalogue.api.trials import TrialMethods
 
 
-class Api(DesignMethods, DesignFileMethods, TrialMethods, AnalysisMethods, EvaluationMethods, AdminMethods):
+class Api(
+    DesignMethods, DesignFileMethods, AdviceMethods, TrialMethods, AnalysisMethods, EvaluationMethods, AdminMethods
+):
     """All of `Catalogue` but `serve`, which stands above the web service that it starts."""

@@ -1,0 +1,66 @@
+"""Which choices to recommend, and the sentence for each."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from catalogue.messages import counted
+from catalogue.planning.advice.results import AdviceRow
+
+#: A difference in expected accuracy below this is not worth plots or seed. It is about 1.5% of the gain from selection.
+NEGLIGIBLE = 0.01
+
+
+def with_recommendations(choices: Sequence[AdviceRow]) -> tuple[AdviceRow, ...]:
+    """One choice with one plot for each line is always recommended. The one with repeats is, if it beats that one."""
+    default = next(row for row in choices if row.is_default)
+    single = _best_without_repeats(choices, default)
+    repeating = next((row for row in choices if row.repeated_lines), None)
+    if (
+        repeating
+        and repeating.expected_accuracy >= max(default.expected_accuracy, single.expected_accuracy) + NEGLIGIBLE
+    ):
+        recommended = [
+            (repeating, _on_repeating(repeating, default)),
+            (single, f"With seed for only one plot of each line, {_on_single_plots(single, default)}"),
+        ]
+    else:
+        sentence = _on_single_plots(single, default)
+        recommended = [(single, sentence[0].upper() + sentence[1:])]
+    sentences = {row.options: sentence for row, sentence in recommended}
+    return tuple(replace(row, recommendation=sentences.get(row.options)) for row in choices)
+
+
+def _best_without_repeats(choices: Sequence[AdviceRow], default: AdviceRow) -> AdviceRow:
+    """The smallest field that loses next to nothing. If that is as large as the default's, it must gain something."""
+    unrepeated = [row for row in choices if not row.repeated_lines]
+    enough = max(row.expected_accuracy for row in unrepeated) - NEGLIGIBLE
+    good = [row for row in unrepeated if row.expected_accuracy > enough]
+    return min(good, key=lambda row: (row.plots, not row.is_default, -row.expected_accuracy))
+
+
+def _on_repeating(row: AdviceRow, default: AdviceRow) -> str:
+    return (
+        f"If you have seed for a second plot of {counted(row.repeated_lines, 'line')}, "
+        f"take {row.control_percent:.0f}% controls and plant those lines twice: "
+        f"in the default's {row.plots:,} plots, the accuracy {_change(row, default)}."
+    )
+
+
+def _on_single_plots(row: AdviceRow, default: AdviceRow) -> str:
+    if row.is_default:
+        return "keep the default: no other share of controls makes the field smaller or the ranking much better."
+    if row.plots < default.plots:
+        cost = f"that saves {counted(default.plots - row.plots, 'plot')}"
+    elif row.plots > default.plots:
+        cost = f"that costs {counted(row.plots - default.plots, 'more plot')}"
+    else:
+        cost = "that costs no more plots"
+    return f"take {row.control_percent:.0f}% controls: {cost}, and the accuracy {_change(row, default)}."
+
+
+def _change(row: AdviceRow, default: AdviceRow) -> str:
+    before, after = f"{default.expected_accuracy:.3f}", f"{row.expected_accuracy:.3f}"
+    if before == after:
+        return f"stays at {after}"
+    direction = "rises" if row.expected_accuracy > default.expected_accuracy else "falls only"
+    return f"{direction} from {before} to {after}"

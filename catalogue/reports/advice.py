@@ -1,0 +1,58 @@
+"""The words and figures of the advice, the same in the terminal and on the finder page."""
+
+from math import floor
+
+from catalogue.analysis.variances import Variances
+from catalogue.messages import counted
+from catalogue.planning.advice.results import Advice, AdviceRow
+
+
+def title(advice: Advice) -> str:
+    default = advice.default
+    return f"Choices for {counted(default.test_lines, 'test line')} and {counted(default.k, 'control')}"
+
+
+def name(row: AdviceRow) -> str:
+    return f"{row.choice} (default)" if row.is_default else row.choice
+
+
+def figures(row: AdviceRow) -> tuple[str, str, str]:
+    """The expected accuracy, the error against the controls, and A_tt."""
+    if row.a_tt is None:
+        a_tt = "-"
+    elif row.a_tt_is_bound:
+        a_tt = f">={floor(100 * row.a_tt) / 100:.2f}"
+    else:
+        a_tt = f"{row.a_tt:.2f}"
+    return f"{row.expected_accuracy:.3f}", f"{row.control_difference_se:#,.3g}", a_tt
+
+
+def assumptions(variances: Variances) -> str:
+    listed = str(variances).replace(",", ", ")
+    if variances == Variances():
+        return f"the variances of a typical soil: {listed}. --variances gives your own."
+    return f"the variances {listed}."
+
+
+def explanations(advice: Advice) -> list[tuple[str, str]]:
+    """What each figure means, what is assumed, and when the paper's share is the right one."""
+    a_tt = "The variance of a difference between two lines, if you fit the paper's fixed rows and columns."
+    if any(row.a_tt_is_bound for row in advice):
+        a_tt += " >= marks a bound, for a size that has not been searched."
+    if any(row.a_tt is None for row in advice):
+        a_tt += " There is none with repeated lines, or with too few controls for that analysis."
+    return [
+        (
+            "Accuracy",
+            "The correlation to expect between the lines' true values and their estimates from the default "
+            "analysis. The gain from selection is proportional to it.",
+        ),
+        ("Error", "The standard error of a line's difference from the mean of the controls."),
+        ("A_tt", a_tt),
+        ("Assumes", f"Accuracy and error rest on {assumptions(advice.variances)}"),
+        (
+            "20-25%",
+            "The paper's share of controls is the right one if you will fit fixed rows and columns, which assume "
+            "nothing about the soil, or if you need good estimates of the variances or of the controls themselves.",
+        ),
+    ]
