@@ -13,6 +13,7 @@ NAMES = (
     "peer",
     "fields",
     "first_answers",
+    "first_run",
     "analysis",
     "methods",
     "scaling",
