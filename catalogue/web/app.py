@@ -14,11 +14,11 @@ from starlette.exceptions import HTTPException
 from catalogue.api.methods import Api
 from catalogue.errors import CatalogueError, InvalidRequest, StoreError
 from catalogue.formats.safe_text import printable
-from catalogue.web import admin, analysis, designs, trials
+from catalogue.web import admin, advice, analysis, designs, trials
 from catalogue.web.limits import Guard
 from catalogue.web.rendering import render, status_of
 
-SUBJECTS = (designs, trials, analysis, admin)
+SUBJECTS = (designs, advice, trials, analysis, admin)
 
 
 def create_app(catalogue: Api) -> FastAPI:
