@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from catalogue.designs.full_model import LayoutMetrics, layout_metrics
+from catalogue.errors import LimitExceeded
 from catalogue.trials.entries import identity
 
 if TYPE_CHECKING:
     import pandas as pd
 
 BOOK_COLUMNS = ("plot_id", "plot", "site", "row", "column", "entry", "role")
+MAX_SIDE = 1000
+MAX_SITE_PLOTS = 40_000
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,13 @@ class Trial:
         import pandas as pd
 
         return pd.DataFrame([plot.values() for plot in self.plots], columns=self.header)
+
+
+def check_site_size(site: str, rows: int, columns: int, plots: int) -> None:
+    if max(rows, columns) > MAX_SIDE or plots > MAX_SITE_PLOTS:
+        raise LimitExceeded(
+            f"A site may have {MAX_SITE_PLOTS:,} plots and {MAX_SIDE:,} rows or columns. Site {site} has more."
+        )
 
 
 def measure_site(site: Trial, variance_ratio: float | None = None) -> LayoutMetrics:

@@ -6,16 +6,23 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median_high
 
-from catalogue.errors import InvalidFile
-from catalogue.formats.field_books import vocabulary
-from catalogue.formats.field_books.lines import Line, Table
-from catalogue.formats.field_books.rows import check_cells, name_rows
-from catalogue.formats.tables.cells import Cell, Row, after_blank_rows, heading_key, over_its_columns, quoted
+from catalogue.formats import vocabulary
+from catalogue.formats.field_books.findings import tables as found
+from catalogue.formats.field_books.plot_rows import check_cells
+from catalogue.formats.field_books.plot_table import FileRow, PlotTable, is_most
+from catalogue.formats.findings import Finding, refusal
+from catalogue.formats.tables.cells import Cell, Row, after_blank_rows, heading_key, over_its_columns
 
 _AXIS_WORDS = {"", "r", "v", "x", "c", *vocabulary.HEADINGS["row"], *vocabulary.HEADINGS["column"]}
+#: A grid up to this wide is narrow: a row of it may hold one name, and it may as well be a table of three columns.
+_NARROW = 3
+#: A field has at least this many entries with a single plot, and they fill at least this share of it.
+_FEWEST_LINES, _LEAST_SHARE_OF_LINES = 3, 1 / 6
+_NUMBER = re.compile(r"[\d.,-]+|NA")
+_LIST_OR_MEASUREMENT = re.compile(r"\d[ ,;]+\d.*\d[ ,;]+\d|^[\[{(]|^-?\d+[.,]\d+$")
 
 
-def read_grid(rows: list[Row], sheet: str | None, has_controls: bool, notes: list[str]) -> Table | None:
+def read_grid(rows: list[Row], sheet: str | None, has_controls: bool, findings: list[Finding]) -> PlotTable | None:
     """None unless most of its rows and columns hold a name that stands nowhere else, as no design's rectangle does."""
     width = median_high(map(len, rows))
     body = _without_captions(rows, width)
@@ -26,33 +33,30 @@ def read_grid(rows: list[Row], sheet: str | None, has_controls: bool, notes: lis
     body, row_labels, column_labels = _without_labels(body)
     if not _is_field(body, has_controls):
         return None
-    if lone := next((row[0] for row in body if len(row) == 1 and width > 3), None):
-        raise InvalidFile(
-            f"It looks like a grid of names, but {lone.text[:40]!r} stands alone in {lone.place}. "
-            "Put each field on a sheet of its own, or list the plots under the headings row, column and entry."
-        )
+    if lone := next((row[0] for row in body if len(row) == 1 and width > _NARROW), None):
+        raise refusal(found.AloneInGrid(lone))
     if around:
-        notes.append(f"Left out the rows round the grid: {name_rows(around)}.")
+        findings.append(found.RowsRoundGrid(around))
     # Without labels, a blank row or column is only spacing.
     row_of = {cell.row: n for cell, n in row_labels.items()} or {row[0].row: n for n, row in enumerate(body, 1)}
-    column_of = {cell.column: n for cell, n in column_labels.items()} or _counted_columns(body, notes)
-    lines = []
+    column_of = {cell.column: n for cell, n in column_labels.items()} or _counted_columns(body, findings)
+    file_rows = []
     for cell in (cell for row in body for cell in row):
         if cell.column not in column_of:
-            notes.append(f"Left out {cell.text[:40]!r} in {cell.place}, which is beside the grid.")
+            findings.append(found.BesideGrid(cell))
             continue
         row, column = row_of[cell.row], column_of[cell.column]
         parts = {"row": Cell(str(row), *cell[1:3]), "column": Cell(str(column), *cell[1:3]), "entry": cell}
         if numbered := re.fullmatch(r"(\d+)\n(.+)", cell.text):  # as on a plan's map
             parts |= {"plot": cell._replace(text=numbered[1]), "entry": cell._replace(text=numbered[2])}
-        lines.append(Line(sheet, cell.row, parts))
-        check_cells(lines[-1])
-    return Table(lines, {"plot": "plot"} if "plot" in lines[0].parts else {}, [], is_grid=True)
+        file_rows.append(FileRow(sheet, cell.row, parts))
+        check_cells(file_rows[-1])
+    return PlotTable(file_rows, {"plot": "plot"} if "plot" in file_rows[0].parts else {}, [], is_grid=True)
 
 
 def _without_captions(rows: list[Row], width: int) -> list[Row]:
     """A title or a key is short, or stands apart from the grid and is narrower."""
-    wide = [index for index, row in enumerate(rows) if 2 * len({cell.text for cell in row}) > min(width, 3)]
+    wide = [index for index, row in enumerate(rows) if is_most(len({cell.text for cell in row}), min(width, _NARROW))]
     body = rows[wide[0] : wide[-1] + 1] if wide else []
     gaps = after_blank_rows(body)
     parts = [body[start:end] for start, end in pairwise([0, *gaps, len(body)])]
@@ -69,27 +73,25 @@ def _without_labels(rows: list[Row]) -> tuple[list[Row], dict[Cell, int], dict[C
     for edge in (0, -1):
         cells = rows[edge]
         is_cornered = len(cells[0].text) > 1 and heading_key(cells[0].text) in _AXIS_WORDS
-        if found := _labels(cells, counts, cells[0].column > left) or _labels(cells[1:], counts, is_cornered):
-            column_labels, rows = found, [row for row in rows if row is not cells]
+        if labels := _labels(cells, counts, cells[0].column > left) or _labels(cells[1:], counts, is_cornered):
+            column_labels, rows = labels, [row for row in rows if row is not cells]
     for edge in (0, -1):
         cells = [row[edge] for row in rows]
         columns = {cell.column for cell in cells}
         is_outside = bool(column_labels) and columns.isdisjoint(cell.column for cell in column_labels)
-        if len(columns) == 1 and (found := _labels(cells, counts, is_outside)):
-            row_labels, rows = found, [rest for row in rows if (rest := [cell for cell in row if cell not in found])]
+        if len(columns) == 1 and (labels := _labels(cells, counts, is_outside)):
+            row_labels = labels
+            rows = [rest for row in rows if (rest := [cell for cell in row if cell not in labels])]
     return rows, row_labels, column_labels
 
 
-def _counted_columns(body: list[Row], notes: list[str]) -> dict[int, int]:
+def _counted_columns(body: list[Row], findings: list[Finding]) -> dict[int, int]:
     columns = defaultdict(list)
     for cell in (cell for row in body for cell in row):
         columns[cell.column].append(cell)
     for cells in (columns[min(columns)], columns[max(columns)]):
-        if 2 * len(cells) <= len(body):
-            notes.append(
-                f"Column {cells[0].column} is mostly empty, and was read as plots: {quoted(cells, 3)}. "
-                "Delete it if it holds remarks."
-            )
+        if not is_most(len(cells), len(body)):
+            findings.append(found.SparseGridColumn(cells))
     return {column: number for number, column in enumerate(sorted(columns), 1)}
 
 
@@ -107,9 +109,9 @@ def _labels(cells: Sequence[Cell], counts: Counter[str], is_margin: bool = False
 
 def _axis_number(cell: Cell) -> int | None:
     """Of a label such as 3, Row 3 or C."""
-    found = re.fullmatch(r"(\D*)(\d{1,4})", heading_key(cell.text))
-    if found and found[1] in _AXIS_WORDS:
-        return int(found[2])
+    match = re.fullmatch(r"(\D*)(\d{1,4})", heading_key(cell.text))
+    if match and match[1] in _AXIS_WORDS:
+        return int(match[2])
     return ord(cell.text) - ord("A") + 1 if re.fullmatch("[A-Z]", cell.text) else None
 
 
@@ -120,20 +122,20 @@ def _is_field(rows: list[Row], has_controls: bool) -> bool:
     for cell, name in names.items():
         columns[cell.column].append(name)
     single = [cell for cell, name in names.items() if counts[name] == 1]
-    if len(rows) < 2 or len(columns) < 2 or len(single) < max(3, len(names) / 6):
+    if len(rows) < 2 or len(columns) < 2 or len(single) < max(_FEWEST_LINES, _LEAST_SHARE_OF_LINES * len(names)):
         return False
-    if 2 * len({cell.row for cell in single}) <= len(rows) or 2 * len({c.column for c in single}) <= len(columns):
+    if not is_most(len({cell.row for cell in single}), len(rows)):
+        return False
+    if not is_most(len({cell.column for cell in single}), len(columns)):
         return False
     # A table whose headings we do not know has whole columns of numbers, under words or beside them.
-    is_numeric = [all(re.fullmatch(r"[\d.,-]+|NA", name) for name in column[1:]) for column in columns.values()]
+    is_numeric = [all(_NUMBER.fullmatch(name) for name in column[1:]) for column in columns.values()]
     is_headed = not any(cell.text.isdecimal() for cell in rows[0])
     if sum(is_numeric) > 1 and (is_headed or not all(is_numeric)):
         return False
-    if 2 * sum(bool(re.search(r"\d[ ,;]+\d.*\d[ ,;]+\d|^[\[{(]|^-?\d+[.,]\d+$", name)) for name in counts) > len(
-        counts
-    ):
-        return False  # lists of treatments, or measurements
+    if is_most(len([name for name in counts if _LIST_OR_MEASUREMENT.search(name)]), len(counts)):
+        return False
     spread = defaultdict(set)
     for cell, name in names.items():
-        spread[name].add(cell.column if len(columns) < 4 else cell)
+        spread[name].add(cell.column if len(columns) <= _NARROW else cell)
     return has_controls or any(len(places) > 1 for places in spread.values())

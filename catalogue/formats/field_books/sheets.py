@@ -6,12 +6,18 @@ from dataclasses import replace
 from catalogue.errors import InvalidFile
 from catalogue.formats.field_books import own_files
 from catalogue.formats.field_books.book_options import BookOptions
-from catalogue.formats.field_books.columns import find_header
+from catalogue.formats.field_books.findings import tables as found
 from catalogue.formats.field_books.grids import read_grid
-from catalogue.formats.field_books.vocabulary import KNOWN_HEADINGS
-from catalogue.formats.tables.cells import Sheet, heading_key, named_sheet, quoted
+from catalogue.formats.field_books.header import find_header
+from catalogue.formats.findings import refusal
+from catalogue.formats.tables.cells import Sheet, heading_key, named_sheet
 from catalogue.formats.tables.delimited import split_text
+from catalogue.formats.tables.findings import HiddenColumns
 from catalogue.formats.tables.reading import Document
+from catalogue.formats.vocabulary import KNOWN_HEADINGS
+
+#: This much of a text shows whether it has a delimiter, and whether it has words.
+_SAMPLE_ROWS, _SAMPLE_CHARACTERS = 50, 2000
 
 
 def sheets_of(document: Document, options: BookOptions) -> tuple[list[Sheet], dict[str, str]]:
@@ -28,7 +34,7 @@ def sheets_of(document: Document, options: BookOptions) -> tuple[list[Sheet], di
         sheets = [s for s in sheets if not own_files.read_summary(s) and not own_files.is_map(s)] or sheets
     else:
         sheets = [named_sheet(sheets, options.sheet, document.hidden_sheets)]
-    if not options.include_hidden and any(map(_on_hidden_columns, (note for s in sheets for note in s.notes))):
+    if any(isinstance(finding, HiddenColumns) for sheet in sheets for finding in sheet.findings):
         whole = {sheet.name: sheet for sheet in document.sheets(include_hidden=True)}
         sheets = [_with_needed_columns(sheet, whole[sheet.name], options) for sheet in sheets]
     return sheets, about
@@ -36,10 +42,10 @@ def sheets_of(document: Document, options: BookOptions) -> tuple[list[Sheet], di
 
 def _split_at_spaces(sheet: Sheet, text: str, options: BookOptions) -> Sheet:
     """As R writes and prints a table, if that gives it a field book's header or makes it a grid."""
-    if any(len(row) > 1 for row in sheet.rows[:50]) or not re.search("[A-Za-z]", text[:2000]):
+    if any(len(row) > 1 for row in sheet.rows[:_SAMPLE_ROWS]) or not re.search("[A-Za-z]", text[:_SAMPLE_CHARACTERS]):
         return sheet
     trimmed = "\n".join(line.strip() for line in text.split("\n"))
-    tabbed = re.sub(r'("[^"\n]*")| +', lambda found: found[1] or "\t", trimmed)
+    tabbed = re.sub(r'("[^"\n]*")| +', lambda match: match[1] or "\t", trimmed)
     try:
         rows = split_text(tabbed, "\t")
     except InvalidFile:
@@ -50,15 +56,8 @@ def _split_at_spaces(sheet: Sheet, text: str, options: BookOptions) -> Sheet:
         return replace(sheet, rows=rows) if is_even and read_grid(rows, None, bool(options.controls), []) else sheet
     for row in header.body:
         if row[-1].column != header.cells[-1].column:
-            raise InvalidFile(
-                f"Spaces part the columns, but row {row[0].row} does not fit the header: {quoted(row)}. "
-                "Put names that hold a space in quotes, or save the table as CSV."
-            )
+            raise refusal(found.UnevenSpacedRow(row))
     return replace(sheet, rows=rows)
-
-
-def _on_hidden_columns(note: str) -> bool:
-    return "hidden column" in note
 
 
 def _with_needed_columns(seen: Sheet, whole: Sheet, options: BookOptions) -> Sheet:
@@ -72,10 +71,10 @@ def _with_needed_columns(seen: Sheet, whole: Sheet, options: BookOptions) -> She
     if not needed:
         return seen
     kept = shown | {cell.column for cell in needed}
-    notes = [note for note in seen.notes if not _on_hidden_columns(note)]
-    notes.append(f"Read the hidden columns of sheet {seen.name!r} that describe the plots: {quoted(needed)}.")
+    findings = [finding for finding in seen.findings if not isinstance(finding, HiddenColumns)]
+    findings.append(found.HiddenColumnsRead(seen.name, needed))
     tops = {cell.column: cell for row in (*reversed(whole.rows), full.cells) for cell in row if cell.column not in kept}
     if tops:
-        notes.append(f"Left out its other hidden columns: {quoted(tops.values())}. --include-hidden includes them.")
+        findings.append(found.OtherHiddenColumns(list(tops.values())))
     rows = ([cell for cell in row if cell.column in kept] for row in whole.rows)
-    return Sheet(seen.name, [row for row in rows if row], tuple(notes))
+    return Sheet(seen.name, [row for row in rows if row], findings=tuple(findings))

@@ -6,14 +6,18 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
-from catalogue.errors import InvalidFile
-from catalogue.formats.field_books import vocabulary
-from catalogue.formats.field_books.vocabulary import HEADINGS, is_missing
-from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Cell, Row, heading_key, over_its_columns, quoted
-from catalogue.formats.vocabulary import is_phrase_for_names, role_of, without_aside
+from catalogue.formats import vocabulary
+from catalogue.formats.field_books.findings import tables as found
+from catalogue.formats.field_books.plot_table import AXES, LAYOUT
+from catalogue.formats.findings import Finding, refusal
+from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Cell, Row, heading_key, over_its_columns
+from catalogue.formats.vocabulary import HEADINGS, is_missing, is_phrase_for_names, role_of, without_aside
 from catalogue.trials.trial import BOOK_COLUMNS
 
-LAYOUT = ("row", "column", "entry")
+#: This many cells of a `location` column are enough to show whether it holds GPS positions.
+_SAMPLE = 20
+#: A column of entries has at least this share of the different values that its richest rival has.
+_LEAST_VARIETY = 1 / 3
 _GPS = re.compile(r"-?\d+\.\d+ ?[;,] ?-?\d+\.\d+.*")
 
 
@@ -29,7 +33,7 @@ class Header:
     body: list[Row]
     #: The heading of each part of a plot that the book has.
     parts: dict[str, Cell]
-    notes: list[str]
+    findings: list[Finding]
 
     @property
     def missing(self) -> list[str]:
@@ -62,10 +66,6 @@ class Header:
     def values(self, heading: Cell) -> list[str]:
         return [text for text in self._columns[heading.column] if text != heading.text and not is_missing(text)]
 
-    def advice(self) -> str:
-        flags = ", ".join(f"--{part}-column" for part in self.missing)
-        return f"give the heading with {flags}. Row {self.cells[0].row} has {quoted(self.cells)}."
-
 
 def find_header(rows: list[Row], given: dict[str, str]) -> Header | None:
     """The first row that heads a row, a column and an entry, or else the one that comes nearest."""
@@ -91,10 +91,7 @@ def find_header(rows: list[Row], given: dict[str, str]) -> Header | None:
 def check_given(header: Header, given: dict[str, str]) -> None:
     for part, heading in given.items():
         if part not in header.parts:
-            raise InvalidFile(
-                f"No column is headed {heading!r}, as --{part}-column says. "
-                f"Row {header.cells[0].row} has {quoted(header.cells)}."
-            )
+            raise refusal(found.GivenHeadingAbsent(part, heading, header.cells))
 
 
 def _heads_designs(keys: Collection[str]) -> bool:
@@ -105,7 +102,7 @@ def _heads_designs(keys: Collection[str]) -> bool:
 def _states_sizes(header: Header) -> bool:
     """As the title `Rows, 12, Columns, 20` does."""
     numbers = {cell.column for cell in header.cells if cell.text.isdecimal()}
-    return all(part in header.parts and header.parts[part].column + 1 in numbers for part in ("row", "column"))
+    return all(part in header.parts and header.parts[part].column + 1 in numbers for part in AXES)
 
 
 def _assign(header: Header, given: dict[str, str]) -> None:
@@ -126,12 +123,12 @@ def _assign(header: Header, given: dict[str, str]) -> None:
         if header.is_ours:  # its other columns are the user's, whatever they are called
             take(part, next((cell for cell in free if cell.text == part), None))
             continue
-        found = sorted((c for c in free if key_of(c.text) in keys), key=lambda cell: keys.index(key_of(cell.text)))
+        known = sorted((c for c in free if key_of(c.text) in keys), key=lambda cell: keys.index(key_of(cell.text)))
         if part == "entry":
             phrases = [cell for cell in free if is_phrase_for_names(cell.text, or_numbers=True)]
-            take(part, _names(header, found or phrases))
+            take(part, _names(header, known or phrases))
         else:
-            fitting = (cell for cell in found if _can_hold(header, part, cell))
+            fitting = (cell for cell in known if _can_hold(header, part, cell))
             take(part, next(fitting, None))
 
 
@@ -142,7 +139,7 @@ def _can_hold(header: Header, part: str, heading: Cell) -> bool:
     if part in LAYOUT:  # Breedbase heads the positions even where a trial has none
         return not header.body or any(cell.column == heading.column for row in header.body for cell in row)
     if part == "site":
-        return not any(_GPS.fullmatch(text) for text in header.values(heading)[:20])
+        return not any(_GPS.fullmatch(text) for text in header.values(heading)[:_SAMPLE])
     if key in vocabulary.VAGUE_ROLE_HEADINGS:
         return any(role_of(text) == "control" for text in set(header.values(heading)) if not text.isdecimal())
     return True
@@ -156,7 +153,7 @@ def _names(header: Header, headings: list[Cell]) -> Cell | None:
     kinds = {cell: len(set(texts)) for cell, texts in values.items()}
     # Names say more than entry numbers, and show which plots are fillers. But a few words are no names.
     named = [cell for cell in headings if kinds[cell] > 1 and not all(text.isdecimal() for text in values[cell])]
-    likely = [cell for cell in headings if 3 * kinds[cell] >= max(kinds.values())]
+    likely = [cell for cell in headings if kinds[cell] >= _LEAST_VARIETY * max(kinds.values())]
     proper = [cell for cell in named if key_of(cell.text) not in vocabulary.TREATMENT_HEADINGS]
     # Entries have some names in one plot and some in several. Plots' own labels do not, nor do treatments.
     if augmented := [c for c in likely if kinds[c] < len(values[c]) and 1 in Counter(values[c]).values()]:
@@ -166,8 +163,5 @@ def _names(header: Header, headings: list[Cell]) -> Cell | None:
     chosen = next((cell for cell in (*proper, *named) if cell in likely), likely[0])
     for rival in headings:
         if rival != chosen and kinds[rival] not in (0, kinds[chosen]):
-            header.notes.append(
-                f"The entries were read from {chosen.text!r}, which has {kinds[chosen]:,} different values, and not "
-                f"from {rival.text!r}, which has {kinds[rival]:,}. --entry-column chooses."
-            )
+            header.findings.append(found.RivalEntryColumn(chosen, kinds[chosen], rival, kinds[rival]))
     return chosen

@@ -3,12 +3,13 @@
 import re
 from typing import NamedTuple
 
-from catalogue.errors import InvalidFile
-from catalogue.formats.field_books.columns import key_of
-from catalogue.formats.field_books.lines import Draft, Table, free_heading
-from catalogue.formats.field_books.vocabulary import OBSERVATION_HEADINGS
+from catalogue.formats.field_books.findings import values as found
+from catalogue.formats.field_books.header import key_of
+from catalogue.formats.field_books.plot_table import DraftPlot, PlotTable, free_heading
+from catalogue.formats.findings import Finding, refusal
 from catalogue.formats.safe_text import without_guard
 from catalogue.formats.tables.cells import Cell
+from catalogue.formats.vocabulary import OBSERVATION_HEADINGS
 
 # Breedbase can put the time of an observation after its value.
 _STAMPED = re.compile(r"(.*),\d{4}-\d\d-\d\d[ T_]\d\d:\d\d.*")
@@ -20,36 +21,35 @@ class Measurement(NamedTuple):
     cell: Cell
 
 
-def measurements_of(table: Table, plots: list[Draft], notes: list[str]) -> dict[str, list[Measurement]]:
+def measurements_of(table: PlotTable, plots: list[DraftPlot], findings: list[Finding]) -> dict[str, list[Measurement]]:
     trait, value = table.observation or ("", "")
-    found: dict[str, list[Measurement]] = {name: [] for name in table.others if name not in (trait, value)}
+    columns: dict[str, list[Measurement]] = {name: [] for name in table.others if name not in (trait, value)}
     traits: dict[str, str] = {}
     for index, plot in enumerate(plots):
-        for line in plot.lines:
-            for heading, cell in line.others.items():
+        for file_row in plot.file_rows:
+            for heading, cell in file_row.others.items():
                 if heading == trait:
                     continue
                 if heading == value:
-                    if trait not in line.others:
-                        raise InvalidFile(f"The value in {line.place()} has no trait. Fill it in.")
-                    name = line.others[trait].text
+                    if trait not in file_row.others:
+                        raise refusal(found.ValueWithoutTrait(file_row.place()))
+                    name = file_row.others[trait].text
                     if name not in traits:
-                        traits[name] = free_heading(name, list(found))
+                        traits[name] = free_heading(name, list(columns))
                     heading = traits[name]
                 if cell.text.startswith("'"):
                     cell = cell._replace(text=without_guard(cell.text))
                 if "|" in heading and (stamped := _STAMPED.fullmatch(cell.text)):
                     cell = cell._replace(text=stamped[1])
-                    notes.append(f"The times after the values of {heading!r} were left out.")
-                found.setdefault(heading, []).append(Measurement(index, cell))
-    for heading, measurements in found.items():
+                    findings.append(found.TimesLeftOut(heading))
+                columns.setdefault(heading, []).append(Measurement(index, cell))
+    for heading, measurements in columns.items():
         if faulty := [cell for _, cell in measurements if cell.fault]:
-            more = f" So do {len(faulty) - 1:,} more of its cells." * (len(faulty) > 1)
-            notes.append(f"Under {heading!r}, {faulty[0].place} holds {faulty[0].fault}{more}")
-    return found
+            findings.append(found.FaultyValues(heading, faulty))
+    return columns
 
 
-def of_observations(table: Table) -> list[str]:
+def of_observations(table: PlotTable) -> list[str]:
     """The columns that tell of one observation and not of its plot, such as its time."""
     if not table.observation:
         return []

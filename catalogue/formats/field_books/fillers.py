@@ -1,0 +1,74 @@
+"""Which plots are fillers or empty, where the book does not mark them so."""
+
+from collections import Counter
+
+from catalogue.formats.field_books.findings import roles as found
+from catalogue.formats.field_books.plot_table import DraftPlot, entries_at, is_most
+from catalogue.formats.findings import Finding
+from catalogue.formats.tables.cells import heading_key
+from catalogue.formats.vocabulary import FILLER_WORDS, PLAIN_FILLERS, is_missing
+
+#: A name that is marked as a control in this many plots is one, whatever it looks like.
+_SURELY_A_CONTROL = 2
+
+
+def find_fillers(
+    plots: list[DraftPlot], controls: set[str], filler: str | None, is_ours: bool, findings: list[Finding]
+) -> None:
+    """Give those plots the role filler. `controls` and `filler` are the names that the user gave."""
+    marked = Counter(plot.entry for plot in plots if plot.role == "filler")
+    plots_of = Counter((plot.site, plot.entry) for plot in plots)
+    controls = controls | {name for name in _sure_controls(plots, is_ours) if not marked[name]}
+    are_numbers = is_most(sum(plot.entry.isdecimal() for plot in plots), len(plots))
+    repeated = {entry for (_, entry), count in plots_of.items() if count > 1}
+    # A plan gives all its fillers one name, so typing that name over a line's makes a filler.
+    usual = next((name for name, count in marked.most_common(1) if is_ours and count > 1), None)
+    empty, oddly_named, by_name, by_role = [], [], [], []
+    for plot in plots:
+        name = plot.entry
+        if plot.role == "filler":
+            if is_ours and name and name not in (usual, filler) and not _is_filler_name(name, True, is_ours):
+                by_role.append(plot)
+        elif name == filler:
+            plot.role = "filler"
+        elif name in controls:
+            continue
+        elif is_missing(name) or (name == "0" and name in repeated and not are_numbers):
+            if name and name not in repeated and (plot.role or any(map(str.isalpha, name))):
+                oddly_named.append(plot)
+            else:
+                empty.append(plot)
+        elif name == usual or _is_filler_name(name, name in repeated, is_ours):
+            by_name.append(plot)
+    if empty:
+        findings.append(found.EmptyPlots(entries_at(empty)))
+    if doubtful := [plot for plot in by_name if plot.role or plot.entry.casefold() != "filler"]:
+        findings.append(found.FillersByName(entries_at(doubtful)))
+    if oddly_named and not is_ours:
+        findings.append(found.LinesNamedLikeNoValue(entries_at(oddly_named)))
+    if by_role:
+        findings.append(found.FillersByRole(entries_at(by_role)))
+    for plot in empty:
+        plot.entry = ""
+    for plot in (*empty, *by_name):
+        plot.role = "filler"
+
+
+def _sure_controls(plots: list[DraftPlot], is_ours: bool) -> set[str]:
+    """Marked in several plots. A word such as `None` needs as many as another control, or it stands for lost plots."""
+    counts = Counter(p.entry for p in plots if p.role == "control" and p.entry.casefold() not in ("", "filler"))
+    of_others = min((count for name, count in counts.items() if not is_missing(name)), default=0)
+    sure = set()
+    for name, count in counts.items():
+        may_be_lost_plots = is_missing(name) and not is_ours and count < of_others
+        if count >= _SURELY_A_CONTROL and not may_be_lost_plots:
+            sure.add(name)
+    return sure
+
+
+def _is_filler_name(name: str, is_repeated: bool, is_ours: bool) -> bool:
+    """A variety may be named Guard, and a plan's line Fill."""
+    word = heading_key(name).rstrip("0123456789")
+    if is_repeated:
+        return word in FILLER_WORDS
+    return name.casefold() == "filler" if is_ours else word in (*PLAIN_FILLERS, "empty", "blank")

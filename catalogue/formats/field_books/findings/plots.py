@@ -1,0 +1,236 @@
+"""Findings about the plots' positions, numbers and ids, and about joining them to a plan."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from catalogue.formats.field_books.findings.places import Place, PlannedPlot, TextAt
+from catalogue.formats.findings import Finding
+from catalogue.formats.tables.cells import listing
+from catalogue.messages import counted
+
+# Positions
+
+
+@dataclass(frozen=True)
+class PlotWithoutPosition(Finding):
+    place: Place
+    missing: Sequence[str]
+
+    def message(self) -> str:
+        missing = " or ".join(self.missing)
+        return f"The plot in {self.place} has no {missing}. Fill it in, or delete that row of the file."
+
+
+@dataclass(frozen=True)
+class PositionIsNoNumber(Finding):
+    part: str
+    typed: TextAt
+
+    def message(self) -> str:
+        return f"The {self.part}s are numbers, but {self.typed.place} has {self.typed.text[:40]!r}. Correct it."
+
+
+@dataclass(frozen=True)
+class LabelsNumbered(Finding):
+    part: str
+    first: str
+    last: str
+    count: int
+
+    def message(self) -> str:
+        return f"The {self.part}s {self.first!r} to {self.last!r} were numbered 1 to {self.count}."
+
+
+@dataclass(frozen=True)
+class TwoPlotsAtOnePosition(Finding):
+    row: str
+    column: str
+    first: TextAt
+    second: TextAt
+    #: Of a column that would tell their fields apart.
+    separating_heading: str | None
+
+    def message(self) -> str:
+        if self.separating_heading:
+            remedy = f"--site-column {self.separating_heading!r} would"
+        else:
+            remedy = "a `site` column, or --site-column, can"
+        return (
+            f"Two plots are at row {self.row}, column {self.column} of the field: {self.first} and {self.second}. "
+            f"If they are in different fields, {remedy} tell them apart."
+        )
+
+
+@dataclass(frozen=True)
+class RepeatedRows(Finding):
+    plots: int
+    first: Place
+    second: Place
+    #: Of a column that would tell their fields apart.
+    separating_heading: str | None
+
+    def message(self) -> str:
+        text = (
+            f"The file has several rows for {counted(self.plots, 'plot')}, such as {self.first} and {self.second}. "
+            "They were read as repeated measurements."
+        )
+        if self.separating_heading:
+            text += f" If {self.separating_heading!r} tells different fields apart, give it as --site-column."
+        return text
+
+
+# Numbers and ids
+
+
+@dataclass(frozen=True)
+class NumbersAndIdsMade(Finding):
+    numbers: int
+    ids: Sequence[str]
+
+    def message(self) -> str:
+        sentences = []
+        if self.numbers:
+            sentences.append(f"{counted(self.numbers, 'plot')} had no number, and got one row by row.")
+        if self.ids:
+            sentences.append(f"{counted(len(self.ids), 'plot')} had no id, and got one such as {self.ids[0]}.")
+        return " ".join(sentences)
+
+
+@dataclass(frozen=True)
+class PlotNumberNotWhole(Finding):
+    heading: str
+    number: TextAt
+
+    def message(self) -> str:
+        return (
+            f"{self.heading!r} is carried along, and not used as the plots' numbers: {self.number.place} has "
+            f"{self.number.text[:40]!r}, which is no whole number."
+        )
+
+
+@dataclass(frozen=True)
+class PlotNumberTwice(Finding):
+    heading: str
+    first: TextAt
+    second: TextAt
+
+    def message(self) -> str:
+        return (
+            f"{self.heading!r} is carried along, and not used as the plots' numbers: {self.first.place} and "
+            f"{self.second.place} both have {self.first.text}."
+        )
+
+
+@dataclass(frozen=True)
+class PlotIdTwice(Finding):
+    heading: str
+    first: TextAt
+    second: TextAt
+
+    def message(self) -> str:
+        return (
+            f"{self.heading!r} is carried along, and not used as the plots' ids: {self.first.place} and "
+            f"{self.second.place} both have {self.first.text!r}."
+        )
+
+
+@dataclass(frozen=True)
+class PlannedIdTwice(Finding):
+    first: TextAt
+    second: TextAt
+
+    def message(self) -> str:
+        return (
+            f"Each plot needs an id of its own, but {self.first.place} and {self.second.place} both have "
+            f"{self.first.text!r}. Correct one."
+        )
+
+
+# Joining to a plan
+
+_ASK_ABOUT_THE_PLAN = "Is it the plan that was planted? If a line was replaced, make the same edit in both files."
+
+
+@dataclass(frozen=True)
+class JoinedByPosition(Finding):
+    def message(self) -> str:
+        return "The file has none of the plan's plot ids, so its plots were found by their rows and columns."
+
+
+@dataclass(frozen=True)
+class JoinedByNumber(Finding):
+    def message(self) -> str:
+        return "The file has no plot ids, so its plots were found by their numbers."
+
+
+@dataclass(frozen=True)
+class PlannedPlotsAbsent(Finding):
+    ids: Sequence[str]
+
+    def message(self) -> str:
+        return f"The file lacks {counted(len(self.ids), 'plot')} of the plan: {listing(self.ids)}."
+
+
+@dataclass(frozen=True)
+class RolesDifferFromPlan(Finding):
+    places: Sequence[Place | PlannedPlot]
+
+    def message(self) -> str:
+        places = listing([str(place) for place in self.places], 3, "; ")
+        return f"The plan's roles were used, which differ from those in {places}."
+
+
+@dataclass(frozen=True)
+class SiteNotInPlan(Finding):
+    place: Place
+    planned: Sequence[str]
+
+    def message(self) -> str:
+        return (
+            f"The plot in {self.place} is at none of the plan's sites, {listing(self.planned)}, and has none of its "
+            "ids. Name its site in a `site` column."
+        )
+
+
+@dataclass(frozen=True)
+class IdNotInPlan(Finding):
+    plot_id: TextAt
+
+    def message(self) -> str:
+        return _not_in_plan(repr(self.plot_id.text), self.plot_id.place)
+
+
+@dataclass(frozen=True)
+class NumberNotInPlan(Finding):
+    number: TextAt
+
+    def message(self) -> str:
+        return _not_in_plan(f"numbered {self.number.text!r}", self.number.place)
+
+
+@dataclass(frozen=True)
+class PositionNotInPlan(Finding):
+    row: int
+    column: int
+    place: Place
+
+    def message(self) -> str:
+        return _not_in_plan(f"at row {self.row}, column {self.column}", self.place)
+
+
+def _not_in_plan(plot: str, place: Place | PlannedPlot) -> str:
+    return f"The plan has no plot {plot}, which the file has in {place}. {_ASK_ABOUT_THE_PLAN}"
+
+
+@dataclass(frozen=True)
+class ContradictsPlan(Finding):
+    part: str
+    typed: TextAt
+    plot_id: str
+    planned: str
+
+    def message(self) -> str:
+        return (
+            f"The file contradicts the plan: {self.typed.place} has the {self.part} {self.typed.text!r}, but the plan "
+            f"gives plot {self.plot_id} the {self.part} {self.planned!r}. {_ASK_ABOUT_THE_PLAN}"
+        )

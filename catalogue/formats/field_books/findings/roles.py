@@ -1,0 +1,198 @@
+"""Findings about controls, test lines and fillers, and about the entries' names."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from catalogue.formats.field_books.findings.places import Place, PlannedPlot, TextAt, some_of
+from catalogue.formats.findings import Finding
+from catalogue.formats.tables.cells import listing
+from catalogue.messages import counted
+
+# The column of marks
+
+
+@dataclass(frozen=True)
+class UnknownMark(Finding):
+    mark: TextAt
+
+    def message(self) -> str:
+        return (
+            f"The plot in {self.mark.place} has the role {self.mark.text[:40]!r}. "
+            "Use control, test or filler, or name the controls with --controls."
+        )
+
+
+@dataclass(frozen=True)
+class UnknownMarkSetAside(Finding):
+    heading: str
+    mark: TextAt
+
+    def message(self) -> str:
+        return (
+            f"{self.heading!r} is carried along, and not used to find the controls: {self.mark.place} has the role "
+            f"{self.mark.text[:40]!r}."
+        )
+
+
+@dataclass(frozen=True)
+class MarksMostLines(Finding):
+    heading: str
+
+    def message(self) -> str:
+        return (
+            f"{self.heading!r} is carried along, and not used to find the controls: it would make controls of most of "
+            "the entries that have one plot."
+        )
+
+
+# Controls
+
+
+@dataclass(frozen=True)
+class GivenEntryAbsent(Finding):
+    name: str
+    flag: str
+    nearest: str | None
+
+    def message(self) -> str:
+        advice = "Check the spelling, and --entry-column." if self.nearest is None else f"Was {self.nearest!r} meant?"
+        return f"{self.name!r}, given with {self.flag}, is not an entry of the field book. {advice}"
+
+
+@dataclass(frozen=True)
+class ControlIsFiller(Finding):
+    name: str
+
+    def message(self) -> str:
+        return f"{self.name!r} is given both as a control and as the filler."
+
+
+@dataclass(frozen=True)
+class ControlsInferred(Finding):
+    #: The number of plots of each control.
+    controls: Mapping[str, int]
+
+    def message(self) -> str:
+        named = listing([f"{entry!r} ({count} plots)" for entry, count in self.controls.items()], 8)
+        return (
+            f"Nothing marks the controls, so every entry with several plots was taken for one: {named}. "
+            "If some are test lines or fillers, give --controls and --filler. If they are no entries at all, give "
+            "--entry-column."
+        )
+
+
+@dataclass(frozen=True)
+class ControlMarkedAsTest(Finding):
+    plots: Sequence[TextAt]
+
+    def message(self) -> str:
+        return f"Read as a control, though not marked as one: {some_of(self.plots)}."
+
+
+@dataclass(frozen=True)
+class LineMarkedAsControl(Finding):
+    plots: Sequence[TextAt]
+
+    def message(self) -> str:
+        return f"Read as a test line, though marked as a control: {some_of(self.plots)}. --controls decides."
+
+
+@dataclass(frozen=True)
+class ControlWithOnePlot(Finding):
+    plots: Sequence[TextAt]
+
+    def message(self) -> str:
+        return (
+            f"A control has a single plot: {some_of(self.plots)}. If it is a test line, change its role or give "
+            "--controls."
+        )
+
+
+# Fillers
+
+
+@dataclass(frozen=True)
+class OnlyFillers(Finding):
+    site: str
+    place: Place | PlannedPlot
+
+    def message(self) -> str:
+        return f"Site {self.site} has only fillers, from {self.place} on. Check its entries."
+
+
+@dataclass(frozen=True)
+class EmptyPlots(Finding):
+    plots: Sequence[TextAt]
+
+    def message(self) -> str:
+        return f"Read {counted(len(self.plots), 'plot')} with no entry as empty: {some_of(self.plots)}."
+
+
+@dataclass(frozen=True)
+class FillersByName(Finding):
+    plots: Sequence[TextAt]
+
+    def message(self) -> str:
+        text = f"Read {counted(len(self.plots), 'plot')} as fillers, by their name: {some_of(self.plots)}."
+        if any(plot.text.casefold() != "filler" for plot in self.plots):
+            text += " If that is a control, give --controls."
+        return text
+
+
+@dataclass(frozen=True)
+class FillersByRole(Finding):
+    plots: Sequence[TextAt]
+
+    def message(self) -> str:
+        return f"Read {some_of(self.plots)} as a filler, as its role says. If it is a test line, change the role."
+
+
+@dataclass(frozen=True)
+class LinesNamedLikeNoValue(Finding):
+    plots: Sequence[TextAt]
+
+    def message(self) -> str:
+        return f"Read {some_of(self.plots)} as a line's name. If the plot is empty, give that name to --filler."
+
+
+# Names that are nearly alike
+
+
+@dataclass(frozen=True)
+class TwinNames(Finding):
+    names: Sequence[TextAt]
+
+    def message(self) -> str:
+        return f"{_differ_slightly(self.names)} They were read as different entries: spell them alike if they are one."
+
+
+@dataclass(frozen=True)
+class ControlSpeltTwoWays(Finding):
+    names: Sequence[TextAt]
+
+    def message(self) -> str:
+        return (
+            f"{_differ_slightly(self.names)} Spell them alike, or if they are different, name the controls with "
+            "--controls."
+        )
+
+
+def _differ_slightly(names: Sequence[TextAt]) -> str:
+    return f"These names differ only by case, spacing or spelling: {some_of(names)}."
+
+
+@dataclass(frozen=True)
+class MoreTwinNames(Finding):
+    sets: int
+
+    def message(self) -> str:
+        return f"So do {self.sets:,} more sets of names."
+
+
+@dataclass(frozen=True)
+class NearlyAControl(Finding):
+    control: str
+    lines: Sequence[TextAt]
+
+    def message(self) -> str:
+        return f"Read as a test line, though nearly the control {self.control!r}: {some_of(self.lines)}."

@@ -1,0 +1,120 @@
+"""What the steps of reading hand to each other: the file's rows, and then the plots that they describe."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from catalogue.formats.field_books.findings.places import Place, PlannedPlot, TextAt
+from catalogue.formats.safe_text import without_guard
+from catalogue.formats.tables.cells import Cell
+from catalogue.trials.entries import loosely
+from catalogue.trials.trial import BOOK_COLUMNS
+
+#: The parts of a plot that say where it is.
+AXES = ("row", "column")
+#: The parts that make a table a field book.
+LAYOUT = (*AXES, "entry")
+
+
+@dataclass(slots=True)
+class FileRow:
+    """A row of the file that describes one plot."""
+
+    #: The sheet, where the book has several.
+    sheet: str | None
+    number: int
+    #: Its filled cells under what they hold: row, column, entry, role, site, plot_id and plot.
+    parts: dict[str, Cell]
+    #: Its other filled cells, under their headings.
+    others: dict[str, Cell] = field(default_factory=dict)
+    #: The last label that stood alone in a row above it.
+    section: str = ""
+
+    def text(self, part: str) -> str:
+        cell = self.parts.get(part)
+        return without_guard(cell.text) if cell else ""
+
+    def other_text(self, heading: str) -> str:
+        cell = self.others.get(heading)
+        return cell.text if cell else ""
+
+    def place(self, part: str | None = None) -> Place:
+        cell = self.parts.get(part or "")
+        return Place(self.sheet, self.number, cell.column if cell else None)
+
+    def text_at(self, part: str) -> TextAt:
+        return TextAt(self.text(part), self.place(part))
+
+    @property
+    def position(self) -> tuple[int | str, ...]:
+        """Its row and column in the field, the same however they are spelt."""
+        texts = (self.text(axis) for axis in AXES)
+        return tuple(loosely(text) if (number := whole_number(text)) is None else number for text in texts)
+
+
+@dataclass
+class PlotTable:
+    """The rows that describe plots, from one sheet or several."""
+
+    rows: list[FileRow]
+    #: The heading that each part was read from.
+    headings: dict[str, str]
+    #: The headings of the other columns.
+    others: list[str]
+    #: Those of the other columns that are no traits, however numeric they are.
+    bookkeeping: set[str] = field(default_factory=set)
+    #: The headings of the trait and its value, where a row is one observation.
+    observation: tuple[str, str] | None = None
+    #: Whether it has the columns that `plan` writes.
+    is_ours: bool = False
+    is_grid: bool = False
+
+    def carry(self, part: str) -> None:
+        """Treat a column as any other, because it does not hold what its heading suggests."""
+        heading = free_heading(self.headings.pop(part), self.others)
+        self.others.append(heading)
+        self.bookkeeping.add(heading)
+        for row in self.rows:
+            if part in row.parts:
+                row.others[heading] = row.parts.pop(part)
+
+
+@dataclass(slots=True)
+class DraftPlot:
+    """A plot while it is being read, with every row of the file that describes it."""
+
+    file_rows: list[FileRow]
+    site: str
+    row: int
+    column: int
+    entry: str
+    role: str = ""
+    plot: int = 0
+    plot_id: str = ""
+
+    def place(self, part: str = "entry") -> Place | PlannedPlot:
+        return self.file_rows[0].place(part) if self.file_rows else PlannedPlot(self.plot_id)
+
+
+def entries_at(plots: Iterable[DraftPlot]) -> list[TextAt]:
+    return [TextAt(plot.entry, plot.place()) for plot in plots]
+
+
+def whole_number(text: str) -> int | None:
+    """7, 07, 7.0 and 7,00 are one number."""
+    number = re.fullmatch(r"([+-]?\d{1,18})(?:[.,]0*)?", text)
+    return int(number[1]) if number else None
+
+
+def is_most(count: int, total: int) -> bool:
+    return count > total / 2
+
+
+def free_heading(heading: str, taken: Sequence[str]) -> str:
+    """The heading, with a number after it if a column of the trial has it already."""
+    used = {name.casefold() for name in (*BOOK_COLUMNS, *taken)}
+    name, number = heading, 1
+    while name.casefold() in used:
+        number += 1
+        name = f"{heading}_{number}"
+    return name

@@ -1,0 +1,89 @@
+"""Finding the sheets that hold plots, as tables or as grids of names, and making one table of them."""
+
+from dataclasses import replace
+
+from catalogue.errors import InvalidFile
+from catalogue.formats.field_books.book_options import BookOptions
+from catalogue.formats.field_books.findings import tables as found
+from catalogue.formats.field_books.grids import read_grid
+from catalogue.formats.field_books.header import Header, check_given, find_header
+from catalogue.formats.field_books.plot_rows import read_table
+from catalogue.formats.field_books.plot_table import AXES, LAYOUT, PlotTable
+from catalogue.formats.findings import Finding, refusal
+from catalogue.formats.tables.cells import Sheet
+from catalogue.formats.tables.findings import Hidden
+
+#: The widest of this many rows is shown where no header is found.
+_TOP_ROWS = 5
+
+
+class NoFieldBook(InvalidFile):
+    """Nothing in the file suggests a field book, so it may be a file of another kind."""
+
+    def __init__(self, message: str, has_headings: bool = False) -> None:
+        super().__init__(message)
+        #: Whether it starts with a row of words, which may be headings that we do not know.
+        self.has_headings = has_headings
+
+
+def find_plot_table(sheets: list[Sheet], options: BookOptions, has_plan: bool, findings: list[Finding]) -> PlotTable:
+    given = options.headings
+    headers = [(sheet, header) for sheet in sheets if (header := find_header(sheet.rows, given))]
+    books = [(sheet, header) for sheet, header in headers if _is_enough(header, has_plan)]
+    books = [(sheet, header) for sheet, header in books if given.keys() <= header.parts.keys()] or books
+    read: list[tuple[Sheet, PlotTable]] = []
+    for sheet, header in books:
+        check_given(header, given)
+        name = sheet.name if len(books) > 1 else None
+        read.append((sheet, read_table(header, name, sheet.name is None, findings)))
+    if not books:
+        for sheet, header in headers:
+            _refuse_near_miss(sheet, header, given)
+        for sheet in sheets:
+            name = sheet.name if len(sheets) > 1 else None
+            if grid := read_grid(sheet.rows, name, bool(options.controls), findings):
+                read.append((sheet, grid))
+    if not read:
+        raise _no_field_book(sheets)
+    findings[:0] = [finding for sheet, _ in read for finding in sheet.findings]
+    if unread := [sheet.name for sheet in sheets if all(sheet is not used for used, _ in read)]:
+        findings.append(found.SheetsWithoutPlots(unread))
+    return _merged([table for _, table in read])
+
+
+def _is_enough(header: Header, has_plan: bool) -> bool:
+    if has_plan:
+        return "plot_id" in header.parts or "plot" in header.parts or set(AXES) <= header.parts.keys()
+    return not header.missing
+
+
+def _refuse_near_miss(sheet: Sheet, header: Header, given: dict[str, str]) -> None:
+    check_given(header, given)
+    hidden = [finding for finding in sheet.findings if isinstance(finding, Hidden | found.OtherHiddenColumns)]
+    may_be_a_design = "block" in header.keys and "entry" in header.parts
+    if "plot_id" in header.parts and len(header.missing) > 1:
+        raise refusal(found.OnlyPlotIds(header.missing, header.cells), *hidden)
+    if given or (len(header.missing) == 1 and not may_be_a_design):
+        raise refusal(found.MissingHeadings(header.missing, header.cells), *hidden)
+
+
+def _no_field_book(sheets: list[Sheet]) -> NoFieldBook:
+    if not sheets:
+        return NoFieldBook(found.NoTable().message())
+    top = max(sheets[0].rows[:_TOP_ROWS], key=len)
+    words = sum(cell.text[-1].isalpha() and len(cell.text) > 1 for cell in top)
+    return NoFieldBook(found.NoKnownHeadings(top).message(), has_headings=words >= len(LAYOUT))
+
+
+def _merged(tables: list[PlotTable]) -> PlotTable:
+    if not any(table.rows for table in tables):
+        raise refusal(found.NoPlots())
+    if len({table.observation for table in tables}) > 1:
+        raise refusal(found.SheetsOfTwoForms())
+    return replace(
+        tables[0],
+        rows=[row for table in tables for row in table.rows],
+        headings={part: name for table in reversed(tables) for part, name in table.headings.items()},
+        others=list(dict.fromkeys(name for table in tables for name in table.others)),
+        bookkeeping={name for table in tables for name in table.bookkeeping},
+    )

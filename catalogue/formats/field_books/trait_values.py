@@ -1,0 +1,129 @@
+"""A trait's values as people type them: decimal points or commas, marks for thousands, and words for a missing value."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from statistics import median
+
+from catalogue.formats.field_books.findings import values as found
+from catalogue.formats.findings import Finding, refusal
+from catalogue.formats.tables.cells import Cell
+
+MARKS = {"point": ".", "comma": ","}
+_MISSING = frozenset(("", "na", "n/a", "nan", "<na>", "null", ".", "-", "–", "—", "*"))
+_PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?", re.ASCII)
+_TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_SIGNS = str.maketrans("−－＋．，％٫", "--+.,%.")  # noqa: RUF001
+#: Some programs write these for no value. They can also be values, so they only get a note.
+_CODES = (-9, -99, -999, -9999)
+#: No number is typed with more characters.
+_LONGEST = 100
+#: Beside values this large, 1,234 is more likely to be a thousand than one and a bit.
+_HUNDREDS = 100
+#: Past these, a variance would not fit in a float.
+_SMALLEST, _LARGEST = 1e-100, 1e100
+
+
+def is_missing(cell: Cell) -> bool:
+    return cell.text.casefold() in _MISSING
+
+
+def is_number(cell: Cell) -> bool:
+    return not cell.is_date and (cell.number is not None or _spelt(cell) is not None)
+
+
+def decimal_marks(cells: Sequence[Cell]) -> set[str]:
+    """The decimal marks of the typed numbers that can be read only one way."""
+    spelt = (_spelt(cell) or "" for cell in cells if cell.number is None and not _is_doubtful(cell))
+    return {mark for text in spelt for mark in ".," if mark in text}
+
+
+def read_numbers(
+    name: str, cells: Sequence[Cell], decimal: str, marks_elsewhere: set[str], findings: list[Finding]
+) -> list[float]:
+    """The cells of one trait, none of them missing. `decimal` settles the numbers that could be read two ways."""
+    values = [_value(name, cell) for cell in cells]
+    _check_percentages(name, cells, values, findings)
+    certain = [abs(value) for cell, value in zip(cells, values, strict=True) if not _is_doubtful(cell)]
+    for mark in ".,":
+        doubtful = [n for n, cell in enumerate(cells) if _is_doubtful(cell) and mark in cell.text]
+        if not doubtful:
+            continue
+        first = cells[doubtful[0]]
+        if decimal in MARKS:
+            is_decimal: bool | None = MARKS[decimal] == mark
+        else:
+            is_decimal = _is_decimal(mark, decimal_marks(cells), marks_elsewhere, certain)
+        if is_decimal is None:
+            raise refusal(found.AmbiguousMark(name, first))
+        if not is_decimal:
+            for n in doubtful:
+                values[n] = float(_tidy(cells[n]).replace(mark, ""))
+        is_unconfirmed_comma = mark == "," and mark not in decimal_marks(cells) | marks_elsewhere
+        if decimal not in MARKS and (not is_decimal or is_unconfirmed_comma):
+            findings.append(found.MarkJudged(name, first, values[doubtful[0]]))
+    negative = {value for value in values if value < 0}
+    if len(negative) == 1 and (code := min(negative)) in _CODES:
+        findings.append(found.CodeReadAsValue(name, cells[values.index(code)], code, values.count(code)))
+    return values
+
+
+def _check_percentages(name: str, cells: Sequence[Cell], values: list[float], findings: list[Finding]) -> None:
+    """15% is 0.15, as in a workbook. Beside it, a bare 20 could be 20% or 2000%."""
+    if marked := next((cell for cell in cells if _is_percentage(cell)), None):
+        for cell, value in zip(cells, values, strict=True):
+            if value and not _is_percentage(cell):
+                raise refusal(found.MixedPercentages(name, cell, marked))
+        findings.append(found.PercentagesAsFractions(name, marked, _value(name, marked)))
+
+
+def _is_decimal(mark: str, marks: set[str], marks_elsewhere: set[str], certain: list[float]) -> bool | None:
+    """Whether the mark in a number such as 1,234 is for decimals. None if the file does not show it."""
+    beside_hundreds = bool(certain) and median(certain) >= _HUNDREDS
+    if mark in marks:
+        return True
+    if marks:
+        return not beside_hundreds
+    if marks_elsewhere and mark not in marks_elsewhere:
+        return False if beside_hundreds else None
+    return None if beside_hundreds and not marks_elsewhere else True
+
+
+def _tidy(cell: Cell) -> str:
+    """With plain spaces and signs, and with 0 to 9 for the digits of any script."""
+    if cell.text.isascii():
+        return cell.text
+    text = re.sub(r"\s", " ", cell.text).translate(_SIGNS)
+    return "".join(str(unicodedata.decimal(letter, letter)) for letter in text)
+
+
+def _is_percentage(cell: Cell) -> bool:
+    return cell.number is None and _tidy(cell).endswith("%")
+
+
+def _is_doubtful(cell: Cell) -> bool:
+    return cell.number is None and bool(_TWO_WAYS.fullmatch(_tidy(cell)))
+
+
+def _spelt(cell: Cell) -> str | None:
+    """The number without marks for thousands or per cent. A lone point or comma stays."""
+    text = _tidy(cell).removesuffix("%").rstrip()
+    if len(text) > _LONGEST:
+        return None
+    if _PLAIN.fullmatch(text):
+        return text
+    grouped = _GROUPED.fullmatch(text)
+    return grouped[1].replace(grouped[2], "") + (grouped[3] or "") if grouped else None
+
+
+def _value(name: str, cell: Cell) -> float:
+    cell.checked()
+    if cell.is_date:
+        raise refusal(found.DateForNumber(name, cell))
+    if not is_number(cell):
+        raise refusal(found.NotANumber(name, cell))
+    value = float((_spelt(cell) or "").replace(",", ".")) if cell.number is None else float(cell.number)
+    if value and not _SMALLEST <= abs(value) <= _LARGEST:
+        raise refusal(found.OutsideLimits(name, cell, _SMALLEST, _LARGEST))
+    return value / 100 if _is_percentage(cell) else value
