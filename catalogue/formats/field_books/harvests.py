@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from catalogue.analysis.analysis_options import AnalysisOptions
 from catalogue.analysis.harvest import Harvest, Trait
 from catalogue.errors import InvalidFile, InvalidRequest
-from catalogue.formats.field_books import numbers
+from catalogue.formats.field_books import trait_values
 from catalogue.formats.field_books.reading import BookOptions, FieldBook, Measurement, read_field_book
+from catalogue.formats.findings import Finding, as_notes
 from catalogue.formats.tables.cells import heading_key, listing
 from catalogue.formats.tables.text import naming, read_bytes
 from catalogue.messages import counted
@@ -63,22 +64,25 @@ def read_harvest(
         plan, notes = planned.trial, [f"In the plan: {note}" for note in planned.notes]
     with naming(Path(source.name)):
         book = read_field_book(source.data, reading, plan)
-        notes += [f"Read as {book.read_as}.", *(note for note in book.notes if note != book.numbering_note)]
+        notes += [f"Read as {book.read_as}.", *book.notes_on_the_trial]
         return Harvest(book.trial, _traits(book, traits, options, notes), tuple(notes))
 
 
 def _traits(book: FieldBook, names: Names, options: AnalysisOptions, notes: list[str]) -> tuple[Trait, ...]:
     columns = {
-        heading: [measured for measured in found if not numbers.is_missing(measured.cell)]
+        heading: [measured for measured in found if not trait_values.is_missing(measured.cell)]
         for heading, found in book.measurements.items()
     }
     chosen = _headings(names, list(columns)) or _numeric(book, columns, notes)
     lower = _headings(options.lower_is_better or (), list(columns))
     measured = [heading for heading in columns if heading in chosen or heading not in book.bookkeeping]
-    marks = numbers.decimal_marks([cell for heading in measured for _, cell in columns[heading]])
+    marks = trait_values.decimal_marks([cell for heading in measured for _, cell in columns[heading]])
     traits = []
     for heading in chosen:
-        values = numbers.read_numbers(heading, [cell for _, cell in columns[heading]], options.decimal, marks, notes)
+        findings: list[Finding] = []
+        cells = [cell for _, cell in columns[heading]]
+        values = trait_values.read_numbers(heading, cells, options.decimal, marks, findings)
+        notes += as_notes(findings)
         by_plot = defaultdict(list)
         for (plot, _), value in zip(columns[heading], values, strict=True):
             by_plot[plot].append(value)
@@ -137,7 +141,7 @@ def _numeric(book: FieldBook, columns: dict[str, list[Measurement]], notes: list
 def _why_no_trait(found: list[Measurement], plots: Sequence[Plot]) -> str | None:
     if not found:
         return "empty"
-    if 2 * sum(numbers.is_number(cell) for _, cell in found) <= len(found):
+    if 2 * sum(trait_values.is_number(cell) for _, cell in found) <= len(found):
         return "not numbers"
     texts = {cell.text for _, cell in found}
     if len(texts) == 1:

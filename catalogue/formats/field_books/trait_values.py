@@ -1,4 +1,4 @@
-"""A trait's values as people type them: decimal points or commas, marks for thousands, and words for a missing value."""
+"""Values of traits as people type them: decimal points or commas, marks for thousands, and words for no value."""
 
 import re
 import unicodedata
@@ -71,11 +71,14 @@ def read_numbers(
 
 def _check_percentages(name: str, cells: Sequence[Cell], values: list[float], findings: list[Finding]) -> None:
     """15% is 0.15, as in a workbook. Beside it, a bare 20 could be 20% or 2000%."""
-    if marked := next((cell for cell in cells if _is_percentage(cell)), None):
-        for cell, value in zip(cells, values, strict=True):
-            if value and not _is_percentage(cell):
-                raise refusal(found.MixedPercentages(name, cell, marked))
-        findings.append(found.PercentagesAsFractions(name, marked, _value(name, marked)))
+    marked = [cell for cell in cells if _shows_percent(cell)]
+    if not marked:
+        return
+    bare = [cell for cell, value in zip(cells, values, strict=True) if value and not _shows_percent(cell)]
+    if bare:
+        fewer, more = sorted((bare, marked), key=len)
+        raise refusal(found.MixedPercentages(name, fewer[0], more[0]))
+    findings.append(found.PercentagesAsFractions(name, marked[0], _value(name, marked[0])))
 
 
 def _is_decimal(mark: str, marks: set[str], marks_elsewhere: set[str], certain: list[float]) -> bool | None:
@@ -98,7 +101,11 @@ def _tidy(cell: Cell) -> str:
     return "".join(str(unicodedata.decimal(letter, letter)) for letter in text)
 
 
-def _is_percentage(cell: Cell) -> bool:
+def _shows_percent(cell: Cell) -> bool:
+    return cell.is_percentage or _is_typed_percent(cell)
+
+
+def _is_typed_percent(cell: Cell) -> bool:
     return cell.number is None and _tidy(cell).endswith("%")
 
 
@@ -126,4 +133,4 @@ def _value(name: str, cell: Cell) -> float:
     value = float((_spelt(cell) or "").replace(",", ".")) if cell.number is None else float(cell.number)
     if value and not _SMALLEST <= abs(value) <= _LARGEST:
         raise refusal(found.OutsideLimits(name, cell, _SMALLEST, _LARGEST))
-    return value / 100 if _is_percentage(cell) else value
+    return value / 100 if _is_typed_percent(cell) else value
