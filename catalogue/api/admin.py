@@ -1,4 +1,4 @@
-"""The methods that fill, check and copy a catalogue."""
+"""The methods that fill, check and copy a catalogue. Each imports its work when it is called, to keep a query quick."""
 
 import gzip
 from collections.abc import Callable
@@ -353,11 +353,11 @@ class AdminMethods(Opened):
 
 def _only(
     t: SpanLike, k: SpanLike, window: WindowLike | None, field: str | None
-) -> tuple[set[Size] | None, Callable[[FieldSize], object]]:
+) -> tuple[set[Size] | None, Callable[[FieldSize], bool]]:
     """The square sizes that the filters take (None for all), and a test for the field sizes."""
     if all(given is None for given in (t, k, window, field)):
-        return None, FieldFilters().match
+        return None, FieldFilters().takes
     if field is not None and t is None and window is None:
-        return set(), FieldFilters.parse(field, k).match
+        return set(), FieldFilters.parse(field, k).takes
     squares = set(filtered_sizes(t, k, window_for(t, k, window, ANY_PERCENTAGE)))
-    return squares, (lambda size: False) if field is None else FieldFilters.parse(field, k).match
+    return squares, (lambda size: False) if field is None else FieldFilters.parse(field, k).takes

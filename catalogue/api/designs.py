@@ -1,22 +1,23 @@
 """The methods that find designs."""
 
 import builtins
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 from catalogue.api.opening import Opened
 from catalogue.designs.draws import seed_or_new
 from catalogue.designs.rectangular.field import FIELD_ID
 from catalogue.designs.sizes import SpanLike, WindowLike, check_seconds, whole_number, whole_size
 from catalogue.errors import InvalidRequest
-from catalogue.on_demand import searches
 from catalogue.on_demand.neighbours import neighbours
+from catalogue.on_demand.searches import Searched, SearchedField, SearchOptions
 from catalogue.options import pick, takes
 from catalogue.query import square_lookup
 from catalogue.query.field_choosing import field_sizes
 from catalogue.query.field_results import FieldRecord
-from catalogue.query.listing import FieldFilters, Filters, Listing, page, with_spare_plots
-from catalogue.query.square_choosing import Request, check_family, window_for
+from catalogue.query.listing import FieldFilters, Listing, SquareFilters, page, with_spare_plots
+from catalogue.query.square_choosing import SquareRequest, check_family, window_for
 from catalogue.query.square_results import Design
 from catalogue.search.cores import check_workers
 from catalogue.trials.plan_options import FieldOptions
@@ -25,7 +26,50 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+class _Choice(TypedDict, total=False):
+    """The keywords of `best` that do not decide which kind of design it returns."""
+
+    lines: int | None
+    window: WindowLike | None
+    family: str | None
+
+
+class _Search(_Choice, total=False):
+    seconds: float | None
+    work: int | None
+    seed: int | None
+    fresh: bool
+    workers: int | None
+
+
 class DesignMethods(Opened):
+    @overload
+    def best(
+        self,
+        t: None = None,
+        k: int | None = None,
+        *,
+        field: str,
+        control_plots: int | None = None,
+        variance_ratio: float | None = None,
+        **options: Unpack[_Choice],
+    ) -> FieldRecord: ...
+
+    @overload
+    def best(self, t: int | None = None, k: int | None = None, **options: Unpack[_Choice]) -> Design: ...
+
+    @overload
+    def best(
+        self,
+        t: int | None = None,
+        k: int | None = None,
+        *,
+        field: str | Sequence[str] | None = None,
+        control_plots: int | None = None,
+        variance_ratio: float | None = None,
+        **options: Unpack[_Choice],
+    ) -> Design | FieldRecord: ...
+
     @takes(FieldOptions)
     def best(
         self,
@@ -36,7 +80,7 @@ class DesignMethods(Opened):
         window: WindowLike | None = None,
         family: str | None = None,
         **options: Any,
-    ) -> Any:
+    ) -> Design | FieldRecord:
         """Find the design with the lowest A_tt: for a field of any shape, or else among square arrays.
 
         A size that is not held is searched for a few seconds and stored.
@@ -66,7 +110,7 @@ class DesignMethods(Opened):
         if sizes := field_sizes(pick(FieldOptions, options), t, k, lines, window, family):
             record = self._on_demand.best_field(self._on_demand.best_shape(sizes))
             return record if lines is None else replace(record, spare_plots=record.test_lines - int(lines))
-        request = Request(t, k, lines, window_for(t, k, window))
+        request = SquareRequest(t, k, lines, window_for(t, k, window))
         return with_spare_plots(self._on_demand.best(request, check_family(family)), lines)
 
     def neighbours(
@@ -90,7 +134,7 @@ class DesignMethods(Opened):
             InvalidRequest: If an argument is malformed.
             NotFound: If none of those sizes is held.
         """
-        request = Request(t, k, lines, window_for(t, k, window))
+        request = SquareRequest(t, k, lines, window_for(t, k, window))
         return neighbours(self._on_demand, request, check_family(family))
 
     def designs(
@@ -127,9 +171,9 @@ class DesignMethods(Opened):
         >>> [(design.t, design.k) for design in catalogue.designs("12-16")]
         [(12, 3), (13, 3), (14, 3), (15, 3), (16, 4)]
         """
-        filters, wanted = Filters.parse(t, k, lines, window, family), page(limit, offset)
+        filters, wanted = SquareFilters.parse(t, k, lines, window, family), page(limit, offset)
         if compute:
-            self._on_demand.settle_all(filters.sizes, filters.family)
+            self._on_demand.search_missing(filters.sizes, filters.family)
         with self._on_demand.read() as connection:
             records = filters.records(connection)
             found = tuple(filters.fetch(connection, [*records.values()][wanted]))
@@ -172,7 +216,13 @@ class DesignMethods(Opened):
         with self._on_demand.read() as connection:
             return filters.records(connection)
 
-    def show(self, design_id: str, *, variance_ratio: float | None = None) -> Any:
+    @overload
+    def show(self, design_id: str, *, variance_ratio: float) -> FieldRecord: ...
+
+    @overload
+    def show(self, design_id: str, *, variance_ratio: float | None = None) -> Design | FieldRecord: ...
+
+    def show(self, design_id: str, *, variance_ratio: float | None = None) -> Design | FieldRecord:
         """Fetch one design, with the members of its class.
 
         Args:
@@ -241,6 +291,33 @@ class DesignMethods(Opened):
         """
         return self.cyclic_classes(t, k, **options).to_frame()
 
+    @overload
+    def search(
+        self,
+        t: None = None,
+        k: int | None = None,
+        *,
+        field: str,
+        control_plots: int | None = None,
+        variance_ratio: float | None = None,
+        **options: Unpack[_Search],
+    ) -> SearchedField: ...
+
+    @overload
+    def search(self, t: int | None = None, k: int | None = None, **options: Unpack[_Search]) -> Searched: ...
+
+    @overload
+    def search(
+        self,
+        t: int | None = None,
+        k: int | None = None,
+        *,
+        field: str | Sequence[str] | None = None,
+        control_plots: int | None = None,
+        variance_ratio: float | None = None,
+        **options: Unpack[_Search],
+    ) -> Searched | SearchedField: ...
+
     @takes(FieldOptions)
     def search(
         self,
@@ -256,7 +333,7 @@ class DesignMethods(Opened):
         lines: int | None = None,
         window: WindowLike | None = None,
         **options: Any,
-    ) -> Any:
+    ) -> Searched | SearchedField:
         """Search one size for a better design, and store the result.
 
         Args:
@@ -284,15 +361,18 @@ class DesignMethods(Opened):
         """
         if seconds is not None or work is None:
             seconds = check_seconds(10 if seconds is None else seconds)
-        how: dict[str, Any] = {
-            "seed": seed_or_new(seed),
-            "seconds": seconds,
-            "work": None if work is None else whole_number("work", work, 1),
-            "fresh": fresh,
-            "workers": check_workers(workers),
-        }
+        how = SearchOptions(
+            seed=seed_or_new(seed),
+            seconds=seconds,
+            work=None if work is None else whole_number("work", work, 1),
+            fresh=fresh,
+            workers=check_workers(workers),
+        )
         if sizes := field_sizes(pick(FieldOptions, options), t, k, lines, window, family):
-            return searches.search_field(self._on_demand, self._on_demand.best_shape(sizes), **how)
+            self._on_demand.seed()
+            return self._on_demand.searcher.search_field(self._on_demand.best_shape(sizes), how)
         if t is None or k is None or lines is not None or window is not None:
             raise InvalidRequest("Give both t and k, and no lines or window, for a square array. Or give a field.")
-        return searches.search(self._on_demand, *whole_size(t, k), family=check_family(family), **how)
+        size, family = whole_size(t, k), check_family(family)
+        self._on_demand.seed()
+        return self._on_demand.searcher.search_square(size, family, how)

@@ -31,10 +31,10 @@ class Opened:
         try:
             return ensure_current(self._database)
         except Outdated:
-            from catalogue.maintenance.stand_in import StandIn
+            from catalogue.maintenance.upgraded_copy import UpgradedCopy
 
         with closing(self._named):
-            self._database = StandIn(self._named, self._progress)
+            self._database = UpgradedCopy(self._named, self._progress)
         return ensure_current(self._database)
 
     @property

@@ -108,7 +108,7 @@ def refresh(style: str, **request: Any) -> int:
         note(run.note)
     if run.status == "interrupted":
         note("Interrupted. Every finished unit is kept, and the next refresh carries on.")
-    return int(run.status != "finished")
+    return 0 if run.status == "finished" else 1
 
 
 @click.command()
@@ -140,7 +140,7 @@ def verify(style: str, **request: Any) -> int:
         note("No size that is held matches, so no design was checked.")
     elif not request["deep"]:
         note("Enumerations that ship, or that take long, were not repeated. --deep repeats them.")
-    return int(not result.ok)
+    return 0 if result.ok else 1
 
 
 @click.group()
@@ -157,9 +157,11 @@ def upgrade(style: str) -> None:
     """
     catalogue = open_catalogue()
     done = catalogue.upgrade()
-    verb = "Created" if done.old is None else "Checked" if done.old == done.new else "Upgraded"
+    verb = {None: "Created", done.new: "Checked"}.get(done.old, "Upgraded")
     backup = done.backup and str(done.backup)
-    sentence = f"{verb} {catalogue.location}: schema {done.new}." + f" The old file is kept as {backup}." * bool(backup)
+    sentence = f"{verb} {catalogue.location}: schema {done.new}."
+    if backup:
+        sentence += f" The old file is kept as {backup}."
     Facts(database=catalogue.location, old=done.old, new=done.new, backup=backup).emit(style, sentence)
 
 
@@ -252,7 +254,8 @@ def _show_run(shown: Run) -> None:
         table(["t", "k", "family", "old A_abd", "new A_abd", "old A_tt", "new A_tt", "id"], rows, (2, 7))
     fields = [[str(i.size), number(i.old_a_tt, 7), number(i.new_a_tt, 7), i.new_id] for i in shown.field_improvements]
     if fields:
-        print(end="\n" * bool(rows))
+        if rows:
+            print()
         table(["field", "old A_tt", "new A_tt", "id"], fields, (0, 3))
     if not rows and not fields:
         print("No record improved." if shown.units else "No unit finished, so no record could improve.")

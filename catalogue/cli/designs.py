@@ -8,13 +8,13 @@ from catalogue.cli import design_files, shared_options, views
 from catalogue.cli.printing import emit, note
 from catalogue.cli.shared_options import open_catalogue
 from catalogue.messages import counted
-from catalogue.reports.descriptions import AnyDesign
+from catalogue.reports.descriptions import AnyRecord
 from catalogue.trials.plan_options import FieldOptions
 
 _TABLE_ROWS = 200
 
 
-def _emit_design(style: str, design: AnyDesign) -> None:
+def _emit_design(style: str, design: AnyRecord) -> None:
     emit(style, [design], lambda: views.design(design), single=True)
 
 

@@ -1,7 +1,6 @@
 """Designs and fields as people see them in a terminal."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 from catalogue.cli.printing import draw, labelled, note, number, table
 from catalogue.evaluation.assessment import Assessed, AssessedField, Skipped
@@ -10,10 +9,7 @@ from catalogue.messages import counted, first_few
 from catalogue.query.field_results import FieldRecord
 from catalogue.query.square_results import Design
 from catalogue.reports import descriptions
-from catalogue.reports.descriptions import AnyDesign
-
-if TYPE_CHECKING:
-    pass
+from catalogue.reports.descriptions import AnyRecord
 
 _WIDEST_FIELD = 60
 _MOST_MEMBERS = 24
@@ -43,10 +39,10 @@ def field(cells: Sequence[Sequence[int]]) -> None:
     draw(picture)
 
 
-def design(shown: AnyDesign, more: Iterable[tuple[str, str]] = ()) -> None:
+def design(shown: AnyRecord, more: Iterable[tuple[str, str]] = ()) -> None:
     spacings, cyclic_forms = (shown.spacings, shown.member_spacings) if isinstance(shown, Design) else (None, ())
     print(f"{shown.id}{f'  {spacings}' if spacings else ''}\n")
-    field(descriptions.array_of(shown))
+    field(shown.array)
     lead = [
         ("Field", f"{descriptions.field_line(shown)}. Letters are controls and dots are test lines."),
         ("Precision", descriptions.precision(shown)),
@@ -68,9 +64,8 @@ def design(shown: AnyDesign, more: Iterable[tuple[str, str]] = ()) -> None:
     labelled([*lead, ("", ""), *details])
 
 
-def _plan_command(shown: AnyDesign) -> str:
-    ratio = shown.variance_ratio if isinstance(shown, FieldRecord) else None
-    model = f" --variance-ratio {ratio:g}" if ratio else ""
+def _plan_command(shown: AnyRecord) -> str:
+    model = f" --variance-ratio {shown.variance_ratio:g}" if shown.variance_ratio else ""
     return f"catalogue plan --design {shown.id}{model} --entries LIST --controls NAMES -o book.xlsx"
 
 
@@ -129,15 +124,12 @@ def efficiency(ratio: float | None) -> str:
 
 
 def assessed(item: Assessed | AssessedField) -> None:
-    against = f"{efficiency(item.relative_efficiency)} of the best held, {item.best_id}, by A_tt"
-    design(
-        item,
-        [
-            ("Read as", item.read_as),
-            ("Verdict", verdict(item)),
-            *[("Efficiency", against)] * bool(item.relative_efficiency),
-        ],
-    )
+    lines = [("Read as", item.read_as), ("Verdict", verdict(item))]
+    if item.relative_efficiency:
+        lines.append(
+            ("Efficiency", f"{efficiency(item.relative_efficiency)} of the best held, {item.best_id}, by A_tt")
+        )
+    design(item, lines)
 
 
 def assessments(items: Sequence[Assessed | AssessedField | Skipped]) -> None:

@@ -25,8 +25,8 @@ from catalogue.query import square_lookup
 from catalogue.query.field_results import FieldRecord, HeldFieldSize, id_as_asked
 from catalogue.query.square_results import Design, HeldSquareSize
 from catalogue.store import rows
-from catalogue.store.kinds import AnySize, Rank, held_records, shelf_of
-from catalogue.store.measure import LOCAL, AnyDesign, Candidate, Measured, candidate, checked_size
+from catalogue.store.kinds import AnyDesign, AnySize, Rank, held_records, kind_of
+from catalogue.store.measure import LOCAL, Candidate, Measured, candidate, checked_size
 from catalogue.store.rows import Source
 from catalogue.trials.trial import Trial
 
@@ -176,7 +176,7 @@ def _assess(
     assessed: list[Assessed | AssessedField] = []
     for (item, _), measured, class_id in zip(given, measures, class_ids, strict=True):
         if measured.canonical_form not in members:
-            held = square_lookup.class_members(connection, class_id, shelf_of(size)) if class_id else ()
+            held = kind_of(size).class_members(connection, class_id) if class_id else ()
             members[measured.canonical_form] = list(held)
         alike = members[measured.canonical_form]
         if measured is winner:
@@ -206,5 +206,5 @@ def _describe(
         return field.describe(design, measured.value, measured.metrics, measured.automorphisms, sources=sources)
     assert square_size
     if record:
-        square_size = replace(square_size, records=square_size.records | {"any": (record.id, record.value)})
+        square_size = replace(square_size, records=square_size.records | {"any": record})
     return square_size.describe(design, measured.value, measured.automorphisms, measured.spacings, sources=sources)

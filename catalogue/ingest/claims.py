@@ -20,16 +20,16 @@ from catalogue.errors import CatalogueError
 from catalogue.ingest import exhaustive, intake, literature, units
 from catalogue.ingest.cyclic import stored_spacings
 from catalogue.ingest.outcomes import Ingested
+from catalogue.ingest.results import Result, SizeFacts
 from catalogue.ingest.retractions import retract
-from catalogue.ingest.seed_files import Offer, read_records
-from catalogue.ingest.size_facts import SizeFacts, bound_columns, checked_bound, replace_bound, update_size
-from catalogue.ingest.units import Result
+from catalogue.ingest.seed_files import ShippedDesign, read_records
+from catalogue.ingest.size_facts import checked_bound, replace_bound, size_row
 from catalogue.progress import Progress
 from catalogue.search.square import enumeration
 from catalogue.search.square.constructions import constructions
 from catalogue.store import rows
-from catalogue.store.kinds import AnySize, Rank, size_name
-from catalogue.store.measure import CONSTRUCTED, LOCAL, SHIPPED, AnyDesign, precedence_of
+from catalogue.store.kinds import SQUARES, AnyDesign, AnySize, Rank, size_name
+from catalogue.store.measure import CONSTRUCTED, LOCAL, SHIPPED, precedence_of
 from catalogue.store.models import ClassRow, DesignRow, PublishedRow, SizeRow
 from catalogue.store.values import exact_in, exact_text
 
@@ -38,22 +38,22 @@ _MOST_RESCAN_TERMS = 60_000_000_000  # spacing sequences times t: about half a m
 
 @dataclass(frozen=True)
 class Shipped:
-    """What this release vouches for."""
+    """The designs and claims that this release ships."""
 
     facts: dict[AnySize, SizeFacts]
-    offers: list[Offer]
+    designs: list[ShippedDesign]
     published: list[dict[str, Any]]
 
     @classmethod
     def read(cls) -> "Shipped":
         records = list(read_records())
-        printed = [Offer((d.t, d.k), d, source) for d, source in literature.literature_designs(shipped_sizes())]
-        offers = printed + [offer for _, of_size in records for offer in of_size]
-        return cls({facts.size: facts for facts, _ in records}, offers, list(literature.published_values()))
+        printed = [ShippedDesign((d.t, d.k), d, source) for d, source in literature.literature_designs(shipped_sizes())]
+        designs = printed + [item for _, of_size in records for item in of_size]
+        return cls({facts.size: facts for facts, _ in records}, designs, list(literature.published_values()))
 
     @cached_property
     def precedences(self) -> dict[str, int]:
-        ranked = sorted((precedence_of(offer.source, SHIPPED), offer.design.id) for offer in self.offers)
+        ranked = sorted((precedence_of(item.source, SHIPPED), item.design.id) for item in self.designs)
         return {design_id: precedence for precedence, design_id in reversed(ranked)}
 
     def bound(self, size: Size) -> Bound | None:
@@ -89,7 +89,7 @@ def enumerates_quickly(size: Size) -> bool:
     return min(k, t - k) <= 2 and exhaustive.find_genbg() is not None
 
 
-def settle(connection: Connection, shipped: Shipped, progress: Progress) -> Ingested:
+def check_claims(connection: Connection, shipped: Shipped, progress: Progress) -> Ingested:
     """Check the claims of every size that came from an earlier release or a dump, and retract what has no support."""
     query = select(SizeRow).where(~SizeRow.checked)
     unchecked = {rows.size_of(row): row for row in connection.execute(query)}
@@ -101,41 +101,41 @@ def settle(connection: Connection, shipped: Shipped, progress: Progress) -> Inge
     added, allowance = Ingested(), _MOST_RESCAN_TERMS
     for done, size in enumerate(sorted(unchecked, key=lambda size: count_spacings(*size)), 1):
         row = unchecked[size]
-        _settle_precedence(connection, size, shipped)
-        results = list(_settle_bound(connection, row, shipped))
+        _check_precedence(connection, size, shipped)
+        results = list(_check_bound(connection, row, shipped))
         if not _coverage_holds(connection, row, shipped):
             allowance -= count_spacings(*size) * size[0]
-            update_size(connection, size, {"cyclic_coverage": "heuristic"})
+            SQUARES.update_size(connection, size, {"cyclic_coverage": "heuristic"})
             results += _prove_coverage(connection, row, shipped, may_scan=allowance > 0)
         for result in results:
             added += units.commit(connection, result)
-        update_size(connection, size, {"checked": True})
+        SQUARES.update_size(connection, size, {"checked": True})
         progress("Checking what is claimed of each size", done, len(unchecked))
     return added
 
 
-def _settle_bound(connection: Connection, row: Row, shipped: Shipped) -> Iterator[Result]:
+def _check_bound(connection: Connection, row: Row, shipped: Shipped) -> Iterator[Result]:
     size = rows.size_of(row)
-    vouched = shipped.bound(size)
+    shipped_bound = shipped.bound(size)
     try:
         claimed = checked_bound(*size, row.bound_method, row.bound_evidence)
         if rows.bound_of(row).value > claimed.value:
             replace_bound(connection, row, claimed, "it is more than its method proves")
-            row = connection.execute(select(SizeRow).filter_by(t=size[0], k=size[1])).one()
+            row = size_row(connection, size)
     except CatalogueError:
-        replace_bound(connection, row, vouched or best_bound(*size), "it is damaged, or does not pass its check")
+        replace_bound(connection, row, shipped_bound or best_bound(*size), "it is damaged, or does not pass its check")
         return
     if claimed.method != "exhaustive":
         return
-    repeated = exhaustive.enumerate_all(*size) if not vouched and enumerates_quickly(size) else None
-    proven = vouched or (repeated.facts.bound if repeated else None)
+    repeated = exhaustive.enumerate_all(*size) if not shipped_bound and enumerates_quickly(size) else None
+    proven = shipped_bound or (repeated.facts.bound if repeated else None)
     if proven is None:
         command = f"`catalogue ingest exhaustive -t {size[0]} -k {size[1]}`"
         replace_bound(connection, row, best_bound(*size), f"its enumeration counts once {command} has repeated it")
     elif claimed.value > proven.value:
         replace_bound(connection, row, proven, f"a complete enumeration does not give {exact_text(claimed.value):.60}")
     else:
-        update_size(connection, size, bound_columns(proven))
+        SQUARES.update_size(connection, size, rows.bound_columns(proven))
     if repeated:
         yield repeated
 
@@ -165,7 +165,7 @@ def _prove_coverage(connection: Connection, row: Row, shipped: Shipped, *, may_s
     return [Result(SizeFacts(size, cyclic_coverage="best"), scanned.designs)]
 
 
-def _settle_precedence(connection: Connection, size: Size, shipped: Shipped) -> None:
+def _check_precedence(connection: Connection, size: Size, shipped: Shipped) -> None:
     changed = False
     for row in connection.execute(
         select(DesignRow).filter_by(t=size[0], k=size[1]).where(DesignRow.precedence < LOCAL)

@@ -13,8 +13,9 @@ from catalogue.errors import CannotBeMet
 from catalogue.ingest import units
 from catalogue.ingest.executors import LocalWorkers
 from catalogue.ingest.outcomes import Ingested
-from catalogue.ingest.size_facts import SizeFacts, record_facts
-from catalogue.ingest.units import Result, Unit
+from catalogue.ingest.results import Result, SizeFacts
+from catalogue.ingest.size_facts import record_facts
+from catalogue.ingest.units import Unit
 from catalogue.progress import Progress
 from catalogue.search.cores import available_cores
 from catalogue.search.square import enumeration
@@ -25,7 +26,7 @@ from catalogue.store.models import ClassRow, DesignRow, SizeRow
 _WORTH_A_POOL = 60_000  # spacing sequences
 
 
-def lacking(database: Database, wanted: dict[Size, str]) -> dict[Size, str]:
+def missing_coverage(database: Database, wanted: dict[Size, str]) -> dict[Size, str]:
     """Those of the wanted coverages that the database has not reached."""
     with database.read() as connection:
         held = {row[:2]: row[2] for row in connection.execute(select(SizeRow.t, SizeRow.k, SizeRow.cyclic_coverage))}
@@ -34,7 +35,7 @@ def lacking(database: Database, wanted: dict[Size, str]) -> dict[Size, str]:
 
 
 class Enumeration:
-    """The units that one size still needs. Call `settle` in the transaction that commits each."""
+    """The units that one size still needs. Call `note_done` in the transaction that commits each."""
 
     def __init__(self, database: Database, t: int, k: int, coverage: str) -> None:
         self.size = t, k
@@ -56,7 +57,7 @@ class Enumeration:
             ]
         self._waiting = {unit.name for unit in self.units}
 
-    def settle(self, connection: Connection, unit: Unit) -> None:
+    def note_done(self, connection: Connection, unit: Unit) -> None:
         """After the last unit, claim the size as complete if every spacing sequence is really there."""
         self._waiting.discard(unit.name)
         if (
@@ -82,7 +83,7 @@ def ingest_cyclic(
     workers: int | None = None,
 ) -> Ingested:
     """Store every class of each size, or the best alone where there are too many."""
-    wanted = lacking(
+    wanted = missing_coverage(
         database, {size: "all" if enumeration.can_list(*size) and not best_only else "best" for size in sizes}
     )
     for size, coverage in wanted.items():
@@ -98,7 +99,7 @@ def ingest_cyclic(
         for job, unit, result in finished:
             with database.write() as connection:
                 added += units.commit(connection, result)
-                job.settle(connection, unit)
+                job.note_done(connection, unit)
             done += count_spacings(*job.size) / len(job.units)
             progress("Enumerating cyclic designs", round(done), total)
     return added

@@ -5,8 +5,7 @@ import subprocess
 
 from catalogue.designs.bounds import Bound
 from catalogue.errors import CannotBeMet, LimitExceeded
-from catalogue.ingest.size_facts import SizeFacts
-from catalogue.ingest.units import Result
+from catalogue.ingest.results import Result, SizeFacts
 from catalogue.search.square.exhaustive import LARGEST_T, can_enumerate, genbg_arguments, optimum_of
 from catalogue.store.measure import candidate
 from catalogue.store.rows import Source

@@ -4,18 +4,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
 from catalogue.designs.rectangular.field import FieldSize
-from catalogue.ingest.size_facts import SizeFacts
-from catalogue.ingest.units import Result, Unit
+from catalogue.ingest.results import Result, SizeFacts
+from catalogue.ingest.units import Unit
 from catalogue.progress import Progress, silent
 from catalogue.search.rectangular import portfolio
-from catalogue.store.kinds import AnySize, held_records, shelf_of
-from catalogue.store.measure import AnyDesign, candidate
+from catalogue.store.kinds import AnyDesign, AnySize, held_records, kind_of
+from catalogue.store.measure import candidate
 from catalogue.store.rows import Source
 
 _FIRST_SEED = 1
+_SHORT_SEARCH_DIVISOR = 6  # of the attempts of a first answer
 
 
 def starts_for(connection: Connection, size: FieldSize, *, with_record: bool) -> list[AnyDesign]:
@@ -24,8 +25,7 @@ def starts_for(connection: Connection, size: FieldSize, *, with_record: bool) ->
     starts = []
     for other in (*sizes, *portfolio.square_starts(size.wide)):
         if record := held_records(connection, other).get("any"):
-            shelf = shelf_of(other)
-            starts.append(shelf.design_in(connection.execute(select(shelf.designs).filter_by(id=record.id)).one()))
+            starts.append(kind_of(other).held_design(connection, record.id))
     return starts
 
 
@@ -67,9 +67,11 @@ def first_answer(size: FieldSize, starts: Sequence[AnyDesign], progress: Progres
     return replace(result, facts=replace(result.facts, searched=True))  # even if it could end early
 
 
-def glance(size: FieldSize, starts: Sequence[AnyDesign]) -> Result:
+def short_search(size: FieldSize, starts: Sequence[AnyDesign]) -> Result:
     """The start of a first answer, which takes under a tenth of its time. It is enough to rank two shapes."""
-    return search_field(size, _FIRST_SEED, starts, None, work=portfolio.first_work(size) // 6 + 1, workers=None)
+    return search_field(
+        size, _FIRST_SEED, starts, None, work=portfolio.first_work(size) // _SHORT_SEARCH_DIVISOR + 1, workers=None
+    )
 
 
 def search_unit(size: FieldSize, seed: int, starts: Sequence[AnyDesign], seconds: float) -> Unit:

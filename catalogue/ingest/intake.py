@@ -5,23 +5,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, select, update
+from sqlalchemy import Connection, select, update
 
 from catalogue.designs import isomorphism
-from catalogue.designs.rectangular.field import FieldSize
 from catalogue.ingest.outcomes import Ingested
-from catalogue.ingest.size_facts import make_room
+from catalogue.ingest.size_facts import retract_beaten_bound, size_row
 from catalogue.store import rows
-from catalogue.store.kinds import AnySize, Rank, Shelf, class_key, held_records, record_key, shelf_of
+from catalogue.store.kinds import AnySize, Kind, Rank, held_records, kind_of
 from catalogue.store.measure import Candidate, Measured, canonical_form
-from catalogue.store.models import ClassRow, FieldMetricsRow, now
+from catalogue.store.models import ClassRow, now
 from catalogue.store.values import exact_text
-
-_CLASSES = select(ClassRow.id, ClassRow.canonical_form, ClassRow.canonical_method).where(
-    ClassRow.t == bindparam("t"), ClassRow.k == bindparam("k")
-)
-_WITH_A = _CLASSES.where(ClassRow.a_abd.in_(bindparam("values", expanding=True)))
-_DISCONNECTED = _CLASSES.where(ClassRow.a_abd.is_(None))
 
 
 def store(
@@ -33,48 +26,41 @@ def store(
         by_size[candidate.measured.size].append(candidate)
     added = Ingested()
     for size, of_size in by_size.items():
-        shelf = shelf_of(size)
-        make_room(connection, size, min((c.measured.value for c in of_size if c.measured.value), default=None))
+        kind = kind_of(size)
+        row = size_row(connection, size)
+        if values := [candidate.measured.value for candidate in of_size if candidate.measured.value]:
+            retract_beaten_bound(connection, kind, row, min(values))
         for batch in rows.batches(of_size):
             measures = [c.measured for c in batch]
             class_ids, new_classes = _store_classes(connection, size, measures)
-            precedences, new_designs = _store_designs(connection, shelf, batch, class_ids)
-            _store_sources(connection, shelf, batch)
-            if isinstance(size, FieldSize):
-                _store_metrics(connection, size, measures)
+            precedences, new_designs = _store_designs(connection, kind, batch, class_ids)
+            _store_sources(connection, kind, batch)
+            kind.store_metrics(connection, size, {measured.design.id: measured.metrics for measured in measures})
             moves = _move_records(connection, size, best_ranks(measures, precedences))
             if history and moves:
-                first = rows.next_id(connection, shelf.improvements)
+                first = rows.next_id(connection, kind.improvements)
                 stamped = [
                     {**move, "id": first + n, "run_id": run_id, "recorded_at": now()}
                     for n, move in enumerate(moves.values())
                 ]
-                rows.insert_rows(connection, shelf.improvements, stamped)
-            added += Ingested(new_designs, new_classes, int("any" in moves))
+                rows.insert_rows(connection, kind.improvements, stamped)
+            added += Ingested(new_designs, new_classes, records=1 if "any" in moves else 0)
     return added
 
 
 def find_classes(connection: Connection, size: AnySize, batch: Sequence[Measured]) -> list[int | None]:
     """The stored class of each design, if any."""
-    shelf = shelf_of(size)
-    if isinstance(size, FieldSize):
-        held = rows.rows_with(connection, shelf.classes, "shape", [rows.shape_label(size)])
-    else:  # a size may have thousands of classes, and only those with the same A need comparing
-        values, key = {m.metrics["a_abd"] for m in batch}, class_key(size)
-        held = list(connection.execute(_WITH_A, key | {"values": list(values - {None})}))
-        if None in values:
-            held += connection.execute(_DISCONNECTED, key)
-    ids = {}
-    for row in held:
+    kind, ids = kind_of(size), {}
+    for row in kind.possible_classes(connection, size, [measured.metrics for measured in batch]):
         is_current = row.canonical_method == isomorphism.METHOD
-        ids[row.canonical_form if is_current else _rebuilt_form(connection, shelf, row.id)] = row.id
+        ids[row.canonical_form if is_current else _rebuilt_form(connection, kind, row.id)] = row.id
     return [ids.get(_current(measured).canonical_form) for measured in batch]
 
 
-def _rebuilt_form(connection: Connection, shelf: Shelf, class_id: int) -> str:
+def _rebuilt_form(connection: Connection, kind: Kind, class_id: int) -> str:
     """A canonical form from another version of igraph is rebuilt from a member when it is needed."""
-    member = connection.execute(select(shelf.designs).filter_by(class_id=class_id).limit(1)).one()
-    return canonical_form(shelf.design_in(member))
+    member = connection.execute(select(kind.designs).filter_by(class_id=class_id).limit(1)).one()
+    return canonical_form(kind.design_in(member))
 
 
 def _current(measured: Measured) -> Measured:
@@ -85,19 +71,18 @@ def _current(measured: Measured) -> Measured:
 
 
 def class_columns(measured: Measured) -> dict[str, Any]:
-    """A square class has its metrics too. A field design's depend on the model, so they have their own table."""
-    columns = class_key(measured.size) | {
+    kind = kind_of(measured.size)
+    return {
+        **kind.class_key(measured.size),
         "automorphisms": exact_text(measured.automorphisms),
         "canonical_form": measured.canonical_form,
         "canonical_method": measured.canonical_method,
+        **kind.class_metrics(measured.metrics, measured.spacings),
     }
-    if isinstance(measured.size, FieldSize):
-        return columns
-    return columns | measured.metrics | {"member_spacings": measured.spacings}
 
 
 def _store_classes(connection: Connection, size: AnySize, batch: list[Measured]) -> tuple[list[int], int]:
-    classes = shelf_of(size).classes
+    classes = kind_of(size).classes
     first_id = rows.next_id(connection, classes)
     new: dict[str, dict[str, Any]] = {}
     ids, joining = [], []
@@ -124,9 +109,9 @@ def _add_members(connection: Connection, class_id: int, spacings: str) -> None:
 
 
 def _store_designs(
-    connection: Connection, shelf: Shelf, batch: list[Candidate], class_ids: list[int]
+    connection: Connection, kind: Kind, batch: list[Candidate], class_ids: list[int]
 ) -> tuple[dict[str, int], int]:
-    designs = shelf.designs
+    designs = kind.designs
     held = rows.rows_with(connection, designs, "id", {c.measured.design.id for c in batch})
     precedences = {row.id: row.precedence for row in held}
     new, promoted = [], {}
@@ -134,7 +119,7 @@ def _store_designs(
         design = candidate.measured.design
         if design.id not in precedences:
             precedences[design.id] = candidate.precedence
-            new.append({**rows.design_columns(design), "class_id": class_id, "precedence": candidate.precedence})
+            new.append({**kind.design_columns(design), "class_id": class_id, "precedence": candidate.precedence})
         elif candidate.precedence < precedences[design.id]:
             precedences[design.id] = promoted[design.id] = candidate.precedence
     rows.insert_rows(connection, designs, new)
@@ -143,8 +128,8 @@ def _store_designs(
     return precedences, len(new)
 
 
-def _store_sources(connection: Connection, shelf: Shelf, batch: list[Candidate]) -> None:
-    sources, added_at = shelf.sources, now()
+def _store_sources(connection: Connection, kind: Kind, batch: list[Candidate]) -> None:
+    sources, added_at = kind.sources, now()
     wanted = {}
     for candidate in batch:
         columns = rows.source_columns(candidate.source)
@@ -153,13 +138,6 @@ def _store_sources(connection: Connection, shelf: Shelf, batch: list[Candidate])
     for row in rows.rows_with(connection, sources, "design_id", {key[0] for key in wanted}):
         wanted.pop((row.design_id, row.fingerprint), None)
     rows.insert_rows(connection, sources, list(wanted.values()))
-
-
-def _store_metrics(connection: Connection, size: FieldSize, batch: list[Measured]) -> None:
-    label = rows.size_label(size)
-    held = set(connection.scalars(select(FieldMetricsRow.design_id).filter_by(size=label)))
-    new = {m.design.id: m.metrics for m in batch if m.design.id not in held}
-    rows.insert_rows(connection, FieldMetricsRow, [{"size": label, "design_id": key, **new[key]} for key in new])
 
 
 def best_ranks(batch: Iterable[Measured], precedences: Mapping[str, int]) -> dict[str, Rank]:
@@ -174,19 +152,20 @@ def best_ranks(batch: Iterable[Measured], precedences: Mapping[str, int]) -> dic
 
 
 def change_record(connection: Connection, size: AnySize, family: str, design_id: str) -> None:
-    connection.execute(update(shelf_of(size).records).filter_by(**record_key(size, family)).values(design_id=design_id))
+    kind = kind_of(size)
+    connection.execute(update(kind.records).filter_by(**kind.record_key(size, family)).values(design_id=design_id))
 
 
 def _move_records(connection: Connection, size: AnySize, best: dict[str, Rank]) -> dict[str, dict[str, Any]]:
     """Returns the moves that lowered A, by family. A tie can change the holder, but is no improvement."""
-    held = held_records(connection, size)
+    kind, held = kind_of(size), held_records(connection, size)
     moves = {}
     for family, new in best.items():
         old = held.get(family)
         if old is None:
-            rows.insert_rows(connection, shelf_of(size).records, [record_key(size, family) | {"design_id": new.id}])
+            rows.insert_rows(connection, kind.records, [kind.record_key(size, family) | {"design_id": new.id}])
         elif new < old:
             change_record(connection, size, family, new.id)
         if old is None or new.value < old.value:
-            moves[family] = record_key(size, family) | {"old_design_id": old and old.id, "new_design_id": new.id}
+            moves[family] = kind.record_key(size, family) | {"old_design_id": old and old.id, "new_design_id": new.id}
     return moves

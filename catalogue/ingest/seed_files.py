@@ -10,23 +10,24 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, select
 
-from catalogue.designs.rectangular.field import FieldDesign, FieldSize
-from catalogue.designs.sizes import shipped_sizes
+from catalogue.designs.rectangular.field import FieldSize
+from catalogue.designs.sizes import Size, shipped_sizes
 from catalogue.formats.output import replacing
-from catalogue.ingest.size_facts import SizeFacts, checked_bound
+from catalogue.ingest.results import SizeFacts
+from catalogue.ingest.size_facts import checked_bound
 from catalogue.store import rows
-from catalogue.store.kinds import SHELVES, AnySize, held_records, held_sizes, shelf_of, size_order
-from catalogue.store.measure import AnyDesign
+from catalogue.store.kinds import FIELDS, SQUARES, AnyDesign, AnySize, Columns, held_records, kind_of
 from catalogue.store.resources import seed_files, shipped_folder
 from catalogue.store.rows import Source
 
 _TABLES = {"any": "best", "cyclic": "best_cyclic"}
 _FIELD_SIZE = ("rows", "columns", "k", "control_plots", "variance_ratio")
+_DESIGN_COLUMNS = ("initial_block", "rectangle", "cells")
 _HEADER = "# Written by `catalogue db write-seed`. Designs are measured afresh when they are loaded.\n"
 
 
 @dataclass(frozen=True)
-class Offer:
+class ShippedDesign:
     """A design that ships, not yet measured."""
 
     size: AnySize
@@ -34,12 +35,12 @@ class Offer:
     source: Source
 
 
-def read_records(folder: Path | None = None) -> Iterator[tuple[SizeFacts, list[Offer]]]:
+def read_records(folder: Path | None = None) -> Iterator[tuple[SizeFacts, list[ShippedDesign]]]:
     for path in seed_files(folder or shipped_folder("seed_data") / "records"):
         for entry in tomllib.loads(path.read_text(encoding="utf-8")).get("size", ()):
             facts = _facts_in(entry)
             listed = [entry[table] for table in _TABLES.values() if table in entry] + entry.get("superseded", [])
-            yield facts, [_offer(facts.size, fields) for fields in listed]
+            yield facts, [_design_in(facts.size, fields) for fields in listed]
 
 
 def _facts_in(entry: dict[str, Any]) -> SizeFacts:
@@ -52,13 +53,10 @@ def _facts_in(entry: dict[str, Any]) -> SizeFacts:
     return SizeFacts((t, k), bound, entry["cyclic_coverage"], *effort)
 
 
-def _offer(size: AnySize, fields: dict[str, Any]) -> Offer:
-    design: AnyDesign
-    if isinstance(size, FieldSize):
-        design = FieldDesign(rows.table_in(fields.pop("cells")))
-    else:
-        design = rows.design_of(size[0], fields.pop("initial_block", None), fields.pop("rectangle", None))
-    return Offer(size, design, Source(**fields))
+def _design_in(size: AnySize, table: dict[str, Any]) -> ShippedDesign:
+    kind = kind_of(size)
+    columns = {name: table.pop(name) for name in _DESIGN_COLUMNS if name in table}
+    return ShippedDesign(size, kind.parse_design(kind.size_key(size) | columns), Source(**table))
 
 
 def write_records(connection: Connection, folder: Path, new_fields: Collection[FieldSize]) -> int:
@@ -66,57 +64,62 @@ def write_records(connection: Connection, folder: Path, new_fields: Collection[F
 
     A design that ships now is written again even if it has lost its record, so that its id goes on working.
     """
-    shipping = {facts.size: offers for facts, offers in read_records()}
+    shipping = {facts.size: designs for facts, designs in read_records()}
     wanted = {*shipped_sizes(), *shipping, *new_fields}
-    held = {size: row for shelf in SHELVES for size, row in held_sizes(connection, shelf).items() if size in wanted}
+    entries: list[tuple[AnySize, str, Columns]] = [*_square_entries(connection), *_field_entries(connection)]
+    entries = [entry for entry in entries if entry[0] in wanted]
     texts: dict[str, str] = defaultdict(lambda: _HEADER)
-    for size, row in held.items():
-        text = _table("[[size]]", _size_fields(size, row))
+    for size, file_name, facts in entries:
+        text = _table("[[size]]", facts)
         written = set()
         records = held_records(connection, size)
         for family, table in _TABLES.items():
             if family in records and records[family].id not in written:
                 written.add(records[family].id)
-                text += _design_table(f"[size.{table}]", _held_offer(connection, size, records[family].id))
-        for offer in sorted(shipping.get(size, ()), key=lambda offer: offer.design.id):
-            if offer.design.id not in written:
-                text += _design_table("[[size.superseded]]", offer)
-        texts["fields.toml" if isinstance(size, FieldSize) else f"t{size_order(size)[0]:02}.toml"] += text
+                text += _design_table(f"[size.{table}]", _with_first_source(connection, size, records[family].id))
+        for item in sorted(shipping.get(size, ()), key=lambda item: item.design.id):
+            if item.design.id not in written:
+                text += _design_table("[[size.superseded]]", item)
+        texts[file_name] += text
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in texts.items():
         with replacing(folder / name, "result") as file:
             file.write(text.encode())
-    return len(held)
+    return len(entries)
 
 
-def _held_offer(connection: Connection, size: AnySize, design_id: str) -> Offer:
+def _with_first_source(connection: Connection, size: AnySize, design_id: str) -> ShippedDesign:
     """A design with several sources ships with the one that ranks it."""
-    shelf = shelf_of(size)
-    design = shelf.design_in(connection.execute(select(shelf.designs).filter_by(id=design_id)).one())
-    sources = connection.execute(select(shelf.sources).filter_by(design_id=design_id))
+    kind = kind_of(size)
+    design = kind.held_design(connection, design_id)
+    sources = connection.execute(select(kind.sources).filter_by(design_id=design_id))
     first = max(sources, key=lambda row: (-rows.SOURCE_KINDS.index(row.kind), row.fingerprint))
-    return Offer(size, design, rows.source_of(first))
+    return ShippedDesign(size, design, rows.source_of(first))
 
 
-def _size_fields(size: AnySize, row: Row) -> dict[str, Any]:
-    effort = {"search_work": row.search_work, "search_seconds": round(row.search_seconds, 1)}
-    if isinstance(size, FieldSize):
-        return asdict(size) | effort
-    return {
-        "t": size[0],
-        "k": size[1],
+def _square_entries(connection: Connection) -> Iterator[tuple[Size, str, Columns]]:
+    """Each size, with the name of its file and what is known of it."""
+    for (t, k), row in SQUARES.held_sizes(connection).items():
         # Only the best cyclic design ships, however many classes this database holds.
-        "cyclic_coverage": min(row.cyclic_coverage, "best", key=rows.COVERAGES.index),
-        **effort,
-        "bound": row.bound_method if row.bound_evidence else None,
-        "bound_evidence": row.bound_evidence or None,
-    }
+        coverage = min(row.cyclic_coverage, "best", key=rows.COVERAGES.index)
+        facts = {"t": t, "k": k, "cyclic_coverage": coverage} | _effort(row)
+        if row.bound_evidence:
+            facts |= {"bound": row.bound_method, "bound_evidence": row.bound_evidence}
+        yield (t, k), f"t{t:02}.toml", facts
 
 
-def _design_table(heading: str, offer: Offer) -> str:
-    columns = rows.design_columns(offer.design)
-    forms = {name: columns.get(name) for name in ("initial_block", "rectangle", "cells")}
-    return _table(heading, offer.source.to_dict() | forms)
+def _field_entries(connection: Connection) -> Iterator[tuple[FieldSize, str, Columns]]:
+    for size, row in FIELDS.held_sizes(connection).items():
+        yield size, "fields.toml", asdict(size) | _effort(row)
+
+
+def _effort(row: Row) -> Columns:
+    return {"search_work": row.search_work, "search_seconds": round(row.search_seconds, 1)}
+
+
+def _design_table(heading: str, item: ShippedDesign) -> str:
+    columns = kind_of(item.size).design_columns(item.design)
+    return _table(heading, item.source.to_dict() | {name: columns.get(name) for name in _DESIGN_COLUMNS})
 
 
 def _table(heading: str, fields: dict[str, Any]) -> str:

@@ -9,10 +9,10 @@ from catalogue.ingest.size_facts import record_facts, record_published
 from catalogue.progress import Progress
 from catalogue.store import rows
 from catalogue.store.database import Database
-from catalogue.store.kinds import is_ready
+from catalogue.store.kinds import kind_of
 from catalogue.store.measure import SHIPPED, Candidate, measure, precedence_of
 from catalogue.store.models import DesignRow, SeedLoadRow, now
-from catalogue.store.resources import is_loaded, seed_digest
+from catalogue.store.resources import is_loaded, is_ready, seed_digest
 
 
 def load_shipped(database: Database, progress: Progress, run_id: int | None = None) -> Ingested:
@@ -27,20 +27,20 @@ def load_shipped(database: Database, progress: Progress, run_id: int | None = No
 
 def measure_shipped(shipped: Shipped, progress: Progress) -> list[Candidate]:
     candidates = []
-    for done, offer in enumerate(shipped.offers, 1):
-        measured = measure(offer.design, getattr(offer.size, "variance_ratio", None))
-        candidates.append(Candidate(measured, offer.source, precedence_of(offer.source, SHIPPED)))
-        progress("Loading the shipped designs", done, len(shipped.offers))
+    for done, item in enumerate(shipped.designs, 1):
+        measured = measure(item.design, kind_of(item.size).variance_ratio(item.size))
+        candidates.append(Candidate(measured, item.source, precedence_of(item.source, SHIPPED)))
+        progress("Loading the shipped designs", done, len(shipped.designs))
     return candidates
 
 
 def add_shipped(
     connection: Connection, shipped: Shipped, candidates: list[Candidate], progress: Progress, run_id: int | None = None
 ) -> Ingested:
-    """Claims that have not been checked are settled first, so that nothing is built on them."""
+    """Claims that have not been checked are checked first, so that nothing is built on them."""
     # What a new catalogue starts with is not news.
     is_new = connection.scalar(select(DesignRow.id).limit(1)) is None
-    added = claims.settle(connection, shipped, progress)
+    added = claims.check_claims(connection, shipped, progress)
     for facts in shipped.facts.values():
         record_facts(connection, facts, new_effort=False)
     added += intake.store(connection, candidates, run_id=run_id, history=not is_new)

@@ -1,40 +1,22 @@
 """What is known of a size. Each fact only ever grows stronger, unless it is shown to be false."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, delete, select, update
+from sqlalchemy import Connection, Row, delete
 
 from catalogue.designs.bounds import BOUND_NAMES, Bound
-from catalogue.designs.rectangular.field import FieldSize
-from catalogue.designs.sizes import Size
 from catalogue.designs.square.moment_bounds import moment_bound
 from catalogue.designs.square.walk_bound import best_bound, walk_bound
 from catalogue.errors import InvalidFile, StoreError
+from catalogue.ingest.results import SizeFacts
 from catalogue.ingest.retractions import retract
 from catalogue.search.square.exhaustive import can_enumerate
 from catalogue.store import rows
-from catalogue.store.kinds import AnySize, held_records, shelf_of, size_key, size_name
-from catalogue.store.models import FieldSizeRow, PublishedRow, SizeRow
-from catalogue.store.values import UNREADABLE, exact_text
-
-_SIZE = select(SizeRow).where(SizeRow.t == bindparam("t"), SizeRow.k == bindparam("k"))
-_UPDATE_SIZE = update(SizeRow).where(SizeRow.t == bindparam("at_t"), SizeRow.k == bindparam("at_k"))
-_FIELD_SIZE = select(FieldSizeRow).where(FieldSizeRow.size == bindparam("size"))
-
-
-@dataclass(frozen=True)
-class SizeFacts:
-    size: AnySize
-    #: Of a square size. A field's bound is quick to compute, so it is never stored.
-    bound: Bound | None = None
-    cyclic_coverage: str = "none"
-    search_work: int = 0
-    search_seconds: float = 0.0
-    #: Of a field size: whether the search was as long as a first answer's.
-    searched: bool = False
+from catalogue.store.kinds import SQUARES, AnySize, Kind, held_records, kind_of, size_name
+from catalogue.store.models import PublishedRow
+from catalogue.store.values import UNREADABLE
 
 
 def checked_bound(t: int, k: int, method: str, evidence: str) -> Bound:
@@ -54,11 +36,12 @@ def checked_bound(t: int, k: int, method: str, evidence: str) -> Bound:
     return bound
 
 
-def make_room(connection: Connection, size: AnySize, value: Fraction | None) -> None:
-    """Add the size if it is new, and retract its bound if a design with this value beats it."""
-    row = size_row(connection, size)
-    if isinstance(size, FieldSize) or value is None or value >= (held := rows.bound_of(row)).value:
+def retract_beaten_bound(connection: Connection, kind: Kind, row: Row, value: Fraction) -> None:
+    """Retract the bound that a size's row claims, if a design with this value beats it."""
+    held = kind.stored_bound(row)
+    if held is None or value >= held.value:
         return
+    size = rows.size_of(row)
     proven = best_bound(*size)
     if value < proven.value:
         raise StoreError(f"A design with {size_name(size)} lies under {BOUND_NAMES[proven.method]}. Report this.")
@@ -70,14 +53,14 @@ def replace_bound(connection: Connection, row: Row, bound: Bound, reason: str) -
     retract(
         connection,
         f"The lower bound for {size_name(size)} is retracted: {reason}. It is now {float(bound.value):.6f}.",
-        {name: row._mapping[name] for name in bound_columns(bound)},
+        {name: row._mapping[name] for name in rows.bound_columns(bound)},
     )
-    update_size(connection, size, bound_columns(bound))
+    SQUARES.update_size(connection, size, rows.bound_columns(bound))
 
 
 def record_facts(connection: Connection, facts: SizeFacts, *, new_effort: bool = True) -> None:
     """Effort from this database adds up. Shipped effort is a total, so it only raises the figure."""
-    size = facts.size
+    size, kind = facts.size, kind_of(facts.size)
     held = size_row(connection, size)
     combine = sum if new_effort else max
     values: dict[str, Any] = {
@@ -85,17 +68,13 @@ def record_facts(connection: Connection, facts: SizeFacts, *, new_effort: bool =
         "search_seconds": combine((held.search_seconds, facts.search_seconds)),
         "checked_seconds": combine((held.checked_seconds, facts.search_seconds)),
     }
-    if isinstance(size, FieldSize):
-        values["searched"] = held.searched or facts.searched
-    else:
-        values["cyclic_coverage"] = max(held.cyclic_coverage, facts.cyclic_coverage, key=rows.COVERAGES.index)
-        values["searched_cyclic"] = held.searched_cyclic or facts.cyclic_coverage != "none"
-        if facts.bound and facts.bound.value > rows.bound_of(held).value and not _beaten(connection, size, facts.bound):
-            values |= bound_columns(facts.bound)
-    update_size(connection, size, values)
+    values |= kind.coverage_columns(held, facts.cyclic_coverage, facts.searched)
+    if facts.bound and facts.bound.value > kind.bound(held).value and not _is_beaten(connection, size, facts.bound):
+        values |= rows.bound_columns(facts.bound)
+    kind.update_size(connection, size, values)
 
 
-def _beaten(connection: Connection, size: Size, bound: Bound) -> bool:
+def _is_beaten(connection: Connection, size: AnySize, bound: Bound) -> bool:
     return any(record.value < bound.value for record in held_records(connection, size).values())
 
 
@@ -110,24 +89,10 @@ def record_published(connection: Connection, claims: Iterable[dict[str, Any]]) -
 
 def size_row(connection: Connection, size: AnySize) -> Row:
     """The size's row, which is added if it is new."""
-    query, key = _FIELD_SIZE if isinstance(size, FieldSize) else _SIZE, size_key(size)
-    if held := connection.execute(query, key).first():
+    kind = kind_of(size)
+    key = kind.size_key(size)
+    if held := connection.execute(kind.size_query, key).first():
         return held
-    new = key | {"search_work": 0, "search_seconds": 0, "checked_seconds": 0}
-    if isinstance(size, FieldSize):
-        new["searched"] = False
-    else:
-        new |= {"cyclic_coverage": "none", "checked": True} | bound_columns(moment_bound(*size))
-    rows.insert_rows(connection, shelf_of(size).sizes, [new])
-    return connection.execute(query, key).one()
-
-
-def update_size(connection: Connection, size: AnySize, values: dict[str, Any]) -> None:
-    if isinstance(size, FieldSize):
-        connection.execute(update(FieldSizeRow).where(FieldSizeRow.size == rows.size_label(size)), values)
-    else:
-        connection.execute(_UPDATE_SIZE, values | {"at_t": size[0], "at_k": size[1]})
-
-
-def bound_columns(bound: Bound) -> dict[str, Any]:
-    return {"lower_bound": exact_text(bound.value), "bound_method": bound.method, "bound_evidence": bound.evidence}
+    unsearched = {"search_work": 0, "search_seconds": 0, "checked_seconds": 0}
+    rows.insert_rows(connection, kind.sizes, [key | unsearched | kind.new_size_columns(size)])
+    return connection.execute(kind.size_query, key).one()

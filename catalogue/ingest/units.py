@@ -1,7 +1,7 @@
 """Units of work: pure functions from small arguments to a result that commits on its own."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
 from sqlalchemy import Connection
@@ -12,24 +12,13 @@ from catalogue.designs.square.walk_bound import best_bound
 from catalogue.ingest import intake
 from catalogue.ingest.literature import construction_candidates, construction_source
 from catalogue.ingest.outcomes import Ingested
-from catalogue.ingest.size_facts import SizeFacts, record_facts
-from catalogue.search.square import enumeration
+from catalogue.ingest.results import Result, SizeFacts
+from catalogue.ingest.size_facts import record_facts
+from catalogue.search.square import enumeration, portfolio
 from catalogue.search.square.constructions import constructions
 from catalogue.store.kinds import held_records
-from catalogue.store.measure import Candidate, candidate
+from catalogue.store.measure import candidate
 from catalogue.store.rows import Source
-
-
-@dataclass(frozen=True)
-class Result:
-    facts: SizeFacts
-    #: Stored whatever their worth.
-    designs: list[Candidate] = field(default_factory=list)
-    #: Stored only if they beat the record, so that years of refreshes leave no litter.
-    challengers: list[Candidate] = field(default_factory=list)
-    #: Of a search, even a cyclic one, which does not count towards the size's effort.
-    attempts: int = 0
-    seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -72,8 +61,6 @@ def search_size(
     start: AuxiliaryDesign | None = None,
     cyclic_only: bool = False,
 ) -> Result:
-    from catalogue.search.square import portfolio
-
     bound = best_bound(t, k)
     use = ("cyclic",) if cyclic_only else portfolio.METHODS
     found = portfolio.search(t, k, seed=seed, seconds=seconds, work=work, workers=workers, start=start, use=use)
@@ -93,7 +80,7 @@ def search_size(
 
 
 def first_answers(t: int, k: int, seconds: float, *, cyclic: bool, general: bool) -> list[Result]:
-    """A short look, on every core, at a size that nobody has searched."""
+    """A short search, on every core, of a size that nobody has searched."""
     results = []
     if cyclic and enumeration.scans_quickly(t, k):
         results.append(scan_cyclic(t, k, None))

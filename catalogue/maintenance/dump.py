@@ -18,19 +18,19 @@ from sqlalchemy.types import NullType
 
 from catalogue.errors import InvalidFile
 from catalogue.progress import Progress
-from catalogue.store import models
-from catalogue.store.kinds import FIELDS, SHELVES, SQUARES, Shelf
+from catalogue.store import models, rows
+from catalogue.store.kinds import FIELDS, KINDS, SQUARES, Kind
 
 _NAME, _VERSION = "square-array-catalogue dump", 2
 _LONGEST_LINE = 10_000_000
-_BEFORE_DESIGNS = (
-    *(shelf.sizes for shelf in SHELVES),
+_BEFORE_DESIGNS: tuple[type[models.Base], ...] = (
+    *(kind.sizes for kind in KINDS),
     *(models.PublishedRow, models.SeedLoadRow, models.RunRow, models.FailureRow, models.RetractionRow),
 )
-_AFTER_DESIGNS = tuple(shelf.improvements for shelf in SHELVES)
+_AFTER_DESIGNS: tuple[type[models.Base], ...] = tuple(kind.improvements for kind in KINDS)
 #: The tables whose rows are written as they are.
 PLAIN = {model.__tablename__: model for model in (*_BEFORE_DESIGNS, *_AFTER_DESIGNS)}
-DESIGNS = {shelf.designs.__tablename__: shelf for shelf in SHELVES}
+DESIGNS = {kind.designs.__tablename__: kind for kind in KINDS}
 # What is computed, or was checked in one database and has to be again in the next.
 _NOT_DUMPED = ("class_id", "design_id", "fingerprint", "checked", "checked_seconds", "searched", "searched_cyclic")
 
@@ -39,8 +39,9 @@ class BrokenOff(Exception):
     """A compressed dump can be read no further."""
 
 
-def dumped_columns(model: Any) -> list[Column]:
-    return [column for column in model.__table__.columns if column.name not in _NOT_DUMPED]
+def dumped_columns(model: type[models.Base]) -> list[Column]:
+    table = models.Base.metadata.tables[model.__tablename__]
+    return [column for column in table.columns if column.name not in _NOT_DUMPED]
 
 
 def write_dump(connection: Connection, file: BinaryIO | gzip.GzipFile) -> int:
@@ -61,42 +62,48 @@ def _plain(value: object) -> str:
 def held_rows(connection: Connection, *, raw: bool = False) -> Iterator[dict[str, Any]]:
     """The rows of a dump. With `raw`, values are as the database holds them, damaged or not."""
 
-    def chosen(model: Any) -> list[Any]:
+    def chosen(model: type[models.Base]) -> list[Any]:
         return [type_coerce(c, NullType()).label(c.name) if raw else c for c in dumped_columns(model)]
 
-    def plain(model: Any) -> Iterator[dict[str, Any]]:
+    def plain(model: type[models.Base]) -> Iterator[dict[str, Any]]:
         query = select(*chosen(model)).order_by(*model.__table__.primary_key).execution_options(yield_per=1000)
         return ({"table": model.__tablename__, **row._asdict()} for row in connection.execute(query))
 
-    def designs(shelf: Shelf) -> Iterator[dict[str, Any]]:
-        own, of_source = [c for c in chosen(shelf.designs) if c.name != "k"], chosen(shelf.sources)
-        by_size = (shelf.designs.t, shelf.designs.k) if shelf is SQUARES else ()
-        query = select(*own, *of_source).outerjoin_from(shelf.designs, shelf.sources)
-        query = query.order_by(*by_size, shelf.designs.id, shelf.sources.fingerprint).execution_options(yield_per=1000)
-        sizes = _measured_sizes(connection) if shelf is FIELDS else {}
-        for design_id, group in groupby(connection.execute(query), key=lambda row: row.id):
+    def designs(kind: Kind) -> Iterator[dict[str, Any]]:
+        own, of_source = [c for c in chosen(kind.designs) if c.name != "k"], chosen(kind.sources)
+        order = [kind.designs.__table__.c[name] for name in kind.design_order]
+        query = select(*own, *of_source).outerjoin_from(kind.designs, kind.sources)
+        query = query.order_by(*order, kind.sources.fingerprint).execution_options(yield_per=1000)
+        for _, group in groupby(connection.execute(query), key=lambda row: row.id):
             found = [row._asdict() for row in group]
             sources = [{c.name: row[c.name] for c in of_source if row[c.name] is not None} for row in found]
             yield {
-                "table": shelf.designs.__tablename__,
+                "table": kind.designs.__tablename__,
                 **{column.name: found[0][column.name] for column in own},
-                **({"sizes": sizes.get(design_id, [])} if shelf is FIELDS else {}),
                 "sources": [_with_printed_values(source) for source in sources if source],
             }
 
     for model in _BEFORE_DESIGNS:
         yield from plain(model)
-    for shelf in SHELVES:
-        yield from designs(shelf)
+    yield from designs(SQUARES)
+    sizes = _measured_sizes(connection)
+    yield from (row | {"sizes": sizes.get(row["id"], [])} for row in designs(FIELDS))
     for model in _AFTER_DESIGNS:
         yield from plain(model)
 
 
 def _measured_sizes(connection: Connection) -> dict[str, list[str]]:
+    """For each field design, the sizes with their models under which it has been measured."""
     sizes = defaultdict(list)
     for size, design_id in sorted(connection.execute(select(*models.FieldMetricsRow.__table__.primary_key)), key=str):
         sizes[design_id].append(size)
     return sizes
+
+
+def variance_ratios(row: dict[str, Any]) -> list[float | None]:
+    """Of the models under which a dumped design was measured. Only a field design's row lists them."""
+    labels = row["sizes"] if row["table"] == FIELDS.designs.__tablename__ else []
+    return [rows.size_in(label).variance_ratio for label in labels] or [None]
 
 
 def _with_printed_values(source: dict[str, Any]) -> dict[str, Any]:

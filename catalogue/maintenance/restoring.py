@@ -21,45 +21,46 @@ from catalogue.ingest import claims, intake
 from catalogue.ingest.claims import Shipped
 from catalogue.ingest.retractions import retract
 from catalogue.ingest.shipped import add_shipped, measure_shipped
-from catalogue.ingest.size_facts import bound_columns, checked_bound
+from catalogue.ingest.size_facts import checked_bound
 from catalogue.maintenance import dump
 from catalogue.progress import Progress
 from catalogue.store import models, rows
-from catalogue.store.kinds import FIELDS, SHELVES, Shelf
-from catalogue.store.measure import AnyDesign, Candidate, measure
+from catalogue.store.kinds import KINDS, AnyDesign, Kind
+from catalogue.store.measure import Candidate, measure
 from catalogue.store.rows import Source
 from catalogue.store.values import UNREADABLE, Damaged, exact_in
 
 _FAULTS = (CatalogueError, *UNREADABLE, RecursionError, exc.IntegrityError, exc.DataError)
+_DESIGNS_AT_ONCE = 900
 _LOST_SOURCE: dict[str, Any] = {"kind": "file", "citation": "Its source was lost to damage"}
 
 
 def restore(connection: Connection, path: Path, progress: Progress, *, mend: bool) -> int:
     """Fill an empty catalogue from a dump, in the caller's transaction. Returns the number of designs."""
-    if any(connection.execute(select(shelf.sizes).limit(1)).first() for shelf in SHELVES):
+    if any(connection.execute(select(kind.sizes).limit(1)).first() for kind in KINDS):
         raise CannotBeMet("This catalogue is not empty. Restore into a new file or an empty database.")
-    filling = _Filling(connection, progress, mend)
+    restorer = _Restorer(connection, progress, mend)
     counts: Counter[str] = Counter()
     expected = None
     try:
         for number, line in dump.read_lines(path, progress):
-            with filling.guarding(f"Line {number} of {path}", line[:100_000].decode(errors="replace")):
+            with restorer.guarding(f"Line {number} of {path}", line[:100_000].decode(errors="replace")):
                 row = json.loads(line)
                 if row["table"] == "end":
                     expected = {name: count for name, count in row.items() if name != "table"}
                 else:
                     counts[row["table"]] += 1
-                    filling.add(row)
+                    restorer.add(row)
     except dump.BrokenOff as error:
         if not counts:
             raise InvalidFile(f"Cannot read {path}: {error}.") from None
-        with filling.guarding(f"The end of {path}", None):
+        with restorer.guarding(f"The end of {path}", None):
             raise ValueError(error) from None
     if expected != counts:
         if not mend:
             raise InvalidFile(f"{path} is incomplete: rows are missing. Nothing was restored. --mend takes the rest.")
-        filling.notes.append((f"{path} is incomplete, so some designs or history may be missing.", expected))
-    return filling.finish()
+        restorer.notes.append((f"{path} is incomplete, so some designs or history may be missing.", expected))
+    return restorer.finish()
 
 
 def mend(connection: Connection, progress: Progress) -> int:
@@ -67,25 +68,26 @@ def mend(connection: Connection, progress: Progress) -> int:
     held = list(dump.held_rows(connection, raw=True))
     for table in reversed(models.Base.metadata.sorted_tables):
         connection.execute(delete(table))
-    filling = _Filling(connection, progress, mend=True)
+    restorer = _Restorer(connection, progress, mend=True)
     for done, row in enumerate(held):
         progress("Mending", done, len(held))
         key = ", ".join(f"{name}={row[name]!s:.40}" for name in ("id", "size", "t", "k") if name in row)
-        with filling.guarding(f"A row of {row['table']}" + f" ({key})" * bool(key), row):
-            filling.add(row)
-    return filling.finish()
+        place = f"A row of {row['table']} ({key})" if key else f"A row of {row['table']}"
+        with restorer.guarding(place, row):
+            restorer.add(row)
+    return restorer.finish()
 
 
-class _Filling:
+class _Restorer:
     """Takes the rows of a dump in turn. A damaged one is refused or, with `mend`, mended or set aside with a note."""
 
     def __init__(self, connection: Connection, progress: Progress, mend: bool) -> None:
         self.connection, self.progress, self.mend = connection, progress, mend
         self.shipped = Shipped.read()
-        self.offered = measure_shipped(self.shipped, progress)
-        self.measures = {(c.measured.design.id, c.measured.variance_ratio): c.measured for c in self.offered}
-        self.shipped_designs = {offer.design.id: offer.design for offer in self.shipped.offers}
-        self.waiting: list[tuple[Shelf, Candidate, datetime]] = []
+        self.shipped_candidates = measure_shipped(self.shipped, progress)
+        self.measures = {(c.measured.design.id, c.measured.variance_ratio): c.measured for c in self.shipped_candidates}
+        self.shipped_designs = {item.design.id: item.design for item in self.shipped.designs}
+        self.waiting: list[tuple[Kind, Candidate, datetime]] = []
         self.notes: list[tuple[str, object]] = []
         self.demoted: list[tuple[str, int]] = []
         self.designs = 0
@@ -108,7 +110,7 @@ class _Filling:
     def add(self, row: dict[str, Any]) -> None:
         if row["table"] in dump.DESIGNS:
             self._add_design(dump.DESIGNS[row["table"]], row)
-            if len(self.waiting) >= 900:
+            if len(self.waiting) >= _DESIGNS_AT_ONCE:
                 self._store_designs()
             return
         self._store_designs()
@@ -130,19 +132,21 @@ class _Filling:
             retract(self.connection, message, was)
         for design_id, claimed in self.demoted:
             claims.retract_precedence(self.connection, design_id, claimed)
-        add_shipped(self.connection, self.shipped, self.offered, self.progress)
+        add_shipped(self.connection, self.shipped, self.shipped_candidates, self.progress)
         return self.designs
 
     def _value(self, column: Column, row: dict[str, Any]) -> Any:
-        kind = column.type.python_type
+        expected = column.type.python_type
         try:
-            return None if column.nullable and row.get(column.name) is None else _typed(row[column.name], kind)
+            return None if column.nullable and row.get(column.name) is None else _typed(row[column.name], expected)
         except UNREADABLE:
             error = ValueError(f"{column.name} is {row.get(column.name)!r:.60}")
             if column.primary_key:
                 raise error from None
             self._damage(error, "That value is cleared.")
-            return None if column.nullable else models.now() if kind is datetime else kind()
+            if column.nullable:
+                return None
+            return models.now() if expected is datetime else expected()
 
     def _square_size(self, values: dict[str, Any]) -> dict[str, Any]:
         size = whole_size(values["t"], values["k"])
@@ -152,28 +156,23 @@ class _Filling:
         except CatalogueError as error:
             self._damage(error, "The bound is computed again.")
             bound = moment_bound(*size)
-        return bound_columns(bound) | {"checked": False}
+        return rows.bound_columns(bound) | {"checked": False}
 
-    def _add_design(self, shelf: Shelf, row: dict[str, Any]) -> None:
-        design = self._design(shelf, row)
-        ratios = [rows.size_in(label).variance_ratio for label in row["sizes"]] if shelf is FIELDS else []
-        measures = [self.measures.get((design.id, ratio)) or measure(design, ratio) for ratio in ratios or [None]]
-        claimed = self._value(shelf.designs.__table__.c.precedence, row)
+    def _add_design(self, kind: Kind, row: dict[str, Any]) -> None:
+        design = self._design(kind, row)
+        ratios = dump.variance_ratios(row)
+        measures = [self.measures.get((design.id, ratio)) or measure(design, ratio) for ratio in ratios]
+        claimed = self._value(models.Base.metadata.tables[row["table"]].c.precedence, row)
         precedence = self.shipped.earned_precedence(design, claimed)
         if precedence > claimed:
             self.demoted.append((design.id, claimed))
-        sources = list(self._sources(shelf, row["sources"]))
-        self.waiting += [(shelf, Candidate(m, source, precedence), at) for m in measures for source, at in sources]
+        sources = list(self._sources(kind, row["sources"]))
+        self.waiting += [(kind, Candidate(m, source, precedence), at) for m in measures for source, at in sources]
         self.designs += 1
 
-    def _design(self, shelf: Shelf, row: dict[str, Any]) -> AnyDesign:
-        design: AnyDesign
+    def _design(self, kind: Kind, row: dict[str, Any]) -> AnyDesign:
         try:
-            if shelf is FIELDS:
-                design = rows.stored_field(row["cells"]).wide()
-            else:
-                whole_size(row["t"], 3)
-                design = rows.design_of(row["t"], row["initial_block"], row["rectangle"])
+            design = kind.parse_design(row)
             if design.id != row["id"]:
                 raise InvalidFile(f"the design {row['id']} does not match its id")
         except _FAULTS as error:
@@ -183,8 +182,8 @@ class _Filling:
             design = self.shipped_designs[row["id"]]
         return design
 
-    def _sources(self, shelf: Shelf, listed: Iterable[dict[str, Any]]) -> Iterator[tuple[Source, datetime]]:
-        columns = [column for column in dump.dumped_columns(shelf.sources) if column.name != "published"]
+    def _sources(self, kind: Kind, listed: Iterable[dict[str, Any]]) -> Iterator[tuple[Source, datetime]]:
+        columns = [column for column in dump.dumped_columns(kind.sources) if column.name != "published"]
         if not listed:
             self._damage(ValueError("the design has no source"), "It is kept without.")
             listed = [_LOST_SOURCE | {"added_at": models.now()}]
@@ -205,13 +204,13 @@ class _Filling:
         if not waiting:
             return
         intake.store(self.connection, [candidate for _, candidate, _ in waiting], history=False)
-        for shelf in SHELVES:
+        for kind in KINDS:
             dates = [
                 {"design": c.measured.design.id, "source": rows.source_columns(c.source)["fingerprint"], "added_at": at}
                 for on, c, at in waiting
-                if on is shelf
+                if on is kind
             ]
-            sources = shelf.sources
+            sources = kind.sources
             chosen = (sources.design_id == bindparam("design")) & (sources.fingerprint == bindparam("source"))
             if dates:
                 self.connection.execute(update(sources).where(chosen), dates)

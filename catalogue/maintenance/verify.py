@@ -4,14 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from sqlalchemy import Connection, Row, select
 
 from catalogue.designs import isomorphism
 from catalogue.designs.bounds import Bound
 from catalogue.designs.rectangular.field import FieldSize
-from catalogue.designs.rectangular.field_bounds import field_bound
 from catalogue.designs.sizes import Size
 from catalogue.designs.square.cyclic import count_spacings
 from catalogue.designs.square.exact import exact_a_abd
@@ -27,17 +25,15 @@ from catalogue.search.square import enumeration
 from catalogue.store import rows
 from catalogue.store.kinds import (
     FIELDS,
-    SHELVES,
+    KINDS,
     SQUARES,
     AnySize,
     held_records,
-    held_sizes,
-    shelf_of,
-    size_key,
+    kind_of,
     size_name,
 )
 from catalogue.store.measure import Measured, measure
-from catalogue.store.models import ClassRow, DesignRow, FieldClassRow, FieldDesignRow, FieldMetricsRow, RetractionRow
+from catalogue.store.models import FieldDesignRow, FieldMetricsRow, RetractionRow
 from catalogue.store.resources import is_loaded
 from catalogue.store.values import Damaged
 
@@ -46,17 +42,17 @@ def verify(
     connection: Connection,
     progress: Progress,
     squares: Collection[Size] | None,
-    wants_field: Callable[[FieldSize], object],
+    wants_field: Callable[[FieldSize], bool],
     deep: bool,
 ) -> Verification:
     """`deep` also repeats the enumerations that ship, and those that take long."""
     check = _Check(connection, Shipped.read(), deep, is_loaded(connection), set())
     problems = list(_noting_damage(check.structure()))
     try:
-        sizes = {
-            size: row for size, row in held_sizes(connection, SQUARES).items() if squares is None or size in squares
+        sizes: dict[AnySize, Row] = {
+            size: row for size, row in SQUARES.held_sizes(connection).items() if squares is None or size in squares
         }
-        sizes |= {size: row for size, row in held_sizes(connection, FIELDS).items() if wants_field(size)}
+        sizes |= {size: row for size, row in FIELDS.held_sizes(connection).items() if wants_field(size)}
         retracted = connection.execute(select(RetractionRow).order_by(RetractionRow.id)).all()
     except Damaged:
         return Verification(0, 0, tuple(problems))  # which has the damage already
@@ -91,13 +87,13 @@ class _Check:
             for row in connection.exec_driver_sql("PRAGMA foreign_key_check"):
                 yield f"a row of {row[0]} refers to a missing row of {row[2]}"
         held: set[str] = set()
-        for shelf in SHELVES:
-            designs, classes, sources = shelf.designs, shelf.classes, shelf.sources
+        for kind in KINDS:
+            designs, classes, sources = kind.designs, kind.classes, kind.sources
             held.update(connection.scalars(select(designs.id)))
             for name in connection.scalars(select(designs.id).outerjoin(sources).where(sources.design_id.is_(None))):
                 yield f"{name} has no source"
-            for name in connection.scalars(select(classes.id).outerjoin(designs).where(designs.id.is_(None))):
-                yield f"class {name} has no design"
+            for number in connection.scalars(select(classes.id).outerjoin(designs).where(designs.id.is_(None))):
+                yield f"class {number} has no design"
         unmeasured = select(FieldDesignRow.id).outerjoin(FieldMetricsRow).where(FieldMetricsRow.size.is_(None))
         yield from (f"{name} has no metrics" for name in connection.scalars(unmeasured))
         if self.is_loaded:
@@ -109,18 +105,18 @@ class _Check:
         # Reading a value checks it.
         for model in dump.PLAIN.values():
             connection.execute(select(model)).all()
-        for shelf in SHELVES:
-            held_sizes(connection, shelf)
-            for source in connection.execute(select(shelf.sources)):
+        for kind in KINDS:
+            kind.held_sizes(connection)
+            for source in connection.execute(select(kind.sources)):
                 rows.source_of(source)
 
     def size(self, size: AnySize, size_row: Row) -> Iterator[str]:
-        measures, precedences = [], {}
+        kind, measures, precedences = kind_of(size), [], {}
         classes_of, members, listed = defaultdict(set), defaultdict(set), {}
-        for row in self._designs(size):
+        for row in self.connection.execute(kind.measures_query, kind.size_key(size)).all():
             self.seen.add(row.design_id)
             try:
-                measured = measure(shelf_of(size).design_in(row), getattr(size, "variance_ratio", None))
+                measured = measure(kind.design_in(row), kind.variance_ratio(size))
             except CatalogueError as error:
                 yield f"{row.design_id} is not a valid design: {error.shown if isinstance(error, Damaged) else error}"
                 continue
@@ -140,30 +136,17 @@ class _Check:
         if held != (expected := {family: rank.id for family, rank in best.items()}):
             yield f"the records are {held}, but the best designs are {expected}"
         values = {family: rank.value for family, rank in best.items()}
-        bound = field_bound(size) if isinstance(size, FieldSize) else rows.bound_of(size_row)
+        bound = kind.bound(size_row)
         if "any" in values and values["any"] < bound.value:
             yield "a design lies under the lower bound"
-        if not isinstance(size, FieldSize):
-            yield from self._bound(size, bound, values.get("any"))
+        if kind.stored_bound(size_row):
+            square = rows.size_of(size_row)
+            yield from self._bound(square, bound, values.get("any"))
             cyclic_classes = [spacings for spacings in members.values() if spacings]
-            yield from self._coverage(size, size_row.cyclic_coverage, values.get("cyclic"), cyclic_classes)
-
-    def _designs(self, size: AnySize) -> list[Row]:
-        """Each design with all that was computed from it."""
-        query: Any
-        if isinstance(size, FieldSize):
-            own = FieldDesignRow.cells, FieldDesignRow.precedence, FieldDesignRow.class_id
-            query = select(FieldMetricsRow, FieldClassRow, *own).where(FieldMetricsRow.size == rows.size_label(size))
-            query = query.join_from(FieldMetricsRow, FieldDesignRow).join(FieldClassRow)
-        else:
-            forms = DesignRow.initial_block, DesignRow.rectangle
-            query = select(ClassRow, DesignRow.id.label("design_id"), *forms, DesignRow.precedence, DesignRow.class_id)
-            query = query.join(DesignRow, DesignRow.class_id == ClassRow.id)
-            query = query.where(ClassRow.t == size[0], ClassRow.k == size[1])
-        return list(self.connection.execute(query))
+            yield from self._coverage(square, size_row.cyclic_coverage, values.get("cyclic"), cyclic_classes)
 
     def _design(self, row: Row, measured: Measured) -> Iterator[str]:
-        expected = intake.class_columns(measured) | measured.metrics | size_key(measured.size)
+        expected = intake.class_columns(measured) | measured.metrics | kind_of(measured.size).size_key(measured.size)
         expected["design_id"] = measured.design.id
         expected["precedence"] = self.shipped.earned_precedence(measured.design, row.precedence)
         skipped = ["member_spacings", "canonical_method"]

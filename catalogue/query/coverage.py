@@ -42,7 +42,9 @@ class Coverage:
 
 def coverage(connection: Connection) -> Coverage:
     records = sizes_with_records(
-        ClassRow.a_abd_exact == SizeRow.lower_bound, SizeRow.cyclic_coverage, SizeRow.search_seconds
+        (ClassRow.a_abd_exact == SizeRow.lower_bound).label("is_proven"),
+        SizeRow.cyclic_coverage,
+        SizeRow.search_seconds,
     )
     held = connection.execute(records).all()
     fields = connection.execute(select(FieldMetricsRow.size, FieldMetricsRow.a_tt_exact).join(FieldRecordRow)).all()
@@ -50,7 +52,7 @@ def coverage(connection: Connection) -> Coverage:
         designs=connection.execute(select(func.count(DesignRow.id))).scalar_one(),
         classes=connection.execute(select(func.count(ClassRow.id))).scalar_one(),
         sizes=len(held),
-        proven=sum(bool(row[0]) for row in held),
+        proven=sum(1 for row in held if row.is_proven),
         cyclic_proven=sum(row.cyclic_coverage in ("best", "all") for row in held),
         cyclic_complete=sum(row.cyclic_coverage == "all" for row in held),
         search_seconds=sum(row.search_seconds for row in held),

@@ -103,8 +103,10 @@ class FieldRequest:
         for _, shapes in groupby(self._shapes(), key=lambda shape: shape[0] * shape[1]):
             sizes = [size for shape in shapes if (size := self._size_of(*shape))]
             sizes = [size for size in sizes if size.model == "fixed"] or sizes
+            if len(sizes) > 1:  # bounds take time
+                sizes.sort(key=lambda size: (field_bound(size).value, -size.rows))
             if sizes:
-                return sorted(sizes, key=lambda size: (field_bound(size).value, -size.rows)) if sizes[1:] else sizes
+                return sizes
         return []
 
     def check(self, design: FieldDesign) -> None:
@@ -112,7 +114,7 @@ class FieldRequest:
         share = Fraction(100 * design.control_plots, design.cells.size)
         if self.rows not in (None, design.rows) or self.columns not in (None, design.columns):
             fits_turned = self.rows in (None, design.columns) and self.columns in (None, design.rows)
-            turned = f" Its transpose is {design.transposed().id}." * fits_turned
+            turned = f" Its transpose is {design.transposed().id}." if fits_turned else ""
             raise CannotBeMet(
                 f"{design.id} is {design.rows} by {design.columns}, which is not the field asked for.{turned}"
             )
@@ -124,7 +126,8 @@ class FieldRequest:
     def offers(self) -> dict[FieldSize, str]:
         """The nearest requests that have an answer, in words. Each gives up one thing, and the last everything."""
         free = replace(self, window=None, control_plots=None)
-        given = " or ".join(["--window"] * bool(self.window) + ["--control-plots"] * bool(self.control_plots))
+        options = {"--window": self.window, "--control-plots": self.control_plots}
+        given = " or ".join(flag for flag, value in options.items() if value)
         without = f" without {given}" if given else ""
         relaxed = [(free, without)]
         if self.lines:
@@ -205,7 +208,11 @@ class FieldRequest:
         wanted = " and ".join(needs) + (f", with controls on {self.window} of the plots" if self.window else "")
         if self.rows and self.columns:
             return f"A field of {self.rows} by {self.columns} cannot hold {wanted}."
-        side = f" of {self.rows} rows" if self.rows else f" of {self.columns} columns" if self.columns else ""
+        side = ""
+        if self.rows:
+            side = f" of {self.rows} rows"
+        elif self.columns:
+            side = f" of {self.columns} columns"
         limits = f"up to {MAX_FIELD_PLOTS:,} plots, and {MAX_FIELD_SIDE:,} to a side"
         return f"No field{side} within the limits ({limits}) holds {wanted}."
 
@@ -218,10 +225,10 @@ def field_sizes(
     window: WindowLike | None,
     family: str | None,
 ) -> list[FieldSize]:
-    """The sizes that could answer `best` or `search`. None if the request is for a square array."""
+    """The sizes that could answer `best` or `search`. There are none if the request is for a square array."""
     if not options.fields:
         return []
     refuse_square_options(t, family)
-    if options.fields[1:]:
+    if len(options.fields) > 1:
         raise InvalidRequest("Give one field, such as 12x20. Only a plan takes a list.")
     return FieldRequest.parse(options.fields[0], k, lines, window, options).sizes()

@@ -157,7 +157,7 @@ class FieldRecord:
         """Returns one flat row for a table or a DataFrame, with the keys of `FIELD_ROW_COLUMNS`."""
         return {
             **self._summary(),
-            **{name: getattr(self.optimality, name) for name in _STANDING},
+            **{name: getattr(self.optimality, name) for name in _OPTIMALITY},
             "spare_plots": self.spare_plots,
             "sources": " | ".join(source.citation for source in self.sources),
             "array": " / ".join(" ".join(map(str, row)) for row in self.array),
@@ -168,8 +168,8 @@ _SUMMARY = (
     *("id", "rows", "columns", "k", "plots", "control_plots", "test_lines", "control_percent", "model"),
     *("variance_ratio", "error_df", "connected", "a_tt", "a_ct", "a_cc", "efficiency_factor", "relative_efficiency"),
 )
-_STANDING = ("status", "a_tt_lower_bound", "a_tt_gap_percent")
-FIELD_ROW_COLUMNS = (*_SUMMARY, *_STANDING, "spare_plots", "sources", "array")
+_OPTIMALITY = ("status", "a_tt_lower_bound", "a_tt_gap_percent")
+FIELD_ROW_COLUMNS = (*_SUMMARY, *_OPTIMALITY, "spare_plots", "sources", "array")
 
 
 def id_as_asked(design_id: str, size: FieldSize) -> str:

@@ -213,7 +213,9 @@ def field_improvements_since(connection: Connection, since: date | int | str | N
     return field_improvements(connection, _since(connection, FieldImprovementRow, since)[0])
 
 
-def _since(connection: Connection, model: Any, since: date | int | str | None) -> tuple[ColumnElement[bool], str]:
+def _since(
+    connection: Connection, model: type[ImprovementRow | FieldImprovementRow], since: date | int | str | None
+) -> tuple[ColumnElement[bool], str]:
     if since is None:
         return true(), "since this catalogue was created"
     text = str(since).strip()

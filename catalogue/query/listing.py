@@ -50,7 +50,7 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class Filters:
+class SquareFilters:
     sizes: list[Size]
     window: Window
     family: str
@@ -59,17 +59,20 @@ class Filters:
     @classmethod
     def parse(
         cls, t: SpanLike, k: SpanLike, lines: int | None, window: WindowLike | None, family: str | None
-    ) -> "Filters":
+    ) -> "SquareFilters":
         return cls(filtered_sizes(t, k, window, lines), window_for(t, k, window), check_family(family), lines)
 
     def records(self, connection: Connection) -> dict[Size, str]:
         """The id of the best design of each matching size that is held."""
-        standings = square_lookup.held_square_sizes(connection, self.sizes)
-        held = {size: standings[size].records.get(self.family) for size in self.sizes if size in standings}
-        if not any(held.values()):
-            more = " `catalogue list --compute` adds every size that matches." * (len(self.sizes) > 1)
-            raise NotFound(f"{not_held(self.sizes[0], self.family)}{more}")
-        return {size: record[0] for size, record in held.items() if record}
+        held = square_lookup.held_square_sizes(connection, self.sizes)
+        records = {size: held[size].records.get(self.family) for size in self.sizes if size in held}
+        ids = {size: record.id for size, record in records.items() if record}
+        if ids:
+            return ids
+        message = str(not_held(self.sizes[0], self.family))
+        if len(self.sizes) > 1:
+            message += " `catalogue list --compute` adds every size that matches."
+        raise NotFound(message)
 
     def all_ids(self, connection: Connection) -> list[str]:
         """Every design held, by size and then best first."""
@@ -106,8 +109,14 @@ class FieldFilters:
     def records(self, connection: Connection) -> list[FieldRecord]:
         return [*filter(None, (field_lookup.held_field(connection, size) for size in self.sizes(connection)))]
 
+    def takes(self, size: FieldSize) -> bool:
+        return self.match(size) is not None
+
     def match(self, size: FieldSize) -> FieldSize | None:
         return size.lying_as(self.rows, self.columns) if self.k is None or size.k in self.k else None
+
+
+Filters = SquareFilters
 
 
 def with_spare_plots(design: Design, lines: int | None) -> Design:

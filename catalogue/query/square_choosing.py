@@ -1,5 +1,6 @@
 """From a request to the sizes that can answer it, by arithmetic alone (docs/commands.md has the rules)."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -44,7 +45,7 @@ def window_for(t: object, k: object, window: WindowLike | None, default: Window 
 
 
 @dataclass(frozen=True)
-class Request:
+class SquareRequest:
     """A request for one design. `rows` is set for a rectangular field, which holds fewer lines."""
 
     t: int | None
@@ -78,13 +79,16 @@ class Request:
     def fitting(self) -> list[Size]:
         """The sizes to compare by A_tt. With lines, they all have the smallest t that will do."""
         found: list[Size] = []
-        for t in [self.t] if self.t else self.window.sides(self.k) if self.k else range(MIN_T, MAX_T + 1):
-            inside = self.window.control_counts(t)
-            ks = inside if self.k is None else [self.k] * (self.k in inside)
-            found += [(t, k) for k in ks if self.holds_lines(t, k)]
+        for t in self._sides():
+            found += [(t, k) for k in self.window.control_counts(t) if self.k in (None, k) and self.holds_lines(t, k)]
             if found and self.lines:
                 break
         return found
+
+    def _sides(self) -> range:
+        if self.t:
+            return range(self.t, self.t + 1)
+        return self.window.sides(self.k) if self.k else range(MIN_T, MAX_T + 1)
 
     def nearest(self) -> list[Size]:
         """The choices that give up least: the window, or else t, or else k."""
@@ -117,20 +121,25 @@ class Request:
         valid = [(t, k) for t, k in found if t <= MAX_T and self.holds_lines(t, k)]
         return sorted(valid, key=lambda size: size[::-1])
 
+    def _conditions(self) -> Iterator[str]:
+        if self.t:
+            yield f"t={self.t}"
+        if self.k:
+            yield f"k={self.k} controls"
+        if self.lines:
+            yield f"room for {self.lines} lines"
+        if self.rows:
+            yield f"{self.rows} rows that leave error degrees of freedom"
+
     def _why_none(self) -> str:
         t, k = self.t, self.k
-        if t and k and not self.window.holds(t, k):
-            problem = f"t={t}, k={k} has {100 * k / t:.4g}% controls, outside the window {self.window}."
-        elif t and k:
+        is_too_small = t is not None and k is not None and self.window.holds(t, k)
+        if t and k and is_too_small:
             problem = f"t={t}, k={k} holds {self.capacity(t, k)} lines, not {self.lines}."
+        elif t and k:
+            problem = f"t={t}, k={k} has {100 * k / t:.4g}% controls, outside the window {self.window}."
         else:
-            given = (
-                [f"t={t}"] * bool(t)
-                + [f"k={k} controls"] * bool(k)
-                + [f"room for {self.lines} lines"] * bool(self.lines)
-            )
-            given += [f"{self.rows} rows that leave error degrees of freedom"] * bool(self.rows)
-            problem = f"No square array with {' and '.join(given)} lies in the window {self.window}."
+            problem = f"No square array with {' and '.join(self._conditions())} lies in the window {self.window}."
         window = None if self.window in (KEMPTON, ANY_PERCENTAGE) else self.window
         any_shape = field_advice(self.lines, k, window, self.rows, t if self.rows else None)
         if self.rows:  # whether rows of another square array would be connected is known only after a search
@@ -140,12 +149,16 @@ class Request:
         outside = [size for size in nearest if size not in inside]
         sentences = [problem, any_shape] if any_shape else [problem]
         if inside:
-            sentences.append(f"Nearest{' inside it' * ('window' in problem)}: {_offers(inside)}.")
+            lead = "Nearest" if is_too_small else "Nearest inside it"
+            sentences.append(f"{lead}: {_offers(inside)}.")
         if outside:
             sentences.append(f"With a wider window: {_offers(outside)}.")
         if not any_shape and not nearest:
             sentences.append("Split the lines over several fields.")
         return " ".join(sentences)
+
+
+Request = SquareRequest
 
 
 def _offers(sizes: list[Size]) -> str:
@@ -166,7 +179,10 @@ def field_advice(
 ) -> str:
     """A sentence on the field of any shape that is nearest to a request for a square array, or nothing."""
     k, shapes = k or DEFAULT_CONTROLS, [(rows, columns)] if rows and columns else []
-    replacing = replacing or ("-t and --rows" if columns else "--rows" if rows else "")
+    if columns and not replacing:
+        replacing = "-t and --rows"
+    elif rows and not replacing:
+        replacing = "--rows"
     change = f" in place of {replacing}" if replacing else ""
     for shape in [*shapes, (rows, None), (None, None)] if lines else shapes:
         request = FieldRequest(*shape, k, lines, window)
@@ -187,6 +203,6 @@ def filtered_sizes(t: SpanLike, k: SpanLike, window: WindowLike | None, lines: i
     if found:
         return found
     if (ts or ks or lines) and all(span is None or len(span) == 1 for span in (ts, ks)):
-        Request(largest_t, smallest_k, lines, inside).sizes()  # raises, naming the nearest sizes
+        SquareRequest(largest_t, smallest_k, lines, inside).sizes()  # raises, naming the nearest sizes
     spans = "".join(f" {name} from {span[0]} to {span[-1]}," for name, span in (("t", ts), ("k", ks)) if span)
     raise CannotBeMet(f"No size has{spans} controls in the window {inside}. Widen the ranges or the window.")

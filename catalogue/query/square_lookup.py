@@ -1,18 +1,20 @@
-"""Fetching designs. Statements are built once, because building one costs more than running it."""
+"""Fetching square arrays. Statements are built once, because building one costs more than running it."""
 
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from fractions import Fraction
+from math import inf
 
-from sqlalchemy import BindParameter, Connection, bindparam, select
+from sqlalchemy import BindParameter, Connection, Row, bindparam, select
 
 from catalogue.designs.sizes import Size
 from catalogue.designs.square.moment_bounds import moment_bound
 from catalogue.errors import NotFound
 from catalogue.query.square_results import Design, HeldSquareSize, PublishedValue
 from catalogue.store import rows
-from catalogue.store.kinds import SQUARES, Shelf
+from catalogue.store.kinds import SQUARES, Rank
 from catalogue.store.models import ClassRow, DesignRow, PublishedRow, RecordRow, SizeRow, SourceRow
 from catalogue.store.values import exact_in, printed_number
 
@@ -28,7 +30,7 @@ _DESIGNS = (
 _SOURCES = select(SourceRow).where(SourceRow.design_id.in_(_IDS))
 _PUBLISHED = select(PublishedRow).where(PublishedRow.t.in_(_TS), PublishedRow.k.in_(_KS))
 _SIZES = (
-    select(SizeRow, RecordRow.family, RecordRow.design_id, ClassRow.a_abd_exact)
+    select(SizeRow, RecordRow.family, RecordRow.design_id, DesignRow.precedence, ClassRow.a_abd_exact)
     .outerjoin(RecordRow, (RecordRow.t == SizeRow.t) & (RecordRow.k == SizeRow.k))
     .outerjoin(DesignRow, RecordRow.design_id == DesignRow.id)
     .outerjoin(ClassRow, DesignRow.class_id == ClassRow.id)
@@ -41,19 +43,19 @@ def _ranges(sizes: Collection[Size]) -> dict[str, list[int]]:
 
 
 def held_square_sizes(connection: Connection, sizes: Collection[Size]) -> dict[Size, HeldSquareSize]:
-    """The standing of each of these sizes that the catalogue has."""
+    """What is known of each of these sizes that the catalogue has."""
     wanted = set(sizes)
     found: dict[Size, HeldSquareSize] = {}
     for row in connection.execute(_SIZES, _ranges(wanted)):
         size = rows.size_of(row)
         if size not in wanted:
             continue
-        standing = found.get(size) or HeldSquareSize(
+        held = found.get(size) or HeldSquareSize(
             *size, rows.bound_of(row), row.cyclic_coverage, row.checked_seconds, row.searched_cyclic
         )
         if row.family:
-            standing.records[row.family] = row.design_id, exact_in(row.a_abd_exact)
-        found[size] = standing
+            held.records[row.family] = Rank(exact_in(row.a_abd_exact), row.precedence, row.design_id)
+        found[size] = held
     return found
 
 
@@ -68,7 +70,7 @@ def fetch(
     for batch in rows.batches(ids):
         found = {row.id: row for row in connection.execute(_DESIGNS, {"ids": batch})}
         sizes = {rows.size_of(row) for row in found.values()}
-        standing = known or held_square_sizes(connection, sizes)
+        held = known or held_square_sizes(connection, sizes)
         sources = defaultdict(list)
         for source in sorted(connection.execute(_SOURCES, {"ids": batch}), key=rows.source_order):
             sources[source.design_id].append(rows.source_of(source))
@@ -78,7 +80,7 @@ def fetch(
                 PublishedValue(claim.series, claim.metric, printed_number(claim.value), claim.citation)
             )
         for row in map(found.__getitem__, batch):
-            yield standing[rows.size_of(row)].describe(
+            yield held[rows.size_of(row)].describe(
                 rows.stored_design(row),
                 None if row.a_abd_exact is None else exact_in(row.a_abd_exact),
                 int(exact_in(row.automorphisms)),
@@ -95,17 +97,11 @@ def show(connection: Connection, design_id: str) -> Design:
         class_id = connection.scalar(select(DesignRow.class_id).where(DesignRow.id == wanted))
     if class_id is None:
         raise unknown_id(design_id)
-    return replace(next(fetch(connection, [wanted])), class_members=class_members(connection, class_id))
+    return replace(next(fetch(connection, [wanted])), class_members=SQUARES.class_members(connection, class_id))
 
 
 def unknown_id(design_id: str) -> NotFound:
     return NotFound(f"No design has the id {str(design_id)[:60]!r}. `catalogue list` gives the ids of the best ones.")
-
-
-def class_members(connection: Connection, class_id: int, shelf: Shelf = SQUARES) -> tuple[str, ...]:
-    """The ids in a class, its representative first."""
-    members = connection.execute(select(shelf.designs.precedence, shelf.designs.id).filter_by(class_id=class_id))
-    return tuple(row.id for row in sorted(members))
 
 
 def ranked_ids(connection: Connection, size: Size, *, cyclic: bool, one_a_class: bool, disconnected: bool) -> list[str]:
@@ -119,10 +115,14 @@ def ranked_ids(connection: Connection, size: Size, *, cyclic: bool, one_a_class:
         query = query.where(DesignRow.initial_block.is_not(None))
     if not disconnected:
         query = query.where(ClassRow.connected)
-    ranked = sorted(
-        connection.execute(query), key=lambda row: (row[0] or float("inf"), exact_in(row[1]) if row[1] else 0, *row[2:])
-    )
     firsts: dict[object, str] = {}
-    for row in ranked:
+    for row in sorted(connection.execute(query), key=_best_first):
         firsts.setdefault(row.class_id if one_a_class else row.id, row.id)
     return list(firsts.values())
+
+
+def _best_first(row: Row) -> tuple[float, Fraction, int, str]:
+    """Floats are quick to compare, and the exact values settle their ties. Disconnected designs come last."""
+    if row.a_abd_exact is None:
+        return inf, Fraction(0), row.precedence, row.id
+    return row.a_abd, exact_in(row.a_abd_exact), row.precedence, row.id

@@ -1,4 +1,4 @@
-"""What a query returns."""
+"""What a query for a square array returns."""
 
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
@@ -11,10 +11,13 @@ from catalogue.designs.square import cyclic, metrics
 from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.designs.square.metrics import Metrics
 from catalogue.designs.square.moment_bounds import moment_bound
+from catalogue.store.kinds import Rank
 from catalogue.store.rows import Source
 
 #: Seconds of search before a size's record is given as its answer.
 LEAST_SEARCH = 0.2
+#: The relative difference under which a search takes two values to be equal.
+_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
@@ -120,6 +123,31 @@ class Design:
         return self.auxiliary.k
 
     @property
+    def rows(self) -> int:
+        """The rows of the field, which is t."""
+        return self.t
+
+    @property
+    def columns(self) -> int:
+        """The columns of the field, which is t."""
+        return self.t
+
+    @property
+    def control_plots(self) -> int:
+        """The plots that the controls share."""
+        return self.t * self.k
+
+    @property
+    def variance_ratio(self) -> None:
+        """None, as a square array is always judged with fixed rows and columns."""
+        return None
+
+    @property
+    def array(self) -> list[list[int]]:
+        """The rows of the field: 1 to k for the controls, and 0 for a test line."""
+        return self.auxiliary.square_array().tolist()
+
+    @property
     def plots(self) -> int:
         """t squared."""
         return self.t**2
@@ -189,7 +217,7 @@ class Design:
         """Returns one flat row, with the keys of `ROW_COLUMNS`, for a table or a DataFrame."""
         return {
             **self._summary(),
-            **{name: getattr(self.optimality, name) for name in _STANDING},
+            **{name: getattr(self.optimality, name) for name in _OPTIMALITY},
             "spare_plots": self.spare_plots,
             "automorphisms": self.automorphisms,
             "member_spacings": " ".join(self.member_spacings),
@@ -202,13 +230,13 @@ _SUMMARY = (
     *("id", "t", "k", "plots", "test_lines", "control_percent", "error_df", "connected"),
     *("a_abd", "a_cc", "a_ct", "a_tt", "efficiency_factor", "relative_efficiency", "spacings"),
 )
-_STANDING = ("status", "cyclic_status", "lower_bound", "gap_percent", "a_tt_gap_percent")
-ROW_COLUMNS = (*_SUMMARY, *_STANDING, "spare_plots", "automorphisms", "member_spacings", "sources", "rectangle")
+_OPTIMALITY = ("status", "cyclic_status", "lower_bound", "gap_percent", "a_tt_gap_percent")
+ROW_COLUMNS = (*_SUMMARY, *_OPTIMALITY, "spare_plots", "automorphisms", "member_spacings", "sources", "rectangle")
 
 
 def meets_bound(value: Fraction, bound: Bound) -> bool:
     """Whether more search is pointless: one stops as soon as floating point cannot tell its design from the bound."""
-    return float(value) <= float(bound.value) * (1 + 1e-11)
+    return float(value) <= float(bound.value) * (1 + _ROUNDING)
 
 
 @dataclass(frozen=True)
@@ -222,29 +250,30 @@ class HeldSquareSize:
     #: Of the search that counts, and whether any of it was among the cyclic designs.
     search_seconds: float = 0.0
     searched_cyclic: bool = False
-    #: For each family that has one, the id and A_abd of its record.
-    records: dict[str, tuple[str, Fraction]] = field(default_factory=dict)
+    #: The record of each family that has one.
+    records: dict[str, Rank] = field(default_factory=dict)
 
     @property
     def best_id(self) -> str | None:
-        return self.records["any"][0] if "any" in self.records else None
+        return self.records["any"].id if "any" in self.records else None
 
     def best(self, family: str = "any") -> Fraction | None:
-        return self.records[family][1] if family in self.records else None
+        return self.records[family].value if family in self.records else None
 
     def is_settled(self, family: str) -> bool:
         """Whether the record is worth giving out. One imported design may be all that a size has."""
-        looked = (
-            self.search_seconds >= LEAST_SEARCH if family == "any" else self.searched_cyclic or self._all_cyclic_scored
-        )
+        if family == "any":
+            is_searched = self.search_seconds >= LEAST_SEARCH
+        else:
+            is_searched = self.searched_cyclic or self._all_cyclic_scored
         best = self.best(family)
-        return best is not None and (looked or meets_bound(best, self._standing_bound(best)))
+        return best is not None and (is_searched or meets_bound(best, self._unbeaten_bound(best)))
 
     @property
     def _all_cyclic_scored(self) -> bool:
         return self.cyclic_coverage in ("best", "all")
 
-    def _standing_bound(self, a_abd: Fraction | None) -> Bound:
+    def _unbeaten_bound(self, a_abd: Fraction | None) -> Bound:
         """A bound that a design beats is false, even while that design is not stored."""
         is_beaten = any(value and value < self.bound.value for value in (a_abd, self.best()))
         return moment_bound(self.t, self.k) if is_beaten else self.bound
@@ -268,8 +297,9 @@ class HeldSquareSize:
         )
 
     def _optimality(self, a_abd: Fraction | None, is_cyclic: bool) -> Optimality:
-        bound = self._standing_bound(a_abd)
-        verdict = judge(a_abd, bound, self.records.get("any"), "A_abd")
+        bound = self._unbeaten_bound(a_abd)
+        record = self.records.get("any")
+        verdict = judge(a_abd, bound, (record.id, record.value) if record else None, "A_abd")
         a_tt_floor = metrics.a_tt(self.t, self.k, bound.value)
         return Optimality(
             verdict.status,

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from catalogue.messages import counted
 from catalogue.query.field_results import FieldRecord
 from catalogue.query.history import FieldImprovement, Improvement
-from catalogue.query.listing import Filters
+from catalogue.query.listing import SquareFilters
 from catalogue.reports import fields, squares
 from catalogue.reports.document import Document, Section, Table
 from catalogue.store.models import now
@@ -27,7 +27,7 @@ class Changes:
 
 
 def build(
-    connection: Connection, filters: Filters | None, records: Sequence[FieldRecord], changes: Changes
+    connection: Connection, filters: SquareFilters | None, records: Sequence[FieldRecord], changes: Changes
 ) -> Document:
     """A report on the square arrays that match `filters`, if it is given, and on these field designs."""
     kinds, scopes, summary = [], [], [_A_TT]
@@ -38,11 +38,11 @@ def build(
         summary += fields.summary(records)
         sections += fields.sections(records)
     if filters:
-        entries = squares.entries_of(connection, filters)
+        sizes = squares.reported_sizes(connection, filters)
         kinds.append("cyclic square array designs" if filters.family == "cyclic" else "square array designs")
-        scopes.append(squares.scope(entries, filters))
-        summary += squares.summary(entries)
-        sections += squares.sections(connection, entries, filters)
+        scopes.append(squares.scope(sizes, filters))
+        summary += squares.summary(sizes)
+        sections += squares.sections(connection, sizes, filters)
     return Document(
         f"The best known {' and '.join(kinds)}",
         f"{', and square arrays of '.join(scopes)}. Made on {now():%Y-%m-%d}.",

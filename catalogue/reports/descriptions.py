@@ -9,37 +9,28 @@ from catalogue.query.field_results import FieldRecord
 from catalogue.query.square_results import Design
 from catalogue.store.rows import Source
 
-AnyDesign = Design | FieldRecord
+AnyRecord = Design | FieldRecord
 
 
-def array_of(design: AnyDesign) -> list[list[int]]:
-    return design.auxiliary.square_array().tolist() if isinstance(design, Design) else design.design.array
-
-
-def shape_of(design: AnyDesign) -> tuple[int, int]:
-    return (design.t, design.t) if isinstance(design, Design) else (design.rows, design.columns)
-
-
-def field_line(design: AnyDesign) -> str:
-    rows, columns = shape_of(design)
+def field_line(design: AnyRecord) -> str:
     spare = f", leaving {counted(design.spare_plots, 'spare plot')}" if design.spare_plots else ""
     return (
-        f"{rows} by {columns}: {counted(design.k, 'control')} on {design.control_percent:.3g}% of the plots, "
-        f"and room for {design.test_lines:,} test lines{spare}"
+        f"{design.rows} by {design.columns}: {counted(design.k, 'control')} on {design.control_percent:.3g}% of the "
+        f"plots, and room for {design.test_lines:,} test lines{spare}"
     )
 
 
-def precision(design: AnyDesign) -> str:
+def precision(design: AnyRecord) -> str:
     text = how_precise(design.a_tt, design.error_df)
     return f"{text} {model_assumed(design.variance_ratio)}" if isinstance(design, FieldRecord) else text
 
 
-def design_class(design: AnyDesign) -> str:
+def design_class(design: AnyRecord) -> str:
     """The class of designs that its status and its gap refer to."""
     return SQUARE_ARRAY if isinstance(design, Design) else EVENLY_SPREAD
 
 
-def status_name(design: AnyDesign) -> str:
+def status_name(design: AnyRecord) -> str:
     if design.optimality.status == "proven":
         return f"proven optimal among {design_class(design)}s"
     if design.optimality.status == "best_known":
@@ -47,7 +38,7 @@ def status_name(design: AnyDesign) -> str:
     return "dominated"
 
 
-def how_good(design: AnyDesign) -> str:
+def how_good(design: AnyRecord) -> str:
     optimality = design.optimality
     name = status_name(design).capitalize()
     if optimality.a_tt_gap_percent is None:
@@ -56,7 +47,7 @@ def how_good(design: AnyDesign) -> str:
     return f"{name}. {how_near(optimality.a_tt_gap_percent, design_class(design))}{better}"
 
 
-def metric_lines(design: AnyDesign) -> list[tuple[str, float | None, str]]:
+def metric_lines(design: AnyRecord) -> list[tuple[str, float | None, str]]:
     """Each metric's name, value and meaning."""
     lines = [
         ("A_tt", design.a_tt, "average variance of the difference between two test lines, in plot variances"),
@@ -70,22 +61,22 @@ def metric_lines(design: AnyDesign) -> list[tuple[str, float | None, str]]:
     return lines
 
 
-def certificate(design: AnyDesign) -> str:
+def certificate(design: AnyRecord) -> str:
     """The grounds for `how_good`, for those who ask."""
     if isinstance(design, FieldRecord):
         bound = f"{_down(design.optimality.a_tt_lower_bound)}, by {BOUND_NAMES[design.optimality.bound_method]}"
         met = " This one meets it, in exact arithmetic." if design.optimality.status == "proven" else ""
         return f"No evenly spread design of this size has A_tt under {bound}.{met}"
     text = design.optimality.reason
-    standing = design.optimality
-    if standing.status != "proven" and standing.gap_percent is not None:
+    optimality = design.optimality
+    if optimality.status != "proven" and optimality.gap_percent is not None:
         text += (
-            f" No square array of this size has A_abd under {_down(standing.lower_bound)}: "
-            f"the gap is {standing.gap_percent:.3g}% in A_abd and {standing.a_tt_gap_percent:.3g}% in A_tt."
+            f" No square array of this size has A_abd under {_down(optimality.lower_bound)}: "
+            f"the gap is {optimality.gap_percent:.3g}% in A_abd and {optimality.a_tt_gap_percent:.3g}% in A_tt."
         )
-    if standing.status != "proven" and standing.cyclic_status == "proven":
+    if optimality.status != "proven" and optimality.cyclic_status == "proven":
         text += " It is the proven best cyclic design."
-    elif standing.cyclic_status == "best_known":
+    elif optimality.cyclic_status == "best_known":
         text += " It is the best known cyclic design."
     return text
 
@@ -103,7 +94,7 @@ def source_line(source: Source) -> str:
     return source.citation + (f" ({'; '.join(details)})" if details else "")
 
 
-def published_lines(design: AnyDesign) -> list[str]:
+def published_lines(design: AnyRecord) -> list[str]:
     if not isinstance(design, Design):
         return []
     cited = {value.series: value.citation for value in design.published}

@@ -26,7 +26,7 @@ from catalogue.on_demand.answers import OnDemand
 from catalogue.progress import Progress
 from catalogue.query import field_lookup, history, square_lookup
 from catalogue.query.field_results import FieldRecord
-from catalogue.query.listing import FieldFilters, Filters
+from catalogue.query.listing import FieldFilters, SquareFilters
 from catalogue.query.square_choosing import window_for
 from catalogue.reports import contents, exports, writers
 from catalogue.store.database import NotWritable
@@ -47,12 +47,14 @@ class Selection:
     def is_unfiltered(self) -> bool:
         return all(given is None for given in (self.t, self.k, self.lines, self.window))
 
-    def squares(self, usual: Window) -> Filters:
-        return Filters.parse(self.t, self.k, self.lines, window_for(self.t, self.k, self.window, usual), self.family)
+    def squares(self, usual: Window) -> SquareFilters:
+        return SquareFilters.parse(
+            self.t, self.k, self.lines, window_for(self.t, self.k, self.window, usual), self.family
+        )
 
-    def reported_squares(self) -> Filters:
+    def reported_squares(self) -> SquareFilters:
         if self.is_unfiltered:
-            return Filters.parse(PAPER_TS, PAPER_KS, None, PAPER_WINDOW, self.family)
+            return SquareFilters.parse(PAPER_TS, PAPER_KS, None, PAPER_WINDOW, self.family)
         return self.squares(PAPER_WINDOW)
 
     def field_records(self, connection: Connection) -> list[FieldRecord]:

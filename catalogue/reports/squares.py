@@ -11,12 +11,13 @@ from catalogue.messages import counted, first_few
 from catalogue.query import square_lookup
 from catalogue.query.coverage import cyclic_class_counts
 from catalogue.query.history import Improvement
-from catalogue.query.listing import Filters
+from catalogue.query.listing import SquareFilters
 from catalogue.query.square_results import Design, HeldSquareSize
 from catalogue.reports.document import Cell, Chart, Section, Table
 from catalogue.store.rows import batches
 
 _CLASSES_OF_ONE_SIZE, _CLASSES_OF_MANY = 200, 5
+_MOST_CLASS_TABLES = 8  # with more sizes, only those that the paper prints get one
 _BOUNDS = {
     "second_moment": "2nd moment",
     "third_moment": "3rd moment",
@@ -29,12 +30,16 @@ _PRINTED = {"paper_table_4": 5e-5, "blocksdesign_500": 1e-8}
 
 
 @dataclass(frozen=True)
-class Entry:
+class ReportedSize:
     """One size of a report."""
 
     best: Design
     cyclic: Design | None
-    standing: HeldSquareSize
+    held: HeldSquareSize
+
+    @property
+    def standing(self) -> HeldSquareSize:
+        return self.held
 
     @property
     def size(self) -> Size:
@@ -54,47 +59,51 @@ class Entry:
         return 0.0 if abs(theirs - ours) <= _PRINTED[series] else 100 * (1 - ours / theirs)
 
 
-def entries_of(connection: Connection, filters: Filters) -> list[Entry]:
+def reported_sizes(connection: Connection, filters: SquareFilters) -> list[ReportedSize]:
     records = filters.records(connection)
-    standings = square_lookup.held_square_sizes(connection, records)
-    cyclic_ids = [standing.records["cyclic"][0] for standing in standings.values() if "cyclic" in standing.records]
-    cyclic = {(design.t, design.k): design for design in square_lookup.fetch(connection, cyclic_ids, standings)}
-    best = square_lookup.fetch(connection, records.values(), standings)
-    return [Entry(design, cyclic.get(size), standings[size]) for size, design in zip(records, best, strict=True)]
+    held = square_lookup.held_square_sizes(connection, records)
+    cyclic_ids = [size.records["cyclic"].id for size in held.values() if "cyclic" in size.records]
+    cyclic = {(design.t, design.k): design for design in square_lookup.fetch(connection, cyclic_ids, held)}
+    best = square_lookup.fetch(connection, records.values(), held)
+    return [ReportedSize(design, cyclic.get(size), held[size]) for size, design in zip(records, best, strict=True)]
 
 
-def scope(entries: list[Entry], filters: Filters) -> str:
-    ts, ks = ({entry.size[axis] for entry in entries} for axis in (0, 1))
+Entry = ReportedSize
+entries_of = reported_sizes
+
+
+def scope(sizes: list[ReportedSize], filters: SquareFilters) -> str:
+    ts, ks = ({reported.size[axis] for reported in sizes} for axis in (0, 1))
     return f"t = {_span(ts)}, k = {_span(ks)}, with {filters.window} of plots for controls"
 
 
-def sections(connection: Connection, entries: list[Entry], filters: Filters) -> Iterator[Section]:
-    yield Section("Lowest A_tt by size", list(_grids(entries)))
-    yield Section("Against published values", list(_comparison(entries)))
-    yield Section("Cyclic classes", list(_classes(connection, entries)))
-    yield Section("Coverage and proofs", list(_proofs(entries, len(filters.sizes))))
+def sections(connection: Connection, sizes: list[ReportedSize], filters: SquareFilters) -> Iterator[Section]:
+    yield Section("Lowest A_tt by size", list(_grids(sizes)))
+    yield Section("Against published values", list(_comparison(sizes)))
+    yield Section("Cyclic classes", list(_classes(connection, sizes)))
+    yield Section("Coverage and proofs", list(_proofs(sizes, len(filters.sizes))))
 
 
 def _span(values: set[int]) -> str:
     return f"{min(values)} to {max(values)}" if len(values) > 1 else str(min(values))
 
 
-def summary(entries: list[Entry]) -> Iterator[str]:
+def summary(sizes: list[ReportedSize]) -> Iterator[str]:
     yield (
         "A square array design lays unreplicated test lines in a t × t field with k controls, each once in every row "
         "and column. Its A_tt follows from A_abd, the same average for the auxiliary block design."
     )
-    gaps = [entry.best.optimality.a_tt_gap_percent or 0 for entry in entries]
-    proven = sum(entry.is_proven for entry in entries)
-    covered = f"This report covers {counted(len(entries), 'square size')}. Proven optima among square arrays: {proven}."
-    if proven < len(entries):
+    gaps = [reported.best.optimality.a_tt_gap_percent or 0 for reported in sizes]
+    proven = sum(reported.is_proven for reported in sizes)
+    covered = f"This report covers {counted(len(sizes), 'square size')}. Proven optima among square arrays: {proven}."
+    if proven < len(sizes):
         covered += f" At the others, no square array can lower A_tt by more than {max(gaps):.2f}%."
     yield covered
     for series, name in (
         ("paper_table_4", "Bailey and Haines's table"),
         ("blocksdesign_500", "blocksdesign with 500 searches"),
     ):
-        gains = [gain for entry in entries if (gain := entry.gain_over(series)) is not None]
+        gains = [gain for reported in sizes if (gain := reported.gain_over(series)) is not None]
         better, worse = [gain for gain in gains if gain > 0], sum(gain < 0 for gain in gains)
         if gains:
             yield (
@@ -108,22 +117,22 @@ def summary(entries: list[Entry]) -> Iterator[str]:
             )
 
 
-def _by_k(entries: list[Entry], value: Callable[[Design], float | None]) -> dict[int, list[tuple[int, float]]]:
-    series: dict[int, list[tuple[int, float]]] = {k: [] for k in sorted({entry.best.k for entry in entries})}
-    for entry in entries:
-        series[entry.best.k].append((entry.best.t, value(entry.best) or 0))
+def _by_k(sizes: list[ReportedSize], value: Callable[[Design], float | None]) -> dict[int, list[tuple[int, float]]]:
+    series: dict[int, list[tuple[int, float]]] = {k: [] for k in sorted({reported.best.k for reported in sizes})}
+    for reported in sizes:
+        series[reported.best.k].append((reported.best.t, value(reported.best) or 0))
     return series
 
 
-def _grids(entries: list[Entry]) -> Iterator[str | Table | Chart]:
+def _grids(sizes: list[ReportedSize]) -> Iterator[str | Table | Chart]:
     yield (
         "The layout is that of Table 4 in R. A. Bailey and L. M. Haines, The Square Array Design (2025). "
         "Highlighted sizes give 20-25% of the plots to controls, as Kempton recommends."
     )
     cells = {}
-    for entry in entries:
-        inside = KEMPTON.holds(*entry.size)
-        cells[entry.size] = Cell(entry.best.a_tt, 4, bold=inside, shaded=inside)
+    for reported in sizes:
+        inside = KEMPTON.holds(*reported.size)
+        cells[reported.size] = Cell(reported.best.a_tt, 4, bold=inside, shaded=inside)
     for ks in batches(sorted({k for _, k in cells}), 10):
         ts = sorted({t for t, k in cells if k in ks})
         rows = [[Cell(t), *(cells.get((t, k), Cell(None)) for k in ks)] for t in ts]
@@ -131,31 +140,31 @@ def _grids(entries: list[Entry]) -> Iterator[str | Table | Chart]:
     yield Chart(
         "A_tt against t, for each number of controls k",
         "Variance between test lines",
-        _by_k(entries, lambda design: design.a_tt),
+        _by_k(sizes, lambda design: design.a_tt),
     )
 
 
-def comparison_table(entries: list[Entry]) -> Table:
+def comparison_table(sizes: list[ReportedSize]) -> Table:
     rows = [
         [
-            *map(Cell, entry.size),
-            Cell(entry.best.published_a_tt("paper_table_4"), 4),
-            Cell(entry.best.published_a_tt("blocksdesign_500"), 5),
-            Cell(entry.best.a_tt, 5),
-            Cell(entry.gain_over("paper_table_4"), 3),
-            Cell(entry.gain_over("blocksdesign_500"), 3),
-            Cell(entry.best.optimality.gap_percent, 3),
-            Cell("proven" if entry.is_proven else ""),
+            *map(Cell, reported.size),
+            Cell(reported.best.published_a_tt("paper_table_4"), 4),
+            Cell(reported.best.published_a_tt("blocksdesign_500"), 5),
+            Cell(reported.best.a_tt, 5),
+            Cell(reported.gain_over("paper_table_4"), 3),
+            Cell(reported.gain_over("blocksdesign_500"), 3),
+            Cell(reported.best.optimality.gap_percent, 3),
+            Cell("proven" if reported.is_proven else ""),
         ]
-        for entry in entries
-        if any(entry.best.published_a_tt(series) for series in _PRINTED)
+        for reported in sizes
+        if any(reported.best.published_a_tt(series) for series in _PRINTED)
     ]
     header = ["t", "k", "Paper", "Peer", "Catalogue", "Gain on paper %", "Gain on peer %", "A_abd gap %", "Proof"]
     return Table("A_tt in the paper, from the peer and in the catalogue", header, rows)
 
 
-def _comparison(entries: list[Entry]) -> Iterator[str | Table]:
-    table = comparison_table(entries)
+def _comparison(sizes: list[ReportedSize]) -> Iterator[str | Table]:
+    table = comparison_table(sizes)
     if not table.rows:
         yield "No published values are held for these sizes."
         return
@@ -171,35 +180,35 @@ def _metric_cells(design: Design) -> list[Cell]:
     return [Cell(value, 4) for value in (design.a_abd, design.a_cc, design.a_ct, design.a_tt)]
 
 
-def _classes(connection: Connection, entries: list[Entry]) -> Iterator[str | Table]:
-    complete = [entry for entry in entries if entry.standing.cyclic_coverage == "all" and entry.cyclic]
+def _classes(connection: Connection, sizes: list[ReportedSize]) -> Iterator[str | Table]:
+    complete = [reported for reported in sizes if reported.held.cyclic_coverage == "all" and reported.cyclic]
+    more = "The command “catalogue ingest cyclic” adds more. " if len(complete) < len(sizes) else ""
     yield (
-        f"Every class is held for {len(complete)} of these sizes. "
-        + "The command “catalogue ingest cyclic” adds more. " * (len(complete) < len(entries))
-        + "Classes are isomorphism classes, so two can share a value of A_abd. "
+        f"Every class is held for {len(complete)} of these sizes. {more}"
+        "Classes are isomorphism classes, so two can share a value of A_abd. "
         "The paper's Table 5 counts distinct values instead."
     )
     metrics = ["A_abd", "A_cc", "A_ct", "A_tt"]
     rows = [
         [
-            *map(Cell, (*entry.size, *cyclic_class_counts(connection, entry.size), entry.cyclic.spacings)),
-            *_metric_cells(entry.cyclic),
+            *map(Cell, (*reported.size, *cyclic_class_counts(connection, reported.size), reported.cyclic.spacings)),
+            *_metric_cells(reported.cyclic),
         ]
-        for entry in complete
-        if entry.cyclic
+        for reported in complete
+        if reported.cyclic
     ]
     if rows:
         yield Table("Class counts and the best cyclic design", ["t", "k", "Connected", "All", "Best", *metrics], rows)
-    most = _CLASSES_OF_ONE_SIZE if len(entries) == 1 else _CLASSES_OF_MANY
-    for entry in complete:
-        if len(complete) <= 8 or entry.size in (*TABLE_5_SIZES, (12, 3)):
-            ids = square_lookup.ranked_ids(connection, entry.size, cyclic=True, one_a_class=True, disconnected=False)
+    most = _CLASSES_OF_ONE_SIZE if len(sizes) == 1 else _CLASSES_OF_MANY
+    for reported in complete:
+        if len(complete) <= _MOST_CLASS_TABLES or reported.size in (*TABLE_5_SIZES, (12, 3)):
+            ids = square_lookup.ranked_ids(connection, reported.size, cyclic=True, one_a_class=True, disconnected=False)
             rows = [
                 [Cell(_members(design)), *_metric_cells(design)]
                 for design in square_lookup.fetch(connection, ids[:most])
             ]
             which = f"The best {most} of {len(ids):,} connected classes" if len(ids) > most else "All connected classes"
-            yield Table(f"{which} for t = {entry.best.t}, k = {entry.best.k}", ["Members", *metrics], rows)
+            yield Table(f"{which} for t = {reported.best.t}, k = {reported.best.k}", ["Members", *metrics], rows)
 
 
 def _members(design: Design) -> str:
@@ -208,9 +217,9 @@ def _members(design: Design) -> str:
     return first_few(members, shown)
 
 
-def _proofs(entries: list[Entry], matching: int) -> Iterator[str | Table | Chart]:
+def _proofs(sizes: list[ReportedSize], matching: int) -> Iterator[str | Table | Chart]:
     yield (
-        f"Sizes that match: {matching:,}. Sizes held: {len(entries):,}. "
+        f"Sizes that match: {matching:,}. Sizes held: {len(sizes):,}. "
         "No square array of a size has A_abd under its bound, so "
         "the gap is the most that could still be gained. Much of a gap may be slack in the bound. A design in bold "
         "meets its bound in exact arithmetic, and is proven optimal among square arrays. The Cyclic column says how "
@@ -219,21 +228,21 @@ def _proofs(entries: list[Entry], matching: int) -> Iterator[str | Table | Chart
     yield Chart(
         "Gap between A_abd and its lower bound",
         "Gap, %",
-        _by_k(entries, lambda d: d.optimality.gap_percent),
+        _by_k(sizes, lambda d: d.optimality.gap_percent),
         joined=False,
     )
     rows = [
         [
-            *map(Cell, entry.size),
-            Cell(entry.best.id, bold=entry.is_proven),
-            Cell(entry.best.a_abd, 6),
-            Cell(entry.best.optimality.lower_bound, 6),
-            Cell(entry.best.optimality.gap_percent, 3),
-            Cell(_BOUNDS[entry.standing.bound.method]),
-            Cell(_CYCLIC[entry.standing.cyclic_coverage]),
-            Cell(entry.standing.search_seconds),
+            *map(Cell, reported.size),
+            Cell(reported.best.id, bold=reported.is_proven),
+            Cell(reported.best.a_abd, 6),
+            Cell(reported.best.optimality.lower_bound, 6),
+            Cell(reported.best.optimality.gap_percent, 3),
+            Cell(_BOUNDS[reported.held.bound.method]),
+            Cell(_CYCLIC[reported.held.cyclic_coverage]),
+            Cell(reported.held.search_seconds),
         ]
-        for entry in entries
+        for reported in sizes
     ]
     yield Table(
         "Designs and their bounds",
@@ -241,9 +250,9 @@ def _proofs(entries: list[Entry], matching: int) -> Iterator[str | Table | Chart
         rows,
     )
     cited = [
-        [*map(Cell, entry.size), Cell(source.citation)]
-        for entry in entries
-        for source in entry.best.sources
+        [*map(Cell, reported.size), Cell(source.citation)]
+        for reported in sizes
+        for source in reported.best.sources
         if source.kind in ("literature", "file")
     ]
     if cited:

@@ -13,6 +13,9 @@ from catalogue.reports.document import Cell, Chart, Document, Table, with_symbol
 
 REPORT_TYPES = ("html", "md", "tex", "xlsx")
 _SHADE = "FFF1C2"
+# In LaTeX: the characters of a cell, and the rows of a table that stays on one page.
+_LONGEST_UNWRAPPED = 70
+_MOST_ROWS_KEPT_TOGETHER = 25
 
 
 def write_report(file: BinaryIO, extension: str, document: Document) -> None:
@@ -29,7 +32,7 @@ def html_prose(text: str) -> Markup:
 
 
 def _html(document: Document) -> str:
-    from catalogue.reports.charts import as_svg
+    from catalogue.reports.charts import as_svg  # matplotlib is slow to import, and only HTML has charts
 
     environment = Environment(
         loader=PackageLoader("catalogue.reports"), autoescape=True, trim_blocks=True, lstrip_blocks=True
@@ -91,19 +94,21 @@ def _latex(document: Document) -> Iterator[str]:
 
 def _latex_table(table: Table) -> Iterator[str]:
     def text(cell: Cell) -> str:
-        return r"\cellcolor{window}" * cell.shaded + (
-            rf"\textbf{{{_tex(cell.text)}}}" if cell.bold else _tex(cell.text)
-        )
+        content = rf"\textbf{{{_tex(cell.text)}}}" if cell.bold else _tex(cell.text)
+        return rf"\cellcolor{{window}}{content}" if cell.shaded else content
 
-    columns = "".join(
-        "r" if numeric else r"p{0.8\textwidth}" if any(len(row[n].text) > 70 for row in table.rows) else "l"
-        for n, numeric in enumerate(table.numeric)
-    )
+    def alignment(column: int, is_numeric: bool) -> str:
+        if is_numeric:
+            return "r"
+        must_wrap = any(len(row[column].text) > _LONGEST_UNWRAPPED for row in table.rows)
+        return r"p{0.8\textwidth}" if must_wrap else "l"
+
+    columns = "".join(alignment(column, is_numeric) for column, is_numeric in enumerate(table.numeric))
     header = rf"\toprule {' & '.join(map(_tex, table.header))} \\ \midrule"
     yield rf"{{\small\begin{{longtable}}{{{columns}}}"
     yield rf"\caption{{{_tex(table.caption)}}} \\ {header} \endfirsthead"
     yield rf"{header} \endhead \bottomrule \endfoot"
-    end = r" \\*" if len(table.rows) <= 25 else r" \\"  # a short table stays on one page
+    end = r" \\*" if len(table.rows) <= _MOST_ROWS_KEPT_TOGETHER else r" \\"
     yield from (" & ".join(map(text, row)) + end for row in table.rows)
     yield r"\end{longtable}}"
 

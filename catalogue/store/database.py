@@ -17,6 +17,11 @@ from catalogue.store.location import NAME_ANOTHER, Location
 from catalogue.store.values import UNREADABLE, Damaged
 
 _WAIT_SECONDS = 300  # for another writer; the longest transaction is a restore
+_HURRIED_WAIT_SECONDS = 1
+
+
+def _never() -> bool:
+    return False
 
 
 class Unreachable(StoreError):
@@ -84,7 +89,7 @@ class Database:
             raise NotWritable(f"The catalogue at {self.location} was opened read-only.")
 
     @contextmanager
-    def write(self, *, foreign_keys: bool = True, in_a_hurry: Callable[[], bool] = bool) -> Iterator[Connection]:
+    def write(self, *, foreign_keys: bool = True, in_a_hurry: Callable[[], bool] = _never) -> Iterator[Connection]:
         """One transaction, committed if the block ends without an error.
 
         Migrations turn SQLite's foreign keys off, because a batch operation drops and rebuilds a table.
@@ -97,7 +102,7 @@ class Database:
                 _begin_immediate(connection, in_a_hurry)
             else:
                 postgres.begin(connection, self.location)
-                _until(lambda: postgres.try_lock(connection, postgres.WRITER_LOCK), in_a_hurry)
+                _keep_trying(lambda: postgres.try_lock(connection, postgres.WRITER_LOCK), in_a_hurry)
             with self._noticing_broken_references(connection):
                 yield connection
             connection.commit()
@@ -179,9 +184,8 @@ class Database:
             connection.execute("PRAGMA foreign_keys = 1")
             connection.execute("PRAGMA busy_timeout = 30000")
             if not self.read_only:
-                connection.execute(
-                    "PRAGMA cache_size = -50000"
-                )  # kB: ids are digests, so inserts land all over the indexes
+                # In kB. Ids are digests, so inserts land all over the indexes.
+                connection.execute("PRAGMA cache_size = -50000")
             return connection
 
         if self._protected:
@@ -194,7 +198,7 @@ class Database:
         """Let SQLite readers and a writer work at once. The file keeps the setting."""
         if self.location.path:
             with self.translating_errors(), self.engine.connect() as connection:
-                _until(lambda: _unless_busy(connection, "PRAGMA journal_mode = WAL"), bool)
+                _keep_trying(lambda: _unless_busy(connection, "PRAGMA journal_mode = WAL"), _never)
 
 
 def _is_protected(path: Path) -> bool:
@@ -217,7 +221,7 @@ def _begin_immediate(connection: Connection, in_a_hurry: Callable[[], bool]) -> 
     # SQLite's own wait backs off to long sleeps, which a busy writer starves, and Ctrl-C cannot end it.
     connection.exec_driver_sql("PRAGMA busy_timeout = 20")
     try:
-        _until(lambda: _unless_busy(connection, "BEGIN IMMEDIATE"), in_a_hurry)
+        _keep_trying(lambda: _unless_busy(connection, "BEGIN IMMEDIATE"), in_a_hurry)
     finally:
         connection.exec_driver_sql("PRAGMA busy_timeout = 30000")
 
@@ -232,9 +236,10 @@ def _unless_busy(connection: Connection, statement: str) -> bool:
     return True
 
 
-def _until(attempt: Callable[[], bool], in_a_hurry: Callable[[], bool]) -> None:
+def _keep_trying(attempt: Callable[[], bool], in_a_hurry: Callable[[], bool]) -> None:
     began = time.monotonic()
     while not attempt():
-        if (waited := time.monotonic() - began) > (1 if in_a_hurry() else _WAIT_SECONDS):
+        waited = time.monotonic() - began
+        if waited > (_HURRIED_WAIT_SECONDS if in_a_hurry() else _WAIT_SECONDS):
             raise StoreError(f"Another program has been writing for {waited:.0f} s. Try later.")
         time.sleep(0.002 if waited < 2 else 0.02)

@@ -2,27 +2,25 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from catalogue.designs import isomorphism
 from catalogue.designs.rectangular.field import FieldDesign, FieldSize
 from catalogue.designs.rectangular.field_exact import exact_metrics
-from catalogue.designs.sizes import FAMILIES, Size
+from catalogue.designs.sizes import Size
 from catalogue.designs.square import cyclic
 from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.designs.square.exact import exact_a_abd
 from catalogue.designs.square.metrics import Metrics
 from catalogue.errors import InvalidDesign
-from catalogue.store.kinds import AnySize
+from catalogue.store.kinds import AnyDesign, AnySize, kind_of
 from catalogue.store.rows import Source, spacings_text
 from catalogue.store.values import exact_text
 
 # Among designs with exactly equal A, the lowest precedence is the answer, and then the least id.
 PRINTED, CONSTRUCTED, SHIPPED, LOCAL = range(4)
-
-AnyDesign: TypeAlias = AuxiliaryDesign | FieldDesign
 
 
 @dataclass(frozen=True)
@@ -42,12 +40,14 @@ class Measured:
 
     @property
     def variance_ratio(self) -> float | None:
-        return self.size.variance_ratio if isinstance(self.size, FieldSize) else None
+        return kind_of(self.size).variance_ratio(self.size)
 
     @property
     def families(self) -> tuple[str, ...]:
         """Those whose record it could hold."""
-        return FAMILIES[: 1 + bool(self.spacings)] if self.value else ()
+        if self.value is None:
+            return ()
+        return ("any", "cyclic") if self.spacings else ("any",)
 
 
 @dataclass(frozen=True)

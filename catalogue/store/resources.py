@@ -1,11 +1,11 @@
-"""Where the migrations and the seed data are, and whether a database has this release's seed data."""
+"""Where the migrations and the seed data are, and whether a database is ready to answer."""
 
 import hashlib
 from pathlib import Path
 
 from sqlalchemy import Connection, select
 
-from catalogue.store.models import SeedLoadRow
+from catalogue.store.models import SeedLoadRow, SizeRow
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -30,3 +30,12 @@ def seed_digest() -> str:
 
 def is_loaded(connection: Connection) -> bool:
     return connection.scalar(select(SeedLoadRow.digest).where(SeedLoadRow.digest == seed_digest())) is not None
+
+
+def has_unchecked_claims(connection: Connection) -> bool:
+    """True from an upgrade of the schema until the shipped data has been loaded."""
+    return connection.execute(select(SizeRow.t).where(~SizeRow.checked).limit(1)).first() is not None
+
+
+def is_ready(connection: Connection) -> bool:
+    return is_loaded(connection) and not has_unchecked_claims(connection)

@@ -18,7 +18,7 @@ from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.designs.square.cyclic import Spacings
 from catalogue.errors import CatalogueError
 from catalogue.store.models import Base, ClassRow, DesignRow, RecordRow, SizeRow
-from catalogue.store.values import Damaged, exact_in, stored
+from catalogue.store.values import Damaged, exact_in, exact_text, stored
 
 T = TypeVar("T")
 
@@ -94,20 +94,7 @@ def _printed_values(text: str) -> dict[str, str]:
     return dict(json.loads(text).items())
 
 
-def design_columns(design: AuxiliaryDesign | FieldDesign) -> dict[str, Any]:
-    if isinstance(design, FieldDesign):
-        return {"id": design.id, "cells": _table_text(design.array)}
-    block = design.initial_block
-    return {
-        "id": design.id,
-        "t": design.t,
-        "k": design.k,
-        "initial_block": " ".join(map(str, block)) if block else None,
-        "rectangle": None if block else _table_text(design.rectangle),
-    }
-
-
-def _table_text(table: list[list[int]]) -> str:
+def table_text(table: list[list[int]]) -> str:
     return "\n".join(" ".join(map(str, row)) for row in table)
 
 
@@ -168,6 +155,10 @@ def bound_of(row: Row) -> Bound:
     if row.bound_method not in BOUND_NAMES:
         raise Damaged(row.bound_method)
     return Bound(exact_in(row.lower_bound), row.bound_method, row.bound_evidence)
+
+
+def bound_columns(bound: Bound) -> dict[str, Any]:
+    return {"lower_bound": exact_text(bound.value), "bound_method": bound.method, "bound_evidence": bound.evidence}
 
 
 def spacings_text(members: Iterable[Spacings]) -> str:

@@ -144,7 +144,7 @@ def test_coverage_that_is_slow_to_repeat_does_not_count_and_says_how_it_can(new_
 
 @pytest.mark.parametrize("family", ["any", "cyclic"])
 def test_effort_from_a_dump_does_not_settle_a_size(new_db, tmp_path, monkeypatch, family):
-    monkeypatch.setattr("catalogue.on_demand.answers._FIRST_LOOK", 0.2)
+    monkeypatch.setattr("catalogue.on_demand.answers._FIRST_SEARCH_SECONDS", 0.2)
     poor, edit = lone_design(53, [1, 2, 3], cyclic_coverage="heuristic", search_seconds=1e6, search_work=10**9)
     with restored(new_db, forged(tmp_path, edit)) as catalogue:
         assert catalogue.coverage().search_seconds > 1e6

@@ -107,7 +107,7 @@ def test_each_model_has_its_own_record_and_says_what_it_assumes(small, tmp_path)
 
 def test_a_first_answer_starts_from_square_records_and_shows_progress(small, searched):
     tasks = []
-    small._on_demand.progress = lambda task, done, total: tasks.append((task, total))
+    small._on_demand.first_searches.progress = lambda task, done, total: tasks.append((task, total))
     record = best(small, FieldSize.checked(12, 12, 1, 36))
     square = small.best(12, 3)
     assert square.auxiliary in searched[0]["starts"]

@@ -13,23 +13,26 @@ from sqlalchemy import Connection, update
 
 from catalogue.designs.draws import Draws
 from catalogue.designs.rectangular.field import FieldSize
-from catalogue.designs.rectangular.field_bounds import field_bound
 from catalogue.designs.sizes import Size, enumerated_sizes
 from catalogue.errors import CatalogueError
-from catalogue.ingest import units
-from catalogue.ingest.cyclic import Enumeration, lacking
+from catalogue.ingest import field_units, units
+from catalogue.ingest.cyclic import Enumeration, missing_coverage
 from catalogue.ingest.executors import ClusterWorkers, LocalWorkers, SchedulerLost, Workers
-from catalogue.ingest.refresh.priorities import Priorities, field_priorities, square_priorities
+from catalogue.ingest.refresh.priorities import Priorities, S, field_priorities, square_priorities
+from catalogue.ingest.results import Result
 from catalogue.ingest.shipped import load_shipped
 from catalogue.ingest.size_facts import size_row
-from catalogue.ingest.units import Result, Unit
-from catalogue.progress import Progress
+from catalogue.ingest.units import Unit
+from catalogue.progress import Progress, silent
 from catalogue.search.cores import available_cores
+from catalogue.search.rectangular import portfolio as field_portfolio
+from catalogue.search.square import portfolio as square_portfolio
 from catalogue.store import rows
 from catalogue.store.database import Database, Unreachable
-from catalogue.store.kinds import AnySize, held_records, is_ready
+from catalogue.store.kinds import AnySize, held_records, kind_of
 from catalogue.store.locks import RefreshLock
 from catalogue.store.models import FailureRow, RunRow, now
+from catalogue.store.resources import is_ready
 
 T = TypeVar("T")
 
@@ -49,7 +52,8 @@ class RefreshOptions:
     scheduler: str | None = None
     #: The square sizes to work on, or None for all.
     sizes: Collection[Size] | None = None
-    wants_field: Callable[[FieldSize], object] = bool
+    #: Whether to work on a field size, or None for all.
+    wants_field: Callable[[FieldSize], bool] | None = None
 
 
 def refresh(database: Database, options: RefreshOptions, progress: Progress, stop: Event) -> int:
@@ -59,7 +63,7 @@ def refresh(database: Database, options: RefreshOptions, progress: Progress, sto
         lock = RefreshLock(database)
         stack.callback(lock.release)
         lock.hold()
-        run = _Run(database, options, lock, deadline, stop)
+        run = _Run(database, options, lock, deadline, stop, progress)
         try:
             workers: Workers = (
                 ClusterWorkers(options.scheduler, options.workers)
@@ -71,7 +75,7 @@ def refresh(database: Database, options: RefreshOptions, progress: Progress, sto
                 loaded = is_ready(connection)
             if not loaded:
                 load_shipped(database, progress, run.id)
-            run.work(workers, progress)
+            run.work(workers)
         except SchedulerLost as error:
             run.fail("the refresh", error)
         except BaseException as error:
@@ -81,13 +85,16 @@ def refresh(database: Database, options: RefreshOptions, progress: Progress, sto
                     run.fail("the refresh", error)
                 run.finish("failed" if isinstance(error, Exception) else "interrupted")
             raise
-        run.finish("interrupted" if stop.is_set() else "failed" if run.failures else "finished")
+        if stop.is_set():
+            run.finish("interrupted")
+        else:
+            run.finish("failed" if run.failures else "finished")
     return run.id
 
 
 def _is_proven(connection: Connection, size: AnySize) -> bool:
     record = held_records(connection, size).get("any")
-    bound = field_bound(size) if isinstance(size, FieldSize) else rows.bound_of(size_row(connection, size))
+    bound = kind_of(size).bound(size_row(connection, size))
     return record is not None and record.value == bound.value
 
 
@@ -102,9 +109,16 @@ class _Task:
 
 class _Run:
     def __init__(
-        self, database: Database, options: RefreshOptions, lock: RefreshLock, deadline: float, stop: Event
+        self,
+        database: Database,
+        options: RefreshOptions,
+        lock: RefreshLock,
+        deadline: float,
+        stop: Event,
+        progress: Progress = silent,
     ) -> None:
         self.database, self.options, self.lock, self.deadline, self.stop = (database, options, lock, deadline, stop)
+        self.progress = progress
         self.failures = self.failures_in_a_row = 0
         self.queues: list[Priorities[Any]] = []
         self.draws = Draws(options.seed, "refresh")
@@ -126,7 +140,7 @@ class _Run:
     def is_over(self) -> bool:
         return self.stop.is_set() or self.time_left() < -_GRACE_SECONDS
 
-    def work(self, workers: Workers, progress: Progress) -> None:
+    def work(self, workers: Workers) -> None:
         tasks = self._tasks()
         running: dict[Future[Result], _Task] = {}
         more, started = True, False
@@ -145,10 +159,10 @@ class _Run:
                 self.stop.wait(0.2)  # for a cluster's first worker
             for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
                 self._collect(running.pop(future), future)
-            progress("Refreshing", int(_STEPS * (1 - max(self.time_left(), 0) / self.options.seconds)), _STEPS)
+            self.progress("Refreshing", int(_STEPS * (1 - max(self.time_left(), 0) / self.options.seconds)), _STEPS)
         if self.stop.is_set():
             return
-        progress("Refreshing", _STEPS, _STEPS)
+        self.progress("Refreshing", _STEPS, _STEPS)
         if (running or not started) and workers.slots() == 0:
             self.fail("the refresh", RuntimeError("the scheduler has no workers, or does not answer"))
 
@@ -165,23 +179,26 @@ class _Run:
 
     def _field_tasks(self) -> Iterator[_Task]:
         queue = self._read(partial(field_priorities, wanted=self.options.wants_field))
-        for size, seed, seconds in self._searches(queue):
-            from catalogue.ingest import field_units
-
+        for size, seed, seconds in self._searches(queue, field_portfolio.compile_kernels):
             starts = self._read(partial(field_units.starts_for, size=size, with_record=True))
             yield _Task(field_units.search_unit(size, seed, starts, seconds), size, seconds)
 
     def _square_tasks(self) -> Iterator[_Task]:
         only = self.options.sizes
         wanted = {size: "all" for size in enumerated_sizes() if only is None or size in only}
-        for size in self._patiently(lambda: lacking(self.database, wanted)):
-            job = self._patiently(partial(Enumeration, self.database, *size, "all"))
+        for size in self._retrying(lambda: missing_coverage(self.database, wanted)):
+            job = self._retrying(partial(Enumeration, self.database, *size, "all"))
             yield from (_Task(unit, size, _ENUMERATION_SECONDS, job) for unit in job.units)
-        for (t, k), seed, seconds in self._searches(self._read(partial(square_priorities, only=only))):
+        queue = self._read(partial(square_priorities, only=only))
+        for (t, k), seed, seconds in self._searches(queue, square_portfolio.compile_kernels):
             yield _Task(units.search_unit(t, k, seed, seconds), (t, k), seconds)
 
-    def _searches(self, queue: Priorities[Any]) -> Iterator[tuple[Any, int, float]]:
+    def _searches(
+        self, queue: Priorities[S], compile_kernels: Callable[[Progress], None]
+    ) -> Iterator[tuple[S, int, float]]:
         self.queues.append(queue)
+        if queue and not self.options.scheduler:
+            compile_kernels(self.progress)  # once here, and not in every worker at the same time
         # Short enough that a kill loses little and that many sizes get a turn.
         length = min(max(self.options.seconds / 50, 1), _LONGEST_SEARCH)
         while queue:
@@ -193,7 +210,7 @@ class _Run:
             with self.database.read() as connection:
                 return query(connection)
 
-        return self._patiently(attempt)
+        return self._retrying(attempt)
 
     def _collect(self, task: _Task, future: Future[Result]) -> None:
         try:
@@ -208,7 +225,7 @@ class _Run:
         def commit(connection: Connection) -> None:
             units.commit(connection, result, self.id)
             if task.enumeration:
-                task.enumeration.settle(connection, task.unit)
+                task.enumeration.note_done(connection, task.unit)
             work = RunRow.search_work + result.facts.search_work
             connection.execute(
                 update(RunRow).where(RunRow.id == self.id).values(units=RunRow.units + 1, search_work=work)
@@ -250,9 +267,9 @@ class _Run:
             with self.database.write(in_a_hurry=self.is_over) as connection:
                 change(connection)
 
-        self._patiently(attempt)
+        self._retrying(attempt)
 
-    def _patiently(self, action: Callable[..., T]) -> T:
+    def _retrying(self, action: Callable[..., T]) -> T:
         """Wait out a restart of the server, for as long as the budget lasts."""
         while True:
             try:

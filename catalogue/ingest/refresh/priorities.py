@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from catalogue.designs.rectangular.field import FieldSize
 from catalogue.designs.rectangular.field_bounds import field_bound
 from catalogue.designs.sizes import KEMPTON, Size, Window
-from catalogue.store.kinds import FIELDS, held_records, held_sizes
+from catalogue.store.kinds import FIELDS, held_records
 from catalogue.store.measure import LOCAL
 from catalogue.store.models import ClassRow, SizeRow
 from catalogue.store.rows import size_of, sizes_with_records
@@ -20,6 +20,11 @@ from catalogue.store.values import exact_in
 S = TypeVar("S", Size, FieldSize)
 
 _PRACTICAL = Window(Fraction(10), Fraction(30))
+# How likely a size is to be used, against 1 for any other.
+_USE_IN_KEMPTONS_WINDOW = 6
+_USE_IN_PRACTICAL_WINDOW = 4
+_USE_OF_A_FIELD_ASKED_FOR = 20
+_NARROWEST_GAP, _WIDEST_GAP = 2e-5, 1e-3
 
 
 class Priorities(Generic[S]):
@@ -38,8 +43,8 @@ class Priorities(Generic[S]):
         return bool(self._queue)
 
     def take(self, seconds: float) -> S:
-        standing, place, size, weight = self._queue[0]
-        heapq.heapreplace(self._queue, (standing + seconds / weight, place, size, weight))
+        seconds_per_weight, place, size, weight = self._queue[0]
+        heapq.heapreplace(self._queue, (seconds_per_weight + seconds / weight, place, size, weight))
         return size
 
     def drop(self, size: object) -> None:
@@ -53,22 +58,30 @@ def square_priorities(connection: Connection, only: Collection[Size] | None) -> 
     for row in connection.execute(query.order_by(SizeRow.t, SizeRow.k)):
         size = size_of(row)
         if only is None or size in only:
-            use = 6 if KEMPTON.holds(*size) else 4 if _PRACTICAL.holds(*size) else 1
-            found.append((size, row.checked_seconds, use * _room(exact_in(row.a_abd_exact), exact_in(row.lower_bound))))
+            gap = _gap_weight(exact_in(row.a_abd_exact), exact_in(row.lower_bound))
+            found.append((size, row.checked_seconds, _likely_use(size) * gap))
     return Priorities(found)
 
 
-def field_priorities(connection: Connection, wanted: Callable[[FieldSize], object]) -> Priorities[FieldSize]:
+def _likely_use(size: Size) -> int:
+    if KEMPTON.holds(*size):
+        return _USE_IN_KEMPTONS_WINDOW
+    return _USE_IN_PRACTICAL_WINDOW if _PRACTICAL.holds(*size) else 1
+
+
+def field_priorities(connection: Connection, wanted: Callable[[FieldSize], bool] | None) -> Priorities[FieldSize]:
     """A record that was found here is of a size that someone asked for, so it counts for more than one that ships."""
     found = []
-    for size, row in held_sizes(connection, FIELDS).items():
-        record = held_records(connection, size).get("any") if wanted(size) else None
+    for size, row in FIELDS.held_sizes(connection).items():
+        if wanted and not wanted(size):
+            continue
+        record = held_records(connection, size).get("any")
         if record and record.value > (bound := field_bound(size).value):
-            use = 20 if record.precedence == LOCAL else 1
-            found.append((size, row.checked_seconds, use * _room(record.value, bound)))
+            use = _USE_OF_A_FIELD_ASKED_FOR if record.precedence == LOCAL else 1
+            found.append((size, row.checked_seconds, use * _gap_weight(record.value, bound)))
     return Priorities(found)
 
 
-def _room(value: Fraction, bound: Fraction) -> float:
+def _gap_weight(value: Fraction, bound: Fraction) -> float:
     """A wide gap is mostly slack in the bound, and a narrow one can still close."""
-    return sqrt(min(max(float(value / bound - 1), 2e-5), 1e-3))
+    return sqrt(min(max(float(value / bound - 1), _NARROWEST_GAP), _WIDEST_GAP))

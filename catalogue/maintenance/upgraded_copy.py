@@ -11,7 +11,7 @@ from catalogue.store.database import Database, NotWritable
 from catalogue.store.schema import copy_upgraded
 
 
-class StandIn(Database):
+class UpgradedCopy(Database):
     """An upgraded copy among the temporary files, which lasts until it is closed."""
 
     def __init__(self, original: Database, progress: Progress) -> None:
