@@ -17,7 +17,9 @@ from catalogue.errors import InvalidRequest
 from catalogue.evaluation.assessment import Comparison, Layout, Skipped
 from catalogue.formats.field_books.book_options import BookOptions
 from catalogue.messages import counted, first_few
+from catalogue.planning.advice.advice_options import AdviceOptions
 from catalogue.reports import descriptions
+from catalogue.reports.advice import assumptions
 
 _WORTH_A_NEW_PLAN = 0.99  # the efficiency below which a new plan is advised
 _MANY_FILLERS = 0.1  # the share of the plots above which a smaller field is worth asking for
@@ -37,6 +39,7 @@ _MANY_FILLERS = 0.1  # the share of the plots above which a smaller field is wor
     metavar="G",
     help="Take rows and columns as random, each with G times the plot variance. Default: fixed, where they can be.",
 )
+@shared_options.declared(AdviceOptions, "variances")
 @shared_options.together(shared_options.skip_invalid, shared_options.style)
 def evaluate(
     path: Path | None, spacings: str | None, initial_block: str | None, t: int | None, style: str, **reading: Any
@@ -92,6 +95,8 @@ def _show_sites(sites: Sequence[Layout]) -> None:
         lines += [*_site_lines(site), *(("Note", text) for text in site.notes if text not in shared)]
         if len(sites) > 1:
             lines.append(("", ""))
+    if any(site.expected_accuracy is not None for site in sites):
+        lines.append(("Assumes", f"The accuracy rests on {assumptions(sites[0].variances)}"))
     labelled([*lines, ("Read as", sites[0].read_as), *(("Note", text) for text in shared)])
 
 
@@ -103,6 +108,11 @@ def _site_lines(site: Layout) -> list[tuple[str, str]]:
         ("Field", f"{counted(site.rows, 'row')} by {counted(site.columns, 'column')}: {entries}"),
         ("Controls", f"{controls}, on {site.control_percent:.3g}% of the plots" if controls else "none"),
     ]
+    if site.replicated_lines:
+        lines.append(("Repeated", _repeated(site)))
+    if site.expected_accuracy is not None:
+        meaning = "is the correlation to expect between the default analysis's estimates and the lines' true values."
+        lines.append(("Accuracy", f"{site.expected_accuracy:.3f} {meaning}"))
     if site.test_lines > 1:
         precision = how_precise(site.a_tt, site.error_df)
         if site.model == "random":
@@ -113,14 +123,19 @@ def _site_lines(site: Layout) -> list[tuple[str, str]]:
     if site.comparison:
         lines.append(("Efficiency", _efficiency(site.comparison, site.relative_efficiency)))
         lines.append(("Advice", _advice(site, site.comparison.size)))
-    if site.replicated_lines:
-        names = first_few(site.replicated_lines, 8)
-        lines.append(("Replicated", f"{names}. If one is a filler, name it with --filler."))
     lines += [(name, number(getattr(site, name.lower()))) for name in ("A_tt", "A_ct", "A_cc")]
     lines.append(("Error df", str(site.error_df)))
     if site.design:
         lines.append(("Design", f"A square array, {views.verdict(site.design)}. {descriptions.how_good(site.design)}"))
     return lines
+
+
+def _repeated(site: Layout) -> str:
+    return (
+        f"{counted(len(site.replicated_lines), 'test line')} with more than one plot: "
+        f"{first_few(site.replicated_lines, 8, ', ')}. If one is a control or a filler, name it with --controls or "
+        "--filler."
+    )
 
 
 def _efficiency(comparison: Comparison, efficiency: float | None) -> str:
@@ -146,11 +161,12 @@ def _advice(site: Layout, size: FieldSize) -> str:
             return f"For this field, {gain}. But `catalogue plan --field auto` may need fewer plots."
         return f"Keep it: {gain}."
     gain = f"a standard error {100 * (1 - efficiency**0.5):.1f}% lower" if efficiency else "that design"
-    ratio = f" --variance-ratio {size.variance_ratio:g}" if size.variance_ratio else ""
-    return (
-        f"If it is not yet planted, the same plots can give {gain}: `catalogue plan --field {size.rows}x{size.columns} "
-        f"-k {size.k} --control-plots {size.control_plots}{ratio}`, with your entries."
-    )
+    options = f"--field {size.rows}x{size.columns} -k {size.k} --control-plots {size.control_plots}"
+    if size.variance_ratio:
+        options += f" --variance-ratio {size.variance_ratio:g}"
+    if site.further_plots:
+        options += f" --repeat {min(site.further_plots, site.test_lines)}"
+    return f"If it is not yet planted, the same plots can give {gain}: `catalogue plan {options}`, with your entries."
 
 
 COMMANDS = (evaluate,)

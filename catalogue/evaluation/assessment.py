@@ -1,8 +1,9 @@
 """What `import` and `evaluate` say about a design or a field that a user gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from catalogue.analysis.variances import Variances
 from catalogue.designs.rectangular.field import FieldSize
 from catalogue.query.field_results import FieldRecord
 from catalogue.query.square_results import Design
@@ -85,7 +86,7 @@ class Comparison:
 class Layout:
     """One site of a field book, measured by the full row-column model. Fillers count as not harvested.
 
-    Variances are averages over pairs, in units of the plot variance. One is None if there is no such pair.
+    A_cc, A_ct and A_tt are averages over pairs, in units of the plot variance. One is None if there is no such pair.
 
     Attributes:
         site: Its name.
@@ -94,7 +95,7 @@ class Layout:
         columns: How many columns have plots.
         plots: All its plots, with the fillers.
         test_lines: How many test lines it has.
-        replicated_lines: Test lines with several plots. One of them may really be a filler.
+        replicated_lines: The names of those that have several plots.
         controls: The names of the controls, sorted.
         fillers: Its filler plots and empty plots.
         control_percent: The control plots, as a percentage of all.
@@ -111,6 +112,12 @@ class Layout:
         cut_off: The entries that cannot be compared with the rest.
         comparison: The best design of its own size. None if no fair comparison can be made, and a note says why.
         notes: What was left out, assumed or found odd, in the file and at this site.
+        expected_accuracy: The correlation to expect between the default analysis's estimates and the lines' true
+            values. None if there are under two test lines, or if the site is too large for that analysis.
+        control_difference_se: The root mean square error of a line's difference from the controls' mean, in the
+            same analysis. None too if there are no controls.
+        variances: What those two assume.
+        further_plots: The plots that test lines have beyond their first.
     """
 
     site: str
@@ -134,6 +141,10 @@ class Layout:
     cut_off: tuple[str, ...] = ()
     comparison: Comparison | None = None
     notes: tuple[str, ...] = ()
+    expected_accuracy: float | None = None
+    control_difference_se: float | None = None
+    variances: Variances = field(default_factory=Variances)
+    further_plots: int = 0
 
     @property
     def model(self) -> str:
@@ -153,6 +164,7 @@ class Layout:
         return {name: value for name, value in vars(self).items() if name not in nested} | {
             **{name: ", ".join(getattr(self, name)) for name in _NAMES},
             "notes": " | ".join(self.notes),
+            "variances": str(self.variances),
             "model": self.model,
             "id": self.design and self.design.id,
             "alternative_id": self.alternative and self.alternative.id,

@@ -2,18 +2,20 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from catalogue.analysis.expected import ExpectedPrecision, expected_precision_of_plots
+from catalogue.analysis.variances import Variances
 from catalogue.designs.connectedness import comparable_groups
 from catalogue.designs.full_model import LayoutMetrics, layout_metrics
 from catalogue.designs.precision import model_assumed
 from catalogue.designs.rectangular.field import FieldDesign
 from catalogue.designs.sizes import ANY_PERCENTAGE, line_count, sizes_within
 from catalogue.designs.square.auxiliary import AuxiliaryDesign
-from catalogue.errors import CatalogueError, InvalidRequest
+from catalogue.errors import CannotBeMet, CatalogueError, InvalidRequest
 from catalogue.evaluation.against_record import RecordComparer, control_array
 from catalogue.evaluation.assessment import Assessed, Layout
 from catalogue.evaluation.importing import GIVEN_FOR_EVALUATION, GivenDesign, assess_all
@@ -25,6 +27,16 @@ from catalogue.query import square_lookup
 from catalogue.query.square_results import Design
 from catalogue.trials.entries import identity
 from catalogue.trials.trial import Plot, Trial, measure_site
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """What the user has said of the field. Whatever is None takes its default."""
+
+    #: For A_tt and its kin.
+    variance_ratio: float | None = None
+    #: For the expected accuracy.
+    variances: Variances | None = None
 
 
 class _Measured(NamedTuple):
@@ -39,9 +51,11 @@ def evaluate_site(
     site: str,
     plots: Sequence[Plot],
     read_as: str,
-    variance_ratio: float | None,
+    assumed: Assumptions,
     notes: list[str],
 ) -> Layout:
+    if not all(plot.has_position for plot in plots):
+        raise InvalidRequest(f"Site {site} has plots with no row and column, so its layout cannot be measured.")
     rows, columns = len({plot.row for plot in plots}), len({plot.column for plot in plots})
     check_site_size(site, rows, columns, len(plots))
     if all(plot.role == "filler" for plot in plots):
@@ -49,7 +63,9 @@ def evaluate_site(
     controls = sorted({plot.entry for plot in plots if plot.role == "control"})
     lines = Counter(plot.entry for plot in plots if plot.role == "test")
     replicated_lines = tuple(name for name, count in lines.items() if count > 1)
-    metrics, variance_ratio, cut_off = _measure(plots, variance_ratio, notes)
+    metrics, variance_ratio, cut_off = _measure(plots, assumed.variance_ratio, notes)
+    variances = assumed.variances or Variances()
+    expected = _expected(plots, variances, notes) if len(lines) > 1 else None
     square = None if replicated_lines else auxiliary_design_of(plots)
     design = _assess_square(on_demand, square) if square else None
     alternative = _alternative(on_demand, len(controls), line_count(square.t, square.k) if square else len(lines))
@@ -72,7 +88,19 @@ def evaluate_site(
         cut_off=cut_off,
         comparison=comparer.compare_site(plots, variance_ratio, record, notes),
         notes=tuple(notes),
+        expected_accuracy=expected.accuracy if expected else None,
+        control_difference_se=expected.control_difference_se if expected else None,
+        variances=variances,
+        further_plots=lines.total() - len(lines),
     )
+
+
+def _expected(plots: Sequence[Plot], variances: Variances, notes: list[str]) -> ExpectedPrecision | None:
+    try:
+        return expected_precision_of_plots(plots, variances)
+    except CannotBeMet as reason:
+        notes.append(str(reason))
+        return None
 
 
 def _assess_square(on_demand: OnDemand, square: AuxiliaryDesign) -> Assessed:
