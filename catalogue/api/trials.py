@@ -1,6 +1,9 @@
-"""The methods that plan a trial and write it out."""
+"""The methods that plan a trial and write it out.
 
-from collections.abc import Iterable, Sequence
+Each imports its work when it is called, so that a query does not load the file readers and the searches.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +25,7 @@ class TrialMethods(Opened):
     @takes(PlanOptions, ListOptions)
     def plan(
         self,
-        entries: PathLike | Iterable[str] | EntryList | None = None,
+        entries: PathLike | Iterable[str] | Iterable[Mapping[str, object]] | EntryList | None = None,
         controls: str | Sequence[str] | None = None,
         *,
         design: Plantable | Sequence[Plantable] | None = None,
@@ -36,7 +39,8 @@ class TrialMethods(Opened):
         array, or as for `field="auto"` if none fits and no size is fixed. A new size is searched for a few seconds.
 
         Args:
-            entries: The test lines: the path of a text file or a workbook, or the names themselves.
+            entries: The test lines: the path of a text file or a workbook, or the names themselves. A DataFrame, or a
+                mapping for each line, gives its `name` and other columns, such as those of `reps_column`.
             controls: Their names, as a list or with commas between them. Default: those that the entry list marks.
             design: What `best` returned or a field design of your own, or one for each site. The catalogue need not
                 hold a field design.
@@ -55,12 +59,17 @@ class TrialMethods(Opened):
         >>> plan = catalogue.plan("examples/entries.csv", "Apex,Bolt,Crest", field="autox12", seed=1)
         >>> plan.rows, plan.columns, plan.lines, plan.spare_plots
         (12, 12, 104, 4)
+        >>> lines = [{"name": f"G{n}", "plots": 2 if n < 8 else 1} for n in range(100)]
+        >>> len(catalogue.plan(lines, "Apex,Bolt,Crest", reps_column="plots").sites[0].repeated_lines)
+        8
         """
-        from catalogue.formats.field_books.writers import Output
+        from catalogue.formats.field_books.writing.outputs import Output
         from catalogue.planning import plans
 
         options["controls"] = controls
-        given = list(design) if isinstance(design, Sequence) else [design] * (design is not None)
+        if design is None:
+            design = []
+        given = design if isinstance(design, Sequence) else [design]
         plantable = [item for item in given if isinstance(item, Plantable)]
         if len(plantable) < len(given):
             raise InvalidRequest("design must be a FieldDesign, or what `best` returned. For an id, give design_id.")
@@ -122,6 +131,7 @@ class TrialMethods(Opened):
         >>> [path.name for path in catalogue.save_plan(plan, "upload.xlsx", "breedbase")]
         ['upload-1.xlsx', 'upload-2.xlsx']
         """
-        from catalogue.formats.field_books.writers import Output, save_plan
+        from catalogue.formats.field_books.writing.outputs import Output
+        from catalogue.formats.field_books.writing.saving import save_plan
 
-        return save_plan(plan, Output(self._output(path), target))
+        return save_plan(plan, Output(self._output(path), target), self._progress)

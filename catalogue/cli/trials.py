@@ -13,7 +13,7 @@ from catalogue.cli.progress import Reporter
 from catalogue.cli.shared_options import FILE, open_catalogue
 from catalogue.formats.field_books.book_options import BookOptions
 from catalogue.formats.maps.palette import control_letter
-from catalogue.formats.output import write_csv
+from catalogue.formats.output import all_or_none, write_csv
 from catalogue.options import options_of
 from catalogue.trials.plan import Plan
 from catalogue.trials.plan_options import ListOptions, PlanOptions
@@ -52,13 +52,15 @@ def plan(style: str, existing: Path | None, **request: Any) -> None:
     \b
     catalogue plan --entries examples/entries.csv --controls Apex,Bolt,Crest --field auto -o book.xlsx
     catalogue plan --lines 300 -k 4 --field autox12
+    catalogue plan --lines 256 -k 4 --field 16x20 --control-plots 16 --repeat 48 -o book.xlsx
     catalogue plan --from book.xlsx -o map.pdf --fieldbook app.csv
 
     It takes the best design for the field. Without --field it takes a square array, if one fits. The same design,
     seed, entries and options give the same plan. Without a file to write, the field book is printed. A different
     file that is already there is kept under a dated name.
     """
-    from catalogue.formats.field_books.writers import TARGETS, Output, check_plan
+    # Imported here, so that the other commands do not load the file readers.
+    from catalogue.formats.field_books.writing.outputs import TARGETS, Output, check_plan
 
     outputs = [(path, target) for target in TARGETS for path in request.pop(target)]
     if existing:
@@ -71,7 +73,8 @@ def plan(style: str, existing: Path | None, **request: Any) -> None:
     catalogue = open_catalogue()
     made = catalogue.read_plan(existing, **reading) if existing else catalogue.plan(outputs=outputs, **reading)
     check_plan(made, [Output(*output) for output in outputs])  # so that a refusal comes before the first file
-    written = [file for output in outputs for file in catalogue.save_plan(made, *output)]
+    with all_or_none():
+        written = [file for output in outputs for file in catalogue.save_plan(made, *output)]
     _emit_plan(style, made, written)
 
 

@@ -1,6 +1,5 @@
 """A plan from a field book that exists, edited or not. Nothing is drawn again, so no design or seed is needed."""
 
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -55,8 +54,7 @@ def _trial_name(trial: Trial) -> str | None:
 
 
 def _on_the_lines(sites: tuple[Site, ...]) -> Iterator[str]:
-    """The slips that an edit can make."""
+    """The lines may be repeated by design, or by a slip in an edit."""
     for site in sites:
-        plots = Counter(plot.entry for plot in site.plots if plot.role == "test")
-        if repeated := [repr(entry) for entry, count in plots.items() if count > 1]:
+        if repeated := [repr(entry) for entry, plots in site.plots_by_line.items() if plots > 1]:
             yield f"At site {site.name}, these test lines have more than one plot: {first_few(repeated, 8)}."

@@ -1,21 +1,21 @@
 """From a breeder's lines and controls to a plan: read, choose, check, and only then search and randomize."""
 
+import logging
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from catalogue.designs.rectangular.field import FieldDesign
 from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
-from catalogue.formats.entry_lists.reading import read_entry_list
-from catalogue.formats.field_books.writers import Output, check_outputs
+from catalogue.formats.field_books.writing.outputs import Output, check_outputs
 from catalogue.formats.maps.palette import control_letter
 from catalogue.formats.safe_text import looks_like_formula
-from catalogue.formats.tables.text import naming, read_bytes
 from catalogue.messages import counted
 from catalogue.on_demand.answers import OnDemand
 from catalogue.options import split_names
+from catalogue.planning.entry_sources import EntriesLike, entry_list
 from catalogue.planning.plan_notes import advice_on
 from catalogue.planning.site_designs import Needs, choose_designs
 from catalogue.query.square_choosing import field_advice
@@ -28,7 +28,7 @@ from catalogue.trials.repeats import can_keep_apart
 from catalogue.trials.replication import Replication, check_controls_everywhere, notes_on_counts
 from catalogue.trials.trial import Trial
 
-EntriesLike = str | os.PathLike[str] | Iterable[str] | EntryList
+_log = logging.getLogger("catalogue")
 
 
 def plan(
@@ -42,11 +42,13 @@ def plan(
 ) -> Plan:
     source = str(Path(entries).resolve()) if isinstance(entries, str | os.PathLike) else None
     check_outputs(outputs, len(options.site_names), source)
-    listed = _entry_list(entries, options, reading)
+    listed = entry_list(entries, options, reading)
     names = _control_names(listed, options)
     lines, controls = separate(listed, names) if listed else ([], [])
     check_controls_everywhere(controls)
     table = Replication.of(lines, options) if listed else None
+    if table and len(table.linked_sites()) > 1:
+        _log.warning("Not all the sites share a test line. They are planned as the list asks.")
     by_id = {design.id: design for design in brought}
     check_shapes = partial(_check_shapes, options=options, table=table, outputs=outputs, most_plots=most_plots)
     choices, advice = choose_designs(on_demand, Needs(options, len(names) or options.k, table, by_id, check_shapes))
@@ -59,28 +61,11 @@ def plan(
         *listed.notes,
         *doubts(listed, names),
         *_on_the_entries(listed, len(lines), made),
-        *notes_on_counts(table, controls),
+        *notes_on_counts(table, controls, options),
         *advice,
         *advice_on(made, options),
     )
     return replace(made, notes=notes, entries_file=source)
-
-
-def _entry_list(entries: EntriesLike | None, options: PlanOptions, reading: ListOptions) -> EntryList | None:
-    lines = options.lines
-    if entries is None and options.reps_columns:
-        raise InvalidRequest(
-            "--reps-column names columns of an entry list, so give one. For numbered lines, use --repeat."
-        )
-    if entries is not None and lines is not None:
-        raise InvalidRequest("Give the entries or a number of lines, not both.")
-    if isinstance(entries, str | os.PathLike):
-        data = read_bytes(Path(entries))
-        with naming(Path(entries)):
-            return read_entry_list(data, reps_columns=options.reps_columns, **vars(reading))
-    if entries is None:
-        return None if lines is None else EntryList.numbered(lines)
-    return entries if isinstance(entries, EntryList) else EntryList.of_names(entries)
 
 
 def _control_names(listed: EntryList | None, options: PlanOptions) -> list[str]:

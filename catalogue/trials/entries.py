@@ -81,6 +81,11 @@ def loosely(name: str) -> str:
     return "".join(identity(name).casefold().split())
 
 
+def in_natural_order(name: str) -> list[str | int]:
+    """A key for sorting that puts `L9` before `L10`."""
+    return [int(part) if n % 2 else part for n, part in enumerate(re.split(r"(\d+)", name.casefold()))]
+
+
 def distinct_names(names: Sequence[str], kind: str) -> None:
     seen = set()
     for number, name in enumerate(names, 1):

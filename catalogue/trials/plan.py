@@ -1,6 +1,7 @@
 """A field plan: a trial, with how it was made and how precise it is."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -101,6 +102,11 @@ class Site:
             f"and {counted(roles['filler'], 'filler')}"
         )
 
+    def _repeats(self) -> str:
+        lines_with = Counter(plots for plots in self.plots_by_line.values() if plots > 1)
+        parts = [f"{counted(lines, 'line')} with {plots} plots" for plots, lines in sorted(lines_with.items())]
+        return ", ".join(parts) or "none"
+
     def _precision(self) -> str:
         sentences = [how_precise(self.metrics.a_tt, self.metrics.error_df)]
         if self.gap_percent is not None:
@@ -130,7 +136,7 @@ class Plan:
         trial: The name that starts each plot id.
         design_rows: The rows of the design that the first site uses, from 1.
         controls: Their names.
-        lines: The number of test lines.
+        lines: The number of test lines, over all the sites. One with several plots counts once.
         spare_plots: The plots that the lines and the design's controls leave over, at the first site.
         spare: What those hold: fillers or controls.
         group: The group that permuted the rows and columns.
@@ -219,19 +225,17 @@ class Plan:
 
     def summary(self) -> list[tuple[str, str]]:
         """Returns labelled lines for people, as the terminal, the workbook and the web page show them."""
-        lines: list[tuple[str, object]] = []
-        for label, describe in (("Field", Site._field), ("Precision", Site._precision)):
-            texts = {site.name: describe(site) for site in self.sites}
-            if len(set(texts.values())) == 1:
-                lines.append((label, texts[self.sites[0].name]))
-            else:
-                lines.append((label, " ".join(f"Site {name}: {text.rstrip('.')}." for name, text in texts.items())))
+        lines: list[tuple[str, object]] = [
+            ("Field", self._at_each_site(Site._field)),
+            ("Precision", self._at_each_site(Site._precision)),
+        ]
         ratios = {site.variance_ratio for site in self.sites}
         randomization = self.group and f"rows and columns from the {self.group} group"
         if randomization and self._restrictions():
             randomization += f"; {' and '.join(self._restrictions())} (a restricted randomization)"
         lines += [
             ("Entries", f"{counted(self.lines, 'test line')} and {counted(len(self.controls), 'control')}"),
+            ("Repeated lines", self._at_each_site(Site._repeats) if self._has_repeats() else None),
             ("Controls", ", ".join(self.controls)),
             ("Numbering", self.numbering),
             ("Trial", self.trial),
@@ -243,13 +247,25 @@ class Plan:
         ]
         return [(label, str(text)) for label, text in lines if text not in (None, "")]
 
+    def _at_each_site(self, describe: Callable[[Site], str]) -> str:
+        """The sites are named only if they differ."""
+        sites_of: dict[str, list[str]] = {}
+        for site in self.sites:
+            sites_of.setdefault(describe(site), []).append(site.name)
+        if len(sites_of) == 1:
+            return next(iter(sites_of))
+        return " ".join(f"Site {', '.join(names)}: {text.rstrip('.')}." for text, names in sites_of.items())
+
+    def _has_repeats(self) -> bool:
+        return any(site.repeated_lines for site in self.sites)
+
     def _restrictions(self) -> list[str]:
         found = []
         if self.best_of and self.best_of > 1:
             found.append(f"the best spread of {self.best_of} draws")
         if self.spare == "controls" and any(site._has_spare_plots() for site in self.sites):
             found.append("extra control plots placed by a rule")
-        if any(site.repeated_lines for site in self.sites):
+        if self._has_repeats():
             found.append("repeated lines spread by a rule")
         return found
 

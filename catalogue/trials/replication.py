@@ -106,19 +106,15 @@ def check_controls_everywhere(controls: Sequence[Entry]) -> None:
                 )
 
 
-def warning_on_unlinked_sites(table: Replication, options: PlanOptions) -> str | None:
-    groups = table.linked_sites()
-    if len(groups) == 1:
-        return None
-    first, others = groups[0], sorted(site for group in groups[1:] for site in group)
-    one, other = (first_few([options.site_names[n] for n in part], _MOST_NAMED, ", ") for part in (first, others))
-    return (
-        f"The sites share no entry but the controls: no test line of {one} is also at {other}. Lines of different "
-        "sites can then be compared only through the controls. To rank them together, give some lines a plot at both."
-    )
-
-
-def notes_on_counts(table: Replication, controls: Sequence[Entry]) -> Iterator[str]:
+def notes_on_counts(table: Replication, controls: Sequence[Entry], options: PlanOptions) -> Iterator[str]:
+    first, *other_groups = table.linked_sites()
+    if other_sites := sorted(site for group in other_groups for site in group):
+        here = first_few([options.site_names[site] for site in first], _MOST_NAMED, ", ")
+        there = first_few([options.site_names[site] for site in other_sites], _MOST_NAMED, ", ")
+        yield (
+            f"The sites share no entry but the controls: no test line of {here} is also at {there}. Their lines can "
+            "be compared only through the controls. For a better ranking over sites, give some lines a plot at both."
+        )
     if table.left_out:
         names = first_few([repr(line.name) for line in table.left_out], _MOST_NAMED, ", ")
         yield f"Left out {counted(len(table.left_out), 'line')} with 0 plots: {names}."

@@ -15,14 +15,17 @@ from catalogue.api.methods import Api
 from catalogue.designs.rectangular.field import FieldDesign
 from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
 from catalogue.formats.entry_lists.reading import read_entry_list
-from catalogue.formats.field_books.writers import PICTURES, TARGETS, font_warning, name_unsafe_in_csv
+from catalogue.formats.field_books.writing.outputs import PICTURES, TARGETS, name_unsafe_in_csv
+from catalogue.formats.field_books.writing.saving import font_warning
+from catalogue.formats.maps.palette import repeat_mark
 from catalogue.formats.tables.text import naming
 from catalogue.options import options_of, split_names
 from catalogue.trials.entries import EntryList
 from catalogue.trials.plan import Plan
 from catalogue.trials.plan_options import ListOptions, PlanOptions
 from catalogue.web import forms, limits
-from catalogue.web.limits import HEAVY_WORK, MAX_BODY_BYTES, MAX_UPLOAD_BYTES
+from catalogue.web.handover import require_worker
+from catalogue.web.limits import MAX_BODY_BYTES, MAX_UPLOAD_BYTES
 from catalogue.web.rendering import catalogue_of, download, render, status_of
 from catalogue.web.routing import FILE, api_router
 from catalogue.web.schemas import ListQuery, PlanBody, PlanQuery, Problem
@@ -35,13 +38,14 @@ _FORM: dict[str, Any] = {"options": options_of(PlanOptions) | options_of(ListOpt
 @api.get("/plan", responses=FILE, response_class=Response)
 def plan(request: Request, options: Annotated[PlanQuery, Query()]) -> Response:
     """A randomized field book for numbered lines. Several files come as a zip archive."""
+    require_worker()
     catalogue = catalogue_of(request)
     return _send(catalogue, _make(catalogue, options), options)
 
 
 @api.post("/plan", responses=FILE | {413: {"model": Problem}}, response_class=Response)
 def plan_for_names(request: Request, options: PlanBody) -> Response:
-    """The same, with the options in a JSON body, and entries as a list of names. Nothing is stored."""
+    """The same, with the options in a JSON body, and entries as a list of names or of objects. Nothing is stored."""
     return plan(request, options)
 
 
@@ -49,15 +53,18 @@ def _make(catalogue: Api, options: Any, entries: EntryList | None = None) -> Pla
     settings = options.model_dump(exclude={"target", "format"})
     if options.best_of > limits.MAX_BEST_OF:
         raise InvalidRequest(f"best_of: The server makes up to {limits.MAX_BEST_OF:,} draws.")
-    if len(set(split_names(options.field or ""))) > limits.MAX_SHAPES:
-        raise LimitExceeded(f"The server plans up to {limits.MAX_SHAPES} shapes of field at once.")
+    # Sites with the same field still need designs of their own if they differ in their numbers of plots.
+    fields, columns = split_names(options.field or ""), split_names(options.reps_column or "")
+    if max(len(set(fields)), len(set(columns))) > limits.MAX_SHAPES:
+        raise LimitExceeded(
+            f"The server plans up to {limits.MAX_SHAPES} shapes of field, or columns of counts, at once."
+        )
     if _extension(options) not in TARGETS[options.target]:
         raise InvalidRequest(f"The format for {options.target} must be {' or '.join(TARGETS[options.target])}.")
     designs = [FieldDesign(array) for array in settings.pop("arrays", None) or ()]
     most_plots = limits.MAX_DRAWN_PLOTS if _extension(options) in PICTURES else limits.MAX_PLAN_PLOTS
     names = settings.pop("entries", None)
-    with HEAVY_WORK:
-        return catalogue.plan(entries or names, **settings, design=designs, most_plots=most_plots)
+    return catalogue.plan(entries or names, **settings, design=designs, most_plots=most_plots)
 
 
 def _extension(options: Any) -> str:
@@ -114,6 +121,7 @@ def _respond(catalogue: Api, asked: dict[str, str]) -> Response:
         pinned["arrays"] = json.dumps([site.design and site.design.array for site in made.sites], separators=(",", ":"))
     shown: dict[str, Any] = {
         "notes": [*made.notes, *filter(None, [font_warning(made)])],
+        "repeat_mark": repeat_mark,
         "app_type": "xlsx" if name_unsafe_in_csv(made) else "csv",
     }
     return render("plan.html", asked=asked, plan=made, pinned=pinned, error=None, **shown, **_FORM)
@@ -130,8 +138,9 @@ def _entries(asked: dict[str, str]) -> EntryList | None:
     data, name = _entry_data(asked)
     if data is None:
         return None
-    with HEAVY_WORK, naming(Path(name)):
-        entries = read_entry_list(data, **vars(forms.parse(ListQuery, asked)))
+    with naming(Path(name)):
+        reps_columns = split_names(asked.get("reps_column", ""))
+        entries = read_entry_list(data, reps_columns=reps_columns, **vars(forms.parse(ListQuery, asked)))
     if number := asked.pop("lines", None):
         return replace(entries, notes=(*entries.notes, f"The list was used in place of the number {number}."))
     return entries

@@ -75,7 +75,7 @@ def test_the_library_never_writes_over_the_entry_list(shipped, tmp_path):
     path = tmp_path / "list.csv"
     path.write_text("name,rep,collector\nA,1,x\nB,1,y\n")
     plan = shipped.plan(path, t=4, k=3)
-    with pytest.raises(InvalidRequest, match="overwritten by this plan"):
+    with pytest.raises(InvalidRequest, match="is an input, and would be overwritten"):
         shipped.save_plan(plan, path)
     assert list(rows_of(*shipped.save_plan(plan, tmp_path / "app.csv", "fieldbook"))[0])[7:] == [
         "list_rep",

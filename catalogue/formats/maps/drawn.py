@@ -1,9 +1,8 @@
 """Printable field maps. Plots keep their size, so a larger field gets a larger page."""
 
 import textwrap
-from collections.abc import Iterator
 from math import ceil
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
@@ -13,34 +12,55 @@ from matplotlib.font_manager import findfont, get_font
 from matplotlib.patches import Patch
 
 from catalogue.formats.drawing import drawing
-from catalogue.formats.maps.palette import FILLER_COLOURS, TEST_COLOURS, control_colours, plot_colours
+from catalogue.formats.maps.palette import (
+    FILLER_COLOURS,
+    REPEATED_COLOURS,
+    TEST_COLOURS,
+    control_colours,
+    plot_colours,
+    repeat_mark,
+)
+from catalogue.progress import Progress
 from catalogue.trials.plan import Plan, Site, origin_of
 
 _POINTS = 7.0  # of a name
+_FEWEST_LETTERS, _MOST_LETTERS = 8, 13  # across a plot
+_MOST_DOTS = 60_000
 # The rest are in inches.
 _CHARACTER = 0.068  # at that size in bold
 _MARGIN, _HEAD, _LEGEND_LINE = 0.55, 1.05, 0.22
+_LARGEST_AT_FULL_DETAIL = 50
 _SHEET = (12.0, 8.0)  # the largest field that is still legible when fitted to A4 or Letter
 
 
-def write_map(plan: Plan, file: BinaryIO, extension: str) -> None:
+def write_map(plan: Plan, file: BinaryIO, extension: str, progress: Progress) -> None:
     """A PDF has every site, and follows a large map with parts for an office printer. The others show one site."""
     with drawing("map"):
         if extension == "pdf":
-            with PdfPages(file, metadata={"CreationDate": None}) as pages:
-                for site in plan.sites:
-                    for figure in _Map(plan, site).pages():
-                        pages.savefig(figure)
+            _write_pdf(plan, file, progress)
         else:
             undated = {"Date": None} if extension == "svg" else None
-            whole = next(_Map(plan, plan.sites[0]).pages())
+            field = _Map(plan, plan.sites[0])
+            whole = field.draw(field.pages()[0])
             whole.savefig(file, format=extension, dpi=_dots_per_inch(whole), metadata=undated)
+
+
+def _write_pdf(plan: Plan, file: BinaryIO, progress: Progress) -> None:
+    maps = [_Map(plan, site) for site in plan.sites]
+    pages = [(field, page) for field in maps for page in field.pages()]
+    drawn, total = 0, sum(page.area for _, page in pages)
+    with PdfPages(file, metadata={"CreationDate": None}) as pdf:
+        for field, page in pages:
+            progress("Drawing the maps", drawn, total)
+            pdf.savefig(field.draw(page))
+            drawn += page.area
+    progress("Drawing the maps", total, total)
 
 
 def _dots_per_inch(figure: Figure) -> int:
     """Fewer for a large field, and so few for a very long one that the picture stays under 2^16 dots a side."""
     longest = max(figure.get_size_inches())
-    return 150 if longest <= 50 else min(100, int(60_000 / longest))
+    return 150 if longest <= _LARGEST_AT_FULL_DETAIL else min(100, int(_MOST_DOTS / longest))
 
 
 def undrawable_name(plan: Plan) -> str | None:
@@ -49,24 +69,37 @@ def undrawable_name(plan: Plan) -> str | None:
     return next((plot.entry for plot in plan.plots if any(ord(c) not in known for c in plot.entry)), None)
 
 
+class _Page(NamedTuple):
+    rows: list[int]
+    columns: list[int]
+    #: What its title says of it, if it is not the whole field.
+    part: str = ""
+
+    @property
+    def area(self) -> int:
+        return len(self.rows) * len(self.columns)
+
+
 class _Map:
     def __init__(self, plan: Plan, site: Site) -> None:
         self.plan, self.site = plan, site
-        letters = min(max(8, max(len(plot.entry) for plot in site.plots)), 13)
+        letters = min(max(_FEWEST_LETTERS, max(len(plot.entry) for plot in site.plots)), _MOST_LETTERS)
         self.labels = {plot.entry: _wrapped(plot.entry, letters) for plot in site.plots}
         lines = max(label.count("\n") + 1 for label in self.labels.values())
         self.plot_width, self.plot_height = letters * _CHARACTER + 0.06, max(0.42, 0.2 + 0.11 * lines)
 
-    def pages(self) -> Iterator[Figure]:
+    def pages(self) -> list[_Page]:
         """The whole field, and then its parts if it is too large for one sheet."""
-        rows, columns = self.site.row_numbers, self.site.column_numbers
-        yield self._draw(rows, columns, "")
-        across = _split(columns, int(_SHEET[0] / self.plot_width))
-        parts = [(down, along) for down in _split(rows, int(_SHEET[1] / self.plot_height)) for along in across]
-        for down, along in parts if len(parts) > 1 else ():
-            yield self._draw(down, along, f": rows {down[0]}-{down[-1]}, columns {along[0]}-{along[-1]}")
+        whole = _Page(self.site.row_numbers, self.site.column_numbers)
+        parts = [
+            _Page(rows, columns, f": rows {rows[0]}-{rows[-1]}, columns {columns[0]}-{columns[-1]}")
+            for rows in _split(whole.rows, int(_SHEET[1] / self.plot_height))
+            for columns in _split(whole.columns, int(_SHEET[0] / self.plot_width))
+        ]
+        return [whole, *parts] if len(parts) > 1 else [whole]
 
-    def _draw(self, rows: list[int], columns: list[int], part: str) -> Figure:
+    def draw(self, page: _Page) -> Figure:
+        rows, columns, part = page
         plan, keys = self.plan, self._keys()
         field_width, field_height = len(columns) * self.plot_width, len(rows) * self.plot_height
         shape = f"{len(self.site.row_numbers)} rows by {len(self.site.column_numbers)} columns"
@@ -98,6 +131,8 @@ class _Map:
     def _keys(self) -> list[Patch]:
         fills = [(name[:40], control_colours(n)[0]) for n, name in enumerate(self.plan.controls)]
         fills.append(("test line", TEST_COLOURS[0]))
+        if self.site.repeated_lines:
+            fills.append(("repeated line (×2 is 2 plots)", REPEATED_COLOURS[0]))
         if any(plot.role == "filler" for plot in self.site.plots):
             fills.append(("filler", FILLER_COLOURS[0]))
         # The space, because matplotlib hides a label that starts with an underscore.
@@ -108,7 +143,7 @@ class _Map:
         plots = [plot for plot in self.site.plots if plot.row in down and plot.column in across]
         corners = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
         boxes = [[(across[plot.column] + x, down[plot.row] + y) for x, y in corners] for plot in plots]
-        colours = [plot_colours(plot, self.plan.controls) for plot in plots]
+        colours = [plot_colours(plot, self.site, self.plan.controls) for plot in plots]
         axes.add_collection(
             PolyCollection(boxes, facecolors=[fill for fill, _ in colours], edgecolors="#777", linewidths=0.4)
         )
@@ -116,6 +151,8 @@ class _Map:
         for plot, (_, ink) in zip(plots, colours, strict=True):
             x, y = across[plot.column], down[plot.row]
             axes.text(x - 0.45, y - 0.44, str(plot.plot), size=5.5, color=ink, va="top")
+            if mark := repeat_mark(plot, self.site):
+                axes.text(x + 0.45, y - 0.44, mark, size=5.5, color=ink, weight="bold", ha="right", va="top")
             weight = "bold" if plot.role == "control" else "normal"
             style = "italic" if plot.role == "filler" else "normal"
             axes.text(x, y + 0.1, self.labels[plot.entry], color=ink, weight=weight, style=style, **centred)

@@ -1,7 +1,8 @@
-"""Colours for controls. Colour is never the only cue: a control is also named or lettered, in bold."""
+"""The colours of a map. Colour is never the only cue: a control is also in bold, and a repeated line is marked."""
 
 from collections.abc import Sequence
 
+from catalogue.trials.plan import Site
 from catalogue.trials.trial import Plot
 
 _DARK, _LIGHT = "#111111", "#ffffff"
@@ -12,6 +13,7 @@ CONTROL_COLOURS = (
     *(("#882255", _LIGHT), ("#44AA99", _DARK), ("#117733", _LIGHT)),
 )
 TEST_COLOURS = (_LIGHT, _DARK)
+REPEATED_COLOURS = ("#e6defa", _DARK)
 FILLER_COLOURS = ("#e4e4e4", "#555555")
 
 
@@ -25,7 +27,16 @@ def control_letter(index: int) -> str:
     return (control_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
-def plot_colours(plot: Plot, controls: Sequence[str]) -> tuple[str, str]:
+def plot_colours(plot: Plot, site: Site, controls: Sequence[str]) -> tuple[str, str]:
     if plot.role == "control":
         return control_colours(controls.index(plot.entry))
-    return FILLER_COLOURS if plot.role == "filler" else TEST_COLOURS
+    if plot.role == "filler":
+        return FILLER_COLOURS
+    return REPEATED_COLOURS if plot.entry in site.repeated_lines else TEST_COLOURS
+
+
+def repeat_mark(plot: Plot, site: Site) -> str:
+    """`×2` for a test line that has two plots at the site, and nothing for one that has one."""
+    if plot.role == "test" and plot.entry in site.repeated_lines:
+        return f"×{site.plots_by_line[plot.entry]}"
+    return ""
