@@ -127,7 +127,7 @@ def test_a_web_page_saved_as_xls():
 def test_a_workbook_with_too_many_cells_is_refused_before_it_is_parsed(monkeypatch):
     data = as_workbook(LIST)
     monkeypatch.setattr("catalogue.formats.tables.cells.MAX_CELLS", 25)
-    monkeypatch.delattr("catalogue.formats.tables.xlsx.load_workbook")
+    monkeypatch.delattr("catalogue.formats.tables.xlsx.stored_sheets")
     with pytest.raises(LimitExceeded, match="25 cells"):
         Document(data)
 

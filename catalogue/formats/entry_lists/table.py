@@ -64,8 +64,9 @@ def are_codes(names: Sequence[Cell]) -> bool:
 
 
 def number_in(cell: Cell) -> float | None:
+    """None for a number whose format makes a name of it, such as W27-001, as for that name typed."""
     if cell.number is not None:
-        return cell.number
+        return cell.number if re.fullmatch(r"-?[\d.,]+(e[+-]\d+)?", cell.text) else None
     return float(cell.text.replace(",", ".")) if re.fullmatch(r"-?\d{1,15}([.,]\d+)?", cell.text) else None
 
 

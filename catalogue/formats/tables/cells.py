@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from catalogue.errors import InvalidFile, LimitExceeded
 from catalogue.formats.findings import Finding
+from catalogue.formats.tables.faults import Doubt, ErrorValue, Fault
 
 MOST_TITLE_ROWS = 30
 MAX_CELLS = 2_500_000
@@ -38,12 +39,14 @@ class Cell(NamedTuple):
     #: The full value, where a workbook holds it as a number.
     number: float | None = None
     #: Why the text cannot be trusted, and what to do. Whoever uses the cell refuses it, by `checked`.
-    fault: str | None = None
+    fault: Fault | None = None
     #: It repeats a merged cell that starts in a row above.
     is_merged: bool = False
     is_struck_out: bool = False
     #: A workbook shows its number as a percentage, so `number` is 0.15 for 15%.
     is_percentage: bool = False
+    #: Its number format could not be applied, so `text` is the bare number.
+    is_shown_otherwise: bool = False
 
     @property
     def place(self) -> str:
@@ -55,11 +58,15 @@ class Cell(NamedTuple):
         return f"{column_letters(self.column)}{self.row}"
 
     @property
-    def doubt(self) -> str | None:
+    def doubt(self) -> Doubt | None:
         """Why it may not be the name that its owner means."""
         if self.is_struck_out:
-            return "it is struck out"
-        return "a spreadsheet may have made a date or a number of its name" if _MANGLED.fullmatch(self.text) else None
+            return Doubt.STRUCK_OUT
+        if self.is_shown_otherwise:
+            return Doubt.FORMAT_NOT_APPLIED
+        if self.number is None and _MANGLED.fullmatch(self.text):
+            return Doubt.MANGLED
+        return None
 
     def checked(self) -> str:
         """The text, unless the cell has a fault."""
@@ -106,7 +113,7 @@ def text_cell(raw: str, row: int, column: int) -> Cell | None:
 
 
 def error_cell(text: str, row: int, column: int) -> Cell:
-    return Cell(text, row, column, fault=f"the error {text}. Mend its formula, or type the value.")
+    return Cell(text, row, column, fault=ErrorValue(text))
 
 
 def column_letters(column: int) -> str:
@@ -157,7 +164,8 @@ def quoted(cells: Iterable[Cell], most: int = 10) -> str:
 
 
 def listing(items: Sequence[str], most: int = 5, between: str = ", ") -> str:
-    return between.join(items[:most]) + f" and {len(items) - most:,} more" * (len(items) > most)
+    shown = between.join(items[:most])
+    return f"{shown} and {len(items) - most:,} more" if len(items) > most else shown
 
 
 def check_cell_count(count: int) -> None:

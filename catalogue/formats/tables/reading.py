@@ -7,6 +7,7 @@ from dataclasses import replace
 from catalogue.formats.findings import Finding, as_notes
 from catalogue.formats.tables.cells import Cell, Row, Sheet
 from catalogue.formats.tables.delimited import find_delimiter, split_text
+from catalogue.formats.tables.faults import UnclearEncoding
 from catalogue.formats.tables.findings import HiddenSheets
 from catalogue.formats.tables.text import Decoded, decode, is_structured
 from catalogue.formats.tables.workbooks import is_workbook, read_workbook
@@ -79,12 +80,9 @@ class Document:
 
         def doubted(cell: Cell) -> Cell:
             raw = cell.text.encode(rivals[0], "replace")
-            texts = {raw.decode(name, "replace") for name in rivals}
-            if len(texts) == 1:
+            readings = {name: raw.decode(name, "replace") for name in rivals}
+            if len(set(readings.values())) == 1:
                 return cell
-            choices = ", or ".join(f"{raw.decode(name, 'replace')[:40]!r} in {name}" for name in rivals)
-            return cell._replace(
-                fault=f"{choices}: the file does not say which. Give --encoding, or save it as CSV UTF-8 or .xlsx."
-            )
+            return cell._replace(fault=UnclearEncoding(tuple(readings.items())))
 
         return [[cell if cell.text.isascii() else doubted(cell) for cell in row] for row in rows]

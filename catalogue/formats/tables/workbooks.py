@@ -27,6 +27,7 @@ def read_workbook(data: bytes) -> list[Worksheet]:
 
 
 def _worksheets(data: bytes) -> Iterator[Worksheet]:
+    # Each library is slow to import, so it is loaded only for a file of its kind.
     if data.startswith(_OLE):
         from catalogue.formats.tables.xls import read_xls
 

@@ -1,14 +1,24 @@
 """A sheet as any kind of workbook stores it, and as its owner sees it."""
 
-import re
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from catalogue.formats.findings import Finding
-from catalogue.formats.tables.cells import Cell, Row, Sheet, check_cell_count, text_cell
+from catalogue.formats.tables.cells import Cell, Row, Sheet, check_cell_count, text_cell, trim
+from catalogue.formats.tables.faults import UncomputedFormula
 from catalogue.formats.tables.findings import HiddenColumns, HiddenRows, HiddenRowsIncluded
+from catalogue.formats.tables.number_formats import (
+    UnsupportedFormat,
+    is_percentage,
+    plain_number,
+    shown_number,
+    shown_text,
+)
+
+MOST_COLUMNS = 16_384  # in any spreadsheet
+HAS_A_PASSWORD = "The workbook has a password. Save a copy without one."
 
 
 class Merge(NamedTuple):
@@ -68,26 +78,20 @@ def value_cell(value: object, number_format: str, row: int, column: int) -> Cell
     if isinstance(value, bool):
         return Cell(str(value).upper(), row, column)
     if isinstance(value, int | float):
-        is_percentage = "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
-        return Cell(_as_shown(value, number_format), row, column, number=float(value), is_percentage=is_percentage)
-    return None if value is None else text_cell(str(value), row, column)
+        return _number_cell(value, number_format, row, column)
+    return None if value is None else text_cell(shown_text(str(value), number_format), row, column)
+
+
+def _number_cell(number: float, number_format: str, row: int, column: int) -> Cell:
+    try:
+        text = trim(shown_number(number, number_format))
+    except UnsupportedFormat:
+        return Cell(plain_number(number), row, column, number=float(number), is_shown_otherwise=True)
+    return Cell(text, row, column, number=float(number), is_percentage=is_percentage(number_format))
 
 
 def uncomputed_cell(formula: str, row: int, column: int) -> Cell:
-    """A workbook that a script wrote holds formulas, but not their results."""
-    named = f"the formula {formula[:40]}" if formula != "=" else "a formula"
-    fault = f"{named} with no saved result. Open the workbook, recalculate it and save it, or make the cell text."
-    return Cell(formula, row, column, fault=fault)
-
-
-def _as_shown(number: float, number_format: str) -> str:
-    """A format can show 7 as 007 or W27-007, and 1.1 as 1.10. That is the name that its owner sees."""
-    literal = r'((?:"[^"]*"|\\.|-)*)'
-    parts = re.fullmatch(rf"{literal}(0+(?:\.(0+))?){literal}", number_format)
-    if parts and number == round(number, places := len(parts[3] or "")):
-        before, after = (re.sub(r'"([^"]*)"|\\(.)', r"\1\2", parts[n]) for n in (1, 4))
-        return f"{before}{number:0{len(parts[2])}.{places}f}{after}"
-    return str(int(number) if number == int(number) else number)
+    return Cell(formula, row, column, fault=UncomputedFormula(formula))
 
 
 def _telling(row: Row) -> Cell:

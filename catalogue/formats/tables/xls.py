@@ -8,12 +8,12 @@ import xlrd
 
 from catalogue.errors import InvalidFile
 from catalogue.formats.tables.cells import Cell, check_cell_count, error_cell
-from catalogue.formats.tables.worksheets import Merge, Worksheet, uncomputed_cell, value_cell
+from catalogue.formats.tables.worksheets import HAS_A_PASSWORD, Merge, Worksheet, uncomputed_cell, value_cell
 
 
 def read_xls(data: bytes) -> Iterator[Worksheet]:
     if _has_stream(data, "EncryptedPackage"):
-        raise InvalidFile("The workbook has a password. Save a copy without one.")
+        raise InvalidFile(HAS_A_PASSWORD)
     # Spreadsheet programs write a summary. A script writes none, and stores empty text as each formula's result.
     is_calculated = _has_stream(data, "SummaryInformation")
     count = 0

@@ -5,57 +5,12 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing
-from typing import Any
-
-from openpyxl import load_workbook
-from openpyxl.cell.read_only import ReadOnlyCell
-from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
 from catalogue.formats.tables.cells import Cell, check_cell_count, error_cell
-from catalogue.formats.tables.worksheets import Merge, Worksheet, uncomputed_cell, value_cell
+from catalogue.formats.tables.openpyxl_internals import StoredCell, stored_sheets
+from catalogue.formats.tables.worksheets import Worksheet, uncomputed_cell, value_cell
 
-_MOST_COLUMNS = 16_384
-
-
-class _Parser(WorkSheetParser):
-    """openpyxl's public readers give a formula or its result, and stream the cells or say what is hidden.
-
-    The parser under them gives all four in one pass.
-    """
-
-    def __init__(self, sheet: Any, source: Any, awaits_calculation: bool) -> None:
-        book = sheet.parent
-        super().__init__(source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats)
-        self.sheet = sheet
-        self.awaits_calculation = awaits_calculation
-        self.styles: dict[int, tuple[str, bool]] = {}
-
-    def parse_cell(self, element: Any) -> Cell | None:
-        parsed = super().parse_cell(element)
-        value, row, column = parsed["value"], parsed["row"], parsed["column"]
-        formula = element.find(FORMULA_TAG)
-        if formula is not None and self._lacks_result(element, value):
-            return uncomputed_cell(f"={formula.text or ''}", row, column)
-        if value is None:
-            return None
-        if parsed["data_type"] == "e":
-            return error_cell(value, row, column)
-        if parsed["style_id"] not in self.styles:
-            styled = ReadOnlyCell(self.sheet, **parsed)
-            try:
-                self.styles[parsed["style_id"]] = styled.number_format, bool(styled.font.strike)
-            except IndexError:  # some programs write no styles
-                self.styles[parsed["style_id"]] = "", False
-        number_format, is_struck_out = self.styles[parsed["style_id"]]
-        cell = value_cell(value, number_format, row, column)
-        return cell._replace(is_struck_out=True) if cell and is_struck_out else cell
-
-    def _lacks_result(self, element: Any, value: object) -> bool:
-        if value is None:
-            is_empty_text = element.get("t") == "str" and element.find(VALUE_TAG) is not None
-            return not is_empty_text
-        return self.awaits_calculation and value == 0 and value is not False  # XlsxWriter's stand-in for a result
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
 def read_xlsx(data: bytes) -> Iterator[Worksheet]:
@@ -66,28 +21,35 @@ def read_xlsx(data: bytes) -> Iterator[Worksheet]:
     # Read here because openpyxl takes it to be set wherever it is absent.
     awaits_calculation = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
     count = 0
-    with warnings.catch_warnings(action="ignore"), closing(load_workbook(io.BytesIO(data), read_only=True)) as book:
-        for sheet in book.worksheets:
-            found = Worksheet(sheet.title, sheet.sheet_state != "visible")
-            with sheet._get_source() as source:
-                parser = _Parser(sheet, source, awaits_calculation)
-                for _, cells in parser.parse():
-                    count += len(cells) or 1
-                    check_cell_count(count)
-                    if row := [cell for cell in cells if cell]:
-                        found.rows.append(row)
-            _add_layout(found, parser)
-            yield found
+    with warnings.catch_warnings(action="ignore"):
+        for sheet in stored_sheets(data):
+            rows = []
+            for stored_row in sheet.rows():
+                count += len(stored_row) or 1
+                check_cell_count(count)
+                if row := [cell for stored in stored_row if stored and (cell := _cell(stored, awaits_calculation))]:
+                    rows.append(row)
+            name = _unescaped(sheet.name)
+            yield Worksheet(name, sheet.is_hidden, rows, sheet.hidden_rows(), sheet.hidden_columns(), sheet.merges())
 
 
-def _add_layout(sheet: Worksheet, parser: _Parser) -> None:
-    sheet.hidden_rows = {int(number) for number, row in parser.row_dimensions.items() if _is_hidden(row, "ht")}
-    for columns in parser.column_dimensions.values():
-        if _is_hidden(columns, "width"):
-            sheet.hidden_columns.update(range(int(columns["min"]), min(int(columns["max"]), _MOST_COLUMNS) + 1))
-    for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
-        sheet.merges.append(Merge(merged.min_row, merged.min_col, merged.max_row, merged.max_col))
+def _cell(stored: StoredCell, awaits_calculation: bool) -> Cell | None:
+    value = stored.value
+    if stored.formula is not None:
+        is_stand_in = awaits_calculation and value == 0 and value is not False  # XlsxWriter writes 0 for a result
+        if value is None or is_stand_in:
+            return uncomputed_cell(stored.formula, stored.row, stored.column)
+    if stored.is_error:
+        return error_cell(value, stored.row, stored.column)
+    if isinstance(value, str):
+        value = _unescaped(value)
+    cell = value_cell(value, stored.number_format, stored.row, stored.column)
+    return cell._replace(is_struck_out=True) if cell and stored.is_struck_out else cell
 
 
-def _is_hidden(attributes: dict[str, str], size: str) -> bool:
-    return attributes.get("hidden") in ("1", "true") or float(attributes.get(size, 1)) == 0
+def _unescaped(text: str) -> str:
+    """The format writes a character that XML cannot hold as a UTF-16 unit: `_x000D_` is a carriage return."""
+    if "_x" not in text:
+        return text
+    units = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
+    return units.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
