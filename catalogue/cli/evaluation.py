@@ -105,7 +105,7 @@ def _site_lines(site: Layout) -> list[tuple[str, str]]:
     controls = first_few(site.controls, 12, ", ")
     lines = [
         ("Site", site.site),
-        ("Field", f"{counted(site.rows, 'row')} by {counted(site.columns, 'column')}: {entries}"),
+        ("Field", f"{_shape(site)}: {entries}"),
         ("Controls", f"{controls}, on {site.control_percent:.3g}% of the plots" if controls else "none"),
     ]
     if site.replicated_lines:
@@ -114,10 +114,7 @@ def _site_lines(site: Layout) -> list[tuple[str, str]]:
         meaning = "is the correlation to expect between the default analysis's estimates and the lines' true values."
         lines.append(("Accuracy", f"{site.expected_accuracy:.3f} {meaning}"))
     if site.test_lines > 1:
-        precision = how_precise(site.a_tt, site.error_df)
-        if site.model == "random":
-            precision += f" {model_assumed(site.variance_ratio)}"
-        lines.append(("Precision", precision))
+        lines.append(("Precision", f"{how_precise(site.a_tt, site.error_df)} {_model(site)}"))
     if site.cut_off:
         lines.append(("Disconnected", f"{first_few(site.cut_off, 8)} cannot be compared with the other entries."))
     if site.comparison:
@@ -128,6 +125,20 @@ def _site_lines(site: Layout) -> list[tuple[str, str]]:
     if site.design:
         lines.append(("Design", f"A square array, {views.verdict(site.design)}. {descriptions.how_good(site.design)}"))
     return lines
+
+
+def _shape(site: Layout) -> str:
+    if site.blocks:
+        return f"{counted(site.plots, 'plot')} in {counted(site.blocks, 'block')}"
+    return f"{counted(site.rows, 'row')} by {counted(site.columns, 'column')}"
+
+
+def _model(site: Layout) -> str:
+    if site.variance_ratio is None:
+        return f"This is with fixed {'blocks' if site.blocks else 'rows and columns'}."
+    if site.blocks:
+        return f"This assumes random blocks, with a variance ratio of {site.variance_ratio:g}."
+    return model_assumed(site.variance_ratio)
 
 
 def _repeated(site: Layout) -> str:
@@ -166,7 +177,10 @@ def _advice(site: Layout, size: FieldSize) -> str:
         options += f" --variance-ratio {size.variance_ratio:g}"
     if site.further_plots:
         options += f" --repeat {min(site.further_plots, site.test_lines)}"
-    return f"If it is not yet planted, the same plots can give {gain}: `catalogue plan {options}`, with your entries."
+    return (
+        f"If it is not yet planted, the same plots can give {gain}: `catalogue plan {options}`, with your entries. "
+        f"That gain is for an analysis with {size.model} rows and columns. The default analysis gains far less."
+    )
 
 
 COMMANDS = (evaluate,)

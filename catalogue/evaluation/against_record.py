@@ -22,6 +22,8 @@ from catalogue.trials.trial import Plot
 
 MOST_SIZES = 12  # in one file, as each may need a search
 _MOST_UNLIKE = 0.1  # the share of a field that may be holes, or further plots of test lines
+#: With more controls than this on just two plots, beside others that have many, they are repeated lines.
+_MOST_CONTROLS_ON_TWO_PLOTS = 4
 _ROUNDING = 1e-9  # two values of A_tt that differ by less than this share are equal
 
 
@@ -86,6 +88,7 @@ class RecordComparer:
         array = control_array(plots)
         if not array.any():
             raise CannotBeMet("It has no controls.")
+        _check_controls_are_not_repeated_lines(plots)
         rows, columns = array.shape
         size = FieldSize.checked(rows, columns, int(array.max()), int(np.count_nonzero(array)), variance_ratio)
         lines = Counter(plot.entry for plot in plots if plot.role == "test")
@@ -108,6 +111,17 @@ class RecordComparer:
         if taken := " and ".join(counted(count, kind) for kind, count in unlike.items() if count):
             notes.append(f"To compare like with like, the efficiency takes its {taken} to hold new test lines.")
         return Comparison(size, best, best.a_tt if abs(a_tt / best.a_tt - 1) < _ROUNDING else a_tt)
+
+
+def _check_controls_are_not_repeated_lines(plots: Sequence[Plot]) -> None:
+    """Some programs mark every repeated entry as a control. The best design for so many controls would be no use."""
+    counts = Counter(plot.entry for plot in plots if plot.role == "control")
+    on_two_plots = sum(count == 2 for count in counts.values())
+    if on_two_plots > _MOST_CONTROLS_ON_TWO_PLOTS and max(counts.values()) > 3:
+        raise CannotBeMet(
+            f"{on_two_plots:,} of its {len(counts):,} controls have only two plots, so they look like repeated test "
+            "lines. Name the real controls with --controls."
+        )
 
 
 def _without_borders(plots: Sequence[Plot]) -> list[Plot]:

@@ -118,6 +118,8 @@ class Layout:
             same analysis. None too if there are no controls.
         variances: What those two assume.
         further_plots: The plots that test lines have beyond their first.
+        blocks: How many blocks it has, if its book gives blocks and no positions. `rows` and `columns` are then 0,
+            and what is said of rows and columns holds for the blocks.
     """
 
     site: str
@@ -145,6 +147,7 @@ class Layout:
     control_difference_se: float | None = None
     variances: Variances = field(default_factory=Variances)
     further_plots: int = 0
+    blocks: int | None = None
 
     @property
     def model(self) -> str:
@@ -155,7 +158,9 @@ class Layout:
     def relative_efficiency(self) -> float | None:
         """The best A_tt of its size, divided by its own on the same terms. Above 1, it beats the best known."""
         compared = self.comparison
-        return compared.best.a_tt / compared.a_tt if compared and compared.a_tt and compared.best.a_tt else None
+        if compared and compared.a_tt and compared.best.a_tt:
+            return compared.best.a_tt / compared.a_tt
+        return None
 
     def to_row(self) -> dict[str, Any]:
         """Returns one flat row for a table or a DataFrame."""

@@ -25,7 +25,7 @@ def evaluate_file(
     on_demand: OnDemand, path: Path, options: BookOptions, assumed: Assumptions, skip_invalid: bool
 ) -> Sequence[Evaluated]:
     data = read_bytes(path)
-    book, advice = None, ""
+    book, hint = None, ""
     with naming(path):
         document = Document(data, options.encoding)
         try:
@@ -34,7 +34,7 @@ def evaluate_file(
             if options.controls or options.headings:
                 raise
             if error.has_headings:
-                advice = f" If it is a field book: {error}"
+                hint = f" If it is a field book: {error}"
     if book and not _is_square_array(book, options, assumed):
         return _evaluate_book(on_demand, book, assumed)
     try:
@@ -45,7 +45,7 @@ def evaluate_file(
     except (InvalidDesign, InvalidFile) as error:
         if book:
             return _evaluate_book(on_demand, book, assumed)
-        raise type(error)(f"{error}{advice}") from None
+        raise type(error)(f"{error}{hint}") from None
     comparer = RecordComparer(on_demand)
     results = _assess(on_demand, comparer, found, assumed)
     for index, given in uneven.items():
@@ -123,7 +123,7 @@ def _is_square_array(book: FieldBook, options: BookOptions, assumed: Assumptions
 
 
 def _evaluate_book(on_demand: OnDemand, book: FieldBook, assumed: Assumptions) -> list[Layout]:
-    notes = [note for note in book.notes if note != book.numbering_note]
+    notes = list(book.notes_on_the_trial)
     if assumed.variance_ratio is None and book.variance_ratio:
         assumed = replace(assumed, variance_ratio=book.variance_ratio)
         notes.append(f"The variance ratio, {book.variance_ratio:g}, is the one that the plan was made with.")
