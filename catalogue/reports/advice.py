@@ -6,6 +6,11 @@ from catalogue.analysis.variances import Variances
 from catalogue.messages import counted
 from catalogue.planning.advice.results import Advice, AdviceRow
 
+WHEN_THE_PAPER_IS_RIGHT = (
+    "The paper's 20-25% of controls is right if you will fit fixed rows and columns, which assume nothing about the "
+    "soil, or if you need good estimates of the variances or of the controls themselves."
+)
+
 
 def title(advice: Advice) -> str:
     default = advice.default
@@ -27,15 +32,15 @@ def figures(row: AdviceRow) -> tuple[str, str, str]:
     return f"{row.expected_accuracy:.3f}", f"{row.control_difference_se:#,.3g}", a_tt
 
 
-def assumptions(variances: Variances) -> str:
+def assumptions(variances: Variances, way_to_change: str = "--variances") -> str:
     listed = str(variances).replace(",", ", ")
     if variances == Variances():
-        return f"the variances of a typical soil: {listed}. --variances gives your own."
+        return f"the variances of a typical soil: {listed}. {way_to_change} takes your own."
     return f"the variances {listed}."
 
 
-def explanations(advice: Advice) -> list[tuple[str, str]]:
-    """What each figure means, what is assumed, and when the paper's share is the right one."""
+def explanations(advice: Advice, way_to_change: str = "--variances") -> list[tuple[str, str]]:
+    """What each figure means, and what is assumed."""
     a_tt = "The variance of a difference between two lines, if you fit the paper's fixed rows and columns."
     if any(row.a_tt_is_bound for row in advice):
         a_tt += " >= marks a bound, for a size that has not been searched."
@@ -49,10 +54,5 @@ def explanations(advice: Advice) -> list[tuple[str, str]]:
         ),
         ("Error", "The standard error of a line's difference from the mean of the controls."),
         ("A_tt", a_tt),
-        ("Assumes", f"Accuracy and error rest on {assumptions(advice.variances)}"),
-        (
-            "20-25%",
-            "The paper's share of controls is the right one if you will fit fixed rows and columns, which assume "
-            "nothing about the soil, or if you need good estimates of the variances or of the controls themselves.",
-        ),
+        ("Assumes", f"Accuracy and error rest on {assumptions(advice.variances, way_to_change)}"),
     ]

@@ -7,7 +7,7 @@ from catalogue.planning.advice.results import Advice, AdviceRow
 
 #: The accuracy axis spans at least this, so that a difference that does not matter does not look large.
 _LEAST_SPAN = 0.06
-_LONGEST_BAR = 190
+_WIDTH, _LONGEST_BAR = 356, 190
 _AXIS_START, _AXIS_LENGTH = 240, 100
 _TOP, _ROW_HEIGHT, _BOTTOM = 20, 32, 18
 
@@ -31,11 +31,22 @@ class Bar:
 
 @dataclass(frozen=True)
 class Chart:
-    height: int
     bars: list[Bar]
     #: Where the accuracy axis has its two labels, and where the default's accuracy lies on it.
     ticks: dict[str, float]
     default: float
+
+    width = _WIDTH
+    top = _TOP
+    axis_middle = _AXIS_START + _AXIS_LENGTH // 2
+
+    @property
+    def bottom(self) -> int:
+        return _TOP + len(self.bars) * _ROW_HEIGHT
+
+    @property
+    def height(self) -> int:
+        return self.bottom + _BOTTOM
 
     @property
     def uses(self) -> set[str]:
@@ -63,7 +74,6 @@ def chart_of(advice: Advice) -> Chart:
         for number, row in enumerate(advice)
     ]
     return Chart(
-        _TOP + len(bars) * _ROW_HEIGHT + _BOTTOM,
         bars,
         {f"{end:.2f}": on_axis(end) for end in (low, high)},
         on_axis(advice.default.expected_accuracy),

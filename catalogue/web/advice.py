@@ -1,7 +1,6 @@
 """What the plots are best spent on: the route, and the part of the finder page."""
 
 from dataclasses import dataclass
-from threading import Lock
 from typing import Annotated, Any
 from urllib.parse import urlencode
 
@@ -9,22 +8,22 @@ from fastapi import APIRouter, Query, Request
 from fastapi.responses import JSONResponse, Response
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
+from catalogue.api.methods import Api
 from catalogue.errors import CannotBeMet, InvalidRequest
 from catalogue.planning.advice.advice_options import AdviceOptions
 from catalogue.planning.advice.results import Advice, AdviceRow
 from catalogue.reports import advice as wording
 from catalogue.reports.advice_chart import Chart, chart_of
-from catalogue.web.handover import require_worker
+from catalogue.web import forms
+from catalogue.web.handover import require_worker, use_worker_if_free
 from catalogue.web.rendering import catalogue_of, status_of
 from catalogue.web.routing import api_router
 from catalogue.web.schemas import declared
 
 api, pages = api_router(), APIRouter()
 
-#: Up to this many plots, advice costs about as much as a few pages, so the finder gives it unasked.
-MOST_PLOTS_UNASKED = 1_000
-# Visitors who ask the same at once then share one computation, which is remembered.
-_ONE_AT_A_TIME = Lock()
+#: Up to this many lines, advice takes a fraction of a second, so the finder gives it unasked.
+MOST_LINES_UNASKED = 2_500
 
 
 class _Lines(BaseModel):
@@ -84,21 +83,19 @@ class Section:
     @staticmethod
     def plan_address(row: AdviceRow) -> str:
         boxes = {"lines": row.test_lines, "k": row.k} | row.plan_options
-        if boxes.pop("field", None):
-            boxes |= {"length": row.rows, "width": row.columns}
-        return f"/plan?{urlencode(boxes)}"
+        return f"/plan?{urlencode(forms.with_sides({name: str(value) for name, value in boxes.items()}))}"
 
 
-def section_for(request: Request, options: AdviceOptions, plots: int, is_asked_for: bool) -> Section:
-    """A large field's advice is heavy work, which the finder does only when its button is pressed."""
-    if plots > MOST_PLOTS_UNASKED:
-        if not is_asked_for:
-            return Section()
+def section_for(catalogue: Api, options: AdviceOptions, is_asked_for: bool) -> Section:
+    """Only a worker computes advice, and the page waits for one only if the visitor has pressed the button."""
+    assert options.lines is not None
+    if is_asked_for:
         require_worker()
+    elif options.lines > MOST_LINES_UNASKED or not use_worker_if_free():
+        return Section()
     try:
-        with _ONE_AT_A_TIME:
-            return Section(catalogue_of(request).advise(**vars(options)))
+        return Section(catalogue.advise(**vars(options)))
     except InvalidRequest as problem:
-        return Section(error=str(problem), status=status_of(problem))
-    except CannotBeMet as problem:  # the design was found all the same
+        return Section(error=str(problem), status=status_of(problem) if options.variances else 200)
+    except CannotBeMet as problem:  # the design may have been found all the same
         return Section(error=str(problem))

@@ -14,7 +14,7 @@ from starlette.exceptions import HTTPException
 from catalogue.api.methods import Api
 from catalogue.errors import CatalogueError, InvalidRequest, StoreError
 from catalogue.formats.safe_text import printable
-from catalogue.web import admin, advice, analysis, designs, trials
+from catalogue.web import admin, advice, analysis, designs, finder, trials
 from catalogue.web.limits import Guard
 from catalogue.web.rendering import render, status_of
 
@@ -35,6 +35,7 @@ def create_app(catalogue: Api) -> FastAPI:
     for subject in SUBJECTS:
         app.include_router(subject.api)
         app.include_router(subject.pages, include_in_schema=False)
+    app.include_router(finder.pages, include_in_schema=False)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     app.add_middleware(Guard)
     for kind in (CatalogueError, RequestValidationError, HTTPException):

@@ -1,40 +1,28 @@
 """Finding, listing and exporting designs: the routes, and then the pages."""
 
 from bisect import bisect
-from contextlib import nullcontext, suppress
 from dataclasses import dataclass
-from typing import Annotated, Any
-from urllib.parse import urlencode
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import JSONResponse, Response
 
 from catalogue.designs.sizes import ANY_PERCENTAGE, KEMPTON, Window
-from catalogue.errors import CannotBeMet, InvalidRequest
+from catalogue.errors import InvalidRequest
 from catalogue.formats.maps import palette
-from catalogue.options import options_of, pick
-from catalogue.query.field_results import FieldRecord
 from catalogue.query.square_results import Design
-from catalogue.trials.plan_options import FieldOptions
 from catalogue.web import forms, schemas
-from catalogue.web.limits import HEAVY_WORK
-from catalogue.web.rendering import catalogue_of, download, render, status_of
+from catalogue.web.rendering import catalogue_of, download, render
 from catalogue.web.routing import FILE, api_router, paged
 from catalogue.web.schemas import DesignObject, FieldObject
 
 api, pages = api_router(), APIRouter()
 
 
-def _best(request: Request, options: Any) -> Design | FieldRecord:
-    """A field of a size that is not held is searched, and so takes its turn with the plans."""
-    with HEAVY_WORK if pick(FieldOptions, vars(options)).fields else nullcontext():
-        return catalogue_of(request).best(**vars(options))
-
-
 @api.get("/best", response_model=DesignObject | FieldObject)
 def best(request: Request, options: Annotated[schemas.BestQuery, Query()]) -> Response:
     """The best design for a field, a square size or a number of lines. A new field gets a short search."""
-    return JSONResponse(_best(request, options).to_dict())
+    return JSONResponse(catalogue_of(request).best(**vars(options)).to_dict())
 
 
 @api.get("/fields", response_model=list[FieldObject])
@@ -97,27 +85,6 @@ _MEASURES = {
     "a_tt": _Measure("A_tt", 2, (2.4, 2.5, 2.7, 2.9, 3.2, 3.7, 4.2)),
     "gap": _Measure("Gap between A_abd and its bound, %", 2, (0.005, 0.02, 0.05, 0.1, 0.2, 0.5, 1)),
 }
-
-
-@pages.get("/")
-def finder(request: Request) -> Response:
-    asked = forms.filled(request.query_params)
-    found, neighbours, error, status, onward = None, [], None, 200, ""
-    if asked.keys() & {"lines", "t", "k", "window", "field", "width", "length"}:
-        try:
-            options = forms.parse(schemas.BestQuery, forms.with_field(asked))
-            if not pick(FieldOptions, vars(options)).fields:
-                with suppress(CannotBeMet):
-                    square = options.model_dump(exclude=set(options_of(FieldOptions)))
-                    neighbours = catalogue_of(request).neighbours(**square)
-            found = _best(request, options)
-        except (InvalidRequest, CannotBeMet) as problem:
-            error, status = str(problem), status_of(problem)
-    if isinstance(found, Design):
-        onward = urlencode({"design_id": found.id, "lines": asked.get("lines", "")})
-    elif found:  # it may not be held, and the same request finds it again
-        onward = urlencode(asked)
-    return render("finder.html", status, asked=asked, design=found, neighbours=neighbours, error=error, onward=onward)
 
 
 @pages.get("/grid")
