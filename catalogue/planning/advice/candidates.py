@@ -83,7 +83,7 @@ def around(default: Candidate, rows: int | None, columns: int | None) -> list[Ca
         if candidate and not any(_are_alike(candidate, other) for other in found):
             found.append(candidate)
     found.sort(key=lambda candidate: candidate.share)
-    if repeating := _with_repeats(default):
+    if repeating := _with_repeats(default, request):
         found.append(repeating)
     return found
 
@@ -105,7 +105,7 @@ def _with_share(request: FieldRequest, lines: int, share: float) -> Candidate | 
         wanted = least
     elif side := request.rows or request.columns:
         wanted = max(wanted - side / 2, least)  # it grows by a whole side, and the nearer size may be the smaller
-    field = replace(request, control_plots=_at_least_enough(wanted, request.k)).fitting()
+    field = replace(request, lines=lines, control_plots=_at_least_enough(wanted, request.k)).fitting()
     if field is None:
         return None
     control_plots = field.plots - lines
@@ -114,16 +114,24 @@ def _with_share(request: FieldRequest, lines: int, share: float) -> Candidate | 
     return Candidate(FieldSize.checked(field.rows, field.columns, request.k, control_plots), lines)
 
 
-def _with_repeats(default: Candidate) -> Candidate | None:
+def _with_repeats(default: Candidate, request: FieldRequest) -> Candidate | None:
+    """The default's field, unless a smaller one has room for every line twice."""
+    smaller = _with_share(request, 2 * default.lines, SHARES[0])
+    if smaller and smaller.size.plots < default.size.plots and _can_repeat_in(smaller.size):
+        return Candidate(smaller.size, default.lines, default.lines)
     field = default.size
     control_plots = _at_least_enough(SHARES[0] * field.plots, field.k)
     repeated_lines = min(field.plots - control_plots - default.lines, default.lines)
-    if repeated_lines < 1 or field.plots > MAX_FIELD_PLOTS or not can_keep_apart(field.rows, field.columns, 2):
+    if repeated_lines < 1 or not _can_repeat_in(field):
         return None
     # If every line has two plots, what is left is of more use to the controls than to fillers.
     control_plots = max(control_plots, min(field.plots - default.lines - repeated_lines, field.control_plots))
     size = FieldSize.checked(field.rows, field.columns, field.k, control_plots)
     return Candidate(size, default.lines, repeated_lines)
+
+
+def _can_repeat_in(field: FieldSize) -> bool:
+    return field.plots <= MAX_FIELD_PLOTS and can_keep_apart(field.rows, field.columns, 2)
 
 
 def _are_alike(one: Candidate, other: Candidate) -> bool:

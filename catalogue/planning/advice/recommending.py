@@ -8,6 +8,8 @@ from catalogue.planning.advice.results import AdviceRow
 
 #: A difference in expected accuracy below this is not worth plots or seed. It is about 1.5% of the gain from selection.
 NEGLIGIBLE = 0.01
+#: With more of a field spare than this, the advice says so.
+_WASTEFUL_SHARE = 0.1
 
 
 def with_recommendations(choices: Sequence[AdviceRow]) -> tuple[AdviceRow, ...]:
@@ -15,10 +17,8 @@ def with_recommendations(choices: Sequence[AdviceRow]) -> tuple[AdviceRow, ...]:
     default = next(row for row in choices if row.is_default)
     single = _best_without_repeats(choices, default)
     repeating = next((row for row in choices if row.repeated_lines), None)
-    if (
-        repeating
-        and repeating.expected_accuracy >= max(default.expected_accuracy, single.expected_accuracy) + NEGLIGIBLE
-    ):
+    worth_the_seed = max(default.expected_accuracy, single.expected_accuracy) + NEGLIGIBLE
+    if repeating and repeating.expected_accuracy >= worth_the_seed:
         recommended = [
             (repeating, _on_repeating(repeating, default)),
             (single, f"With seed for only one plot of each line, {_on_single_plots(single, default)}"),
@@ -39,23 +39,32 @@ def _best_without_repeats(choices: Sequence[AdviceRow], default: AdviceRow) -> A
 
 
 def _on_repeating(row: AdviceRow, default: AdviceRow) -> str:
-    return (
-        f"If you have seed for a second plot of {counted(row.repeated_lines, 'line')}, "
-        f"take {row.control_percent:.0f}% controls and plant those lines twice: "
-        f"in the default's {row.plots:,} plots, the accuracy {_change(row, default)}."
-    )
+    lines = "every line" if row.repeated_lines == row.test_lines else counted(row.repeated_lines, "line")
+    return f"If you have seed to plant {lines} twice, do so, and {_what_it_gives(row, default)}"
 
 
 def _on_single_plots(row: AdviceRow, default: AdviceRow) -> str:
-    if row.is_default:
-        return "keep the default: no other share of controls makes the field smaller or the ranking much better."
+    if not row.is_default:
+        return _what_it_gives(row, default)
+    sentence = (
+        "keep the default: no other share of controls saves plots at little cost, or ranks the lines much better."
+    )
+    if row.spare_plots > _WASTEFUL_SHARE * row.plots:
+        sentence += f" But {row.spare_plots:,} of its plots are spare, so a smaller field would do."
+    return sentence
+
+
+def _what_it_gives(row: AdviceRow, default: AdviceRow) -> str:
     if row.plots < default.plots:
         cost = f"that saves {counted(default.plots - row.plots, 'plot')}"
     elif row.plots > default.plots:
         cost = f"that costs {counted(row.plots - default.plots, 'more plot')}"
     else:
         cost = "that costs no more plots"
-    return f"take {row.control_percent:.0f}% controls: {cost}, and the accuracy {_change(row, default)}."
+    return (
+        f"give the controls {row.control_plots:,} plots ({row.control_percent:.0f}%) in a field of {row.rows} by "
+        f"{row.columns}: {cost}, and the accuracy {_change(row, default)}."
+    )
 
 
 def _change(row: AdviceRow, default: AdviceRow) -> str:
