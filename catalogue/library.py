@@ -2,6 +2,7 @@
 
 from catalogue.api.methods import Api
 from catalogue.designs.sizes import whole_number
+from catalogue.errors import CannotBeMet
 
 
 class Catalogue(Api):
@@ -31,7 +32,7 @@ class Catalogue(Api):
     """
 
     def serve(self, host: str = "127.0.0.1", port: int = 8000) -> None:
-        """Serve the HTTP API and the pages until interrupted.
+        """Serve the HTTP API and the pages until interrupted. Heavy work runs in child processes, which end with it.
 
         Args:
             host: The address to listen on. There is no login.
@@ -41,6 +42,9 @@ class Catalogue(Api):
             InvalidRequest: Unless the catalogue was opened read-only.
             CannotBeMet: If the port is taken, or the web extra is not installed.
         """
-        from catalogue.web.server import serve
-
-        serve(self, host, whole_number("port", port, 0, 65535))
+        port = whole_number("port", port, 0, 65535)
+        try:
+            from catalogue.web.server import serve
+        except ImportError:
+            raise CannotBeMet('Serving needs the web extra. In the checkout, run: pip install ".[web]"') from None
+        serve(self, host, port)

@@ -10,10 +10,9 @@ from sqlalchemy import Connection, MetaData, inspect, select
 
 from catalogue.errors import StoreError
 from catalogue.store.database import Database, NoCatalogue, NotWritable
-from catalogue.store.kinds import has_unchecked_claims
 from catalogue.store.models import REVISIONS, now
 from catalogue.store.postgres import VERSION_TABLE, share_like_the_rest, tables_of_extensions
-from catalogue.store.resources import shipped_folder
+from catalogue.store.resources import has_unchecked_claims, shipped_folder
 
 _PAGES_A_STEP = 2_000
 _ROWS_A_BATCH = 5_000

@@ -13,6 +13,12 @@ MAX_BEST_OF = 1_000
 MAX_DRAWN_PLOTS = 5_000
 MAX_SHAPES = 10
 
+#: Searches have a pool of worker processes, and plans, analyses and downloads have another.
+WORKERS_IN_A_POOL = 2
+#: The jobs that may wait for each pool. One more is refused, and told when to try again.
+MAX_WAITING = 16
+RETRY_AFTER_SECONDS = 10
+
 #: Plans, searches and exports take turns, so that they cannot use up the memory or starve the queries.
 HEAVY_WORK = threading.BoundedSemaphore(2)
 

@@ -15,9 +15,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from catalogue.api.methods import Api
 from catalogue.errors import InvalidRequest, NotFound
 from catalogue.formats.maps import palette
+from catalogue.formats.output.scratch import scratch_folder
 from catalogue.reports import descriptions
 from catalogue.reports.writers import html_prose
-from catalogue.web.limits import HEAVY_WORK
+from catalogue.web.handover import require_worker
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -48,7 +49,9 @@ def catalogue_of(request: Request) -> Api:
 
 
 def status_of(error: Exception) -> int:
-    return 400 if isinstance(error, InvalidRequest) else 404 if isinstance(error, NotFound) else 422
+    if isinstance(error, InvalidRequest):
+        return 400
+    return 404 if isinstance(error, NotFound) else 422
 
 
 def render(template: str, status: int = 200, **values: Any) -> Response:
@@ -57,8 +60,9 @@ def render(template: str, status: int = 200, **values: Any) -> Response:
 
 def download(name: str, write: Callable[[Path], object]) -> Response:
     """Send the file that `write` makes, or a zip archive if it makes several."""
+    require_worker()
     name = re.sub(r"[^\w.-]", "_", name, flags=re.ASCII)
-    with HEAVY_WORK, tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         write(Path(folder, name))
         made = sorted(Path(folder).iterdir())
         body = tempfile.TemporaryFile()  # noqa: SIM115 (it outlives this function, and `chunks` closes it)

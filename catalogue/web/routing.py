@@ -15,7 +15,7 @@ _PROBLEMS = {
     400: "The request is malformed.",
     404: "The design or size is not held. The message says which command adds it.",
     422: "The request cannot be met, or is past a limit.",
-    503: "The database cannot be read.",
+    503: "The server is too busy, or cannot read its database. The header Retry-After says when to try again.",
 }
 FILE: dict[int | str, Any] = {200: {"description": "A file.", "content": {kind: {} for kind in MEDIA_TYPES.values()}}}
 

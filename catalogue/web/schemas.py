@@ -92,7 +92,13 @@ PlanQuery: Any = create_model("PlanOptions", __base__=_PlanOutput, **declared(Pl
 
 
 class PlanBody(PlanQuery):
-    entries: list[str] | None = Field(None, max_length=MAX_PLAN_PLOTS, description="The names of the test lines.")
+    entries: list[str] | list[dict[str, str | int | float | None]] | None = Field(
+        None,
+        max_length=MAX_PLAN_PLOTS,
+        description="The names of the test lines, or an object for each, with its name and other columns, such as "
+        "those of reps_column.",
+    )
+    reps_column: list[str] | str | None = Field(None, examples=[["North", "South"]])
     controls: list[str] | str | None = Field(None, examples=[["Apex", "Bolt", "Crest"]])
     arrays: list[list[list[int]]] | None = Field(
         None, max_length=MAX_SITES, description="Plant these field designs: one `array`, or one for each site."
