@@ -54,7 +54,7 @@ def real(path: Path) -> SoilSource:
 
 
 def accuracy_found(catalogue: Catalogue, plans: list[Plan], soil: SoilSource, lines: float, harvests: int) -> float:
-    """The mean correlation of the true values with the estimates that `analyse` shows, having estimated the variances."""
+    """The mean correlation of the true values with what `analyse` shows. It has to estimate the variances."""
     random, found = np.random.default_rng(1), []
     books = [plan.to_frame().query("role != 'filler'") for plan in plans]
     rows, columns = plans[0].to_frame()[["row", "column"]].max()

@@ -38,7 +38,7 @@ def _show(advice: Advice) -> None:
         text_columns=(0, 5),
     )
     print()
-    lines = [*wording.explanations(advice), ("The paper", wording.WHEN_THE_PAPER_IS_RIGHT)]
+    lines = [*wording.explanations(advice), ("20-25%", wording.WHEN_THE_PAPER_IS_RIGHT)]
     for row in advice.recommended:
         lines += [("", ""), ("Advice", row.recommendation or ""), ("", f"Plan it with `{row.options}`.")]
     labelled(lines)

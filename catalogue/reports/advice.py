@@ -7,8 +7,8 @@ from catalogue.messages import counted
 from catalogue.planning.advice.results import Advice, AdviceRow
 
 WHEN_THE_PAPER_IS_RIGHT = (
-    "The paper's 20-25% of controls is right if you will fit fixed rows and columns, which assume nothing about the "
-    "soil, or if you need good estimates of the variances or of the controls themselves."
+    "The usual 20-25% of controls, as in Bailey and Haines's paper, is right if you will fit fixed rows and columns, "
+    "which assume nothing about the soil, or if you need good estimates of the variances or of the controls themselves."
 )
 
 
@@ -41,9 +41,9 @@ def assumptions(variances: Variances, way_to_change: str = "--variances") -> str
 
 def explanations(advice: Advice, way_to_change: str = "--variances") -> list[tuple[str, str]]:
     """What each figure means, and what is assumed."""
-    a_tt = "The variance of a difference between two lines, if you fit the paper's fixed rows and columns."
+    a_tt = "The variance of a difference between two lines, if you fit fixed rows and columns."
     if any(row.a_tt_is_bound for row in advice):
-        a_tt += " >= marks a bound, for a size that has not been searched."
+        a_tt += " >= marks a bound, for a size that the catalogue does not hold."
     if any(row.a_tt is None for row in advice):
         a_tt += " There is none with repeated lines, or with too few controls for that analysis."
     return [
