@@ -1,8 +1,6 @@
 """The methods that fill, check and copy a catalogue. Each imports its work when it is called, to keep a query quick."""
 
-import gzip
 from collections.abc import Callable
-from contextlib import nullcontext
 from pathlib import Path
 from threading import Event
 
@@ -295,14 +293,11 @@ class AdminMethods(Opened):
         >>> catalogue.dump("backup.jsonl.gz") > 700
         True
         """
-        from catalogue.formats.output import replacing
         from catalogue.maintenance.dump import write_dump
 
         target = self._output(path)
-        with self._on_demand.read() as connection, replacing(target, "dump") as file:
-            zipped = target.suffix.lower() == ".gz"
-            with gzip.GzipFile("", "wb", 6, file, mtime=0) if zipped else nullcontext(file) as stream:
-                return write_dump(connection, stream)
+        with self._on_demand.read() as connection:
+            return write_dump(connection, target)
 
     def restore(self, path: PathLike, *, mend: bool = False) -> int:
         """Fill a catalogue that has never been used from a dump, and add the shipped records that it lacks.

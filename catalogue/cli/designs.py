@@ -8,14 +8,9 @@ from catalogue.cli import design_files, shared_options, views
 from catalogue.cli.printing import emit, note
 from catalogue.cli.shared_options import open_catalogue
 from catalogue.messages import counted
-from catalogue.reports.descriptions import AnyRecord
 from catalogue.trials.plan_options import FieldOptions
 
 _TABLE_ROWS = 200
-
-
-def _emit_design(style: str, design: AnyRecord) -> None:
-    emit(style, [design], lambda: views.design(design), single=True)
 
 
 @click.command()
@@ -38,7 +33,12 @@ def best(style: str, **request: Any) -> None:
     The best has the lowest A_tt. Without --field it is a square array. With --lines, the smallest field that holds
     them comes first. A size that is not held is searched for a few seconds and stored.
     """
-    _emit_design(style, open_catalogue().best(**request))
+    found = open_catalogue().best(**request)
+    advice = (
+        f"`catalogue advise --lines {request['lines'] or found.test_lines} -k {found.k}` "
+        "shows what more or fewer control plots would buy."
+    )
+    emit(style, [found], lambda: views.design(found, [("Choices", advice)]), single=True)
 
 
 @click.command("list")
@@ -75,7 +75,8 @@ def list_(style: str, field: str | None, **filters: Any) -> None:
 @shared_options.together(shared_options.declared(FieldOptions, "variance_ratio"), shared_options.style)
 def show(design_id: str, variance_ratio: float | None, style: str) -> None:
     """Show one design, its class and its sources."""
-    _emit_design(style, open_catalogue().show(design_id, variance_ratio=variance_ratio))
+    found = open_catalogue().show(design_id, variance_ratio=variance_ratio)
+    emit(style, [found], lambda: views.design(found), single=True)
 
 
 @click.command()

@@ -12,12 +12,12 @@ from sqlalchemy import Connection, Row, select
 
 from catalogue.designs.rectangular.field import FieldSize
 from catalogue.designs.sizes import Size, shipped_sizes
-from catalogue.formats.output import replacing
+from catalogue.formats.output import Subject, all_or_none, replacing
 from catalogue.ingest.results import SizeFacts
 from catalogue.ingest.size_facts import checked_bound
 from catalogue.store import rows
 from catalogue.store.kinds import FIELDS, SQUARES, AnyDesign, AnySize, Columns, held_records, kind_of
-from catalogue.store.resources import seed_files, shipped_folder
+from catalogue.store.resources import first_seeded, seed_files, shipped_folder
 from catalogue.store.rows import Source
 
 _TABLES = {"any": "best", "cyclic": "best_cyclic"}
@@ -82,9 +82,11 @@ def write_records(connection: Connection, folder: Path, new_fields: Collection[F
                 text += _design_table("[[size.superseded]]", item)
         texts[file_name] += text
     folder.mkdir(parents=True, exist_ok=True)
-    for name, text in texts.items():
-        with replacing(folder / name, "result") as file:
-            file.write(text.encode())
+    subject = Subject("records", first_seeded(connection))
+    with all_or_none():
+        for name, text in texts.items():
+            with replacing(folder / name, subject) as file:
+                file.write(text.encode())
     return len(entries)
 
 

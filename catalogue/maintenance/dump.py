@@ -17,6 +17,8 @@ from sqlalchemy import Column, Connection, select, type_coerce
 from sqlalchemy.types import NullType
 
 from catalogue.errors import InvalidFile
+from catalogue.formats.dumps import holds_all_of
+from catalogue.formats.output import Subject, replacing
 from catalogue.progress import Progress
 from catalogue.store import models, rows
 from catalogue.store.kinds import FIELDS, KINDS, SQUARES, Kind
@@ -44,8 +46,17 @@ def dumped_columns(model: type[models.Base]) -> list[Column]:
     return [column for column in table.columns if column.name not in _NOT_DUMPED]
 
 
-def write_dump(connection: Connection, file: BinaryIO | gzip.GzipFile) -> int:
-    """Returns the number of designs. The last line counts the rows, so that a cut file is noticed."""
+def write_dump(connection: Connection, path: Path) -> int:
+    """Returns the number of designs."""
+    with replacing(path, Subject("dump", supersedes=holds_all_of)) as file:
+        if path.suffix.lower() != ".gz":
+            return _write_lines(connection, file)
+        with gzip.GzipFile("", "wb", 6, file, mtime=0) as compressed:
+            return _write_lines(connection, compressed)
+
+
+def _write_lines(connection: Connection, file: BinaryIO | gzip.GzipFile) -> int:
+    """The last line counts the rows, so that a cut file is noticed."""
     counts: Counter[str] = Counter()
     file.write(json.dumps({"format": _NAME, "version": _VERSION}).encode() + b"\n")
     for row in held_rows(connection):

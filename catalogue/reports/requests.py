@@ -21,7 +21,7 @@ from catalogue.designs.sizes import (
     WindowLike,
 )
 from catalogue.errors import CannotBeMet, InvalidRequest, NotFound
-from catalogue.formats.output import format_of, replacing
+from catalogue.formats.output import Subject, check_outputs, format_of, replacing
 from catalogue.on_demand.answers import OnDemand
 from catalogue.progress import Progress
 from catalogue.query import field_lookup, history, square_lookup
@@ -30,6 +30,7 @@ from catalogue.query.listing import FieldFilters, SquareFilters
 from catalogue.query.square_choosing import window_for
 from catalogue.reports import contents, exports, writers
 from catalogue.store.database import NotWritable
+from catalogue.store.resources import first_seeded
 
 
 @dataclass(frozen=True)
@@ -74,8 +75,15 @@ def _held_fields(connection: Connection, selection: Selection) -> list[FieldReco
     )
 
 
+def _subject(on_demand: OnDemand, kind: str, *asked: object) -> Subject:
+    """A file is replaced only by one for the same request to the same catalogue, which still holds all its designs."""
+    with on_demand.read() as connection:
+        return Subject(kind, first_seeded(connection), *asked)
+
+
 def write_report(on_demand: OnDemand, path: Path, selection: Selection, since: date | int | str | None) -> None:
     extension = format_of(path, writers.REPORT_TYPES)
+    check_outputs([path])
     filters = selection.reported_squares() if selection.field is None else None
     sizes = set(filters.sizes if filters else ())
     with on_demand.read() as connection:
@@ -98,7 +106,8 @@ def write_report(on_demand: OnDemand, path: Path, selection: Selection, since: d
     )
     with on_demand.read() as connection:
         document = contents.build(connection, filters, records, changed)
-    with replacing(path, "result") as file:
+    asked = (filters.sizes, filters.family) if filters else FieldFilters.parse(selection.field, selection.k)
+    with replacing(path, _subject(on_demand, "report", asked)) as file:
         writers.write_report(file, extension, document)
 
 
@@ -117,11 +126,13 @@ def write_export(
         records = _exported_fields(on_demand, selection, all_designs, ids)
         if extension == "xml":
             raise InvalidRequest("XML holds block designs only. Export field designs as .csv, .json or .xlsx.")
-        with replacing(path, "result") as file:
+        asked = FieldFilters.parse(selection.field, selection.k) if ids is None else sorted(ids)
+        with replacing(path, _subject(on_demand, "export", asked, all_designs)) as file:
             exports.write_fields(file, extension, records, progress)
         return len(records)
     filters = selection.squares(ANY_PERCENTAGE if all_designs else KEMPTON)
-    with on_demand.read() as connection, replacing(path, "result") as file:
+    subject = _subject(on_demand, "export", filters.sizes if ids is None else sorted(ids), filters.family, all_designs)
+    with on_demand.read() as connection, replacing(path, subject) as file:
         if ids is None:
             ids = filters.all_ids(connection) if all_designs else [*filters.records(connection).values()]
         else:

@@ -1,9 +1,10 @@
 """Where the migrations and the seed data are, and whether a database is ready to answer."""
 
 import hashlib
+from datetime import datetime
 from pathlib import Path
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from catalogue.store.models import SeedLoadRow, SizeRow
 
@@ -30,6 +31,11 @@ def seed_digest() -> str:
 
 def is_loaded(connection: Connection) -> bool:
     return connection.scalar(select(SeedLoadRow.digest).where(SeedLoadRow.digest == seed_digest())) is not None
+
+
+def first_seeded(connection: Connection) -> datetime | None:
+    """When the catalogue was first used, which tells it from others. A restored dump keeps the time."""
+    return connection.scalar(select(func.min(SeedLoadRow.loaded_at)))
 
 
 def has_unchecked_claims(connection: Connection) -> bool:

@@ -226,7 +226,7 @@ def test_a_beaten_bound_is_not_taken_up_again(catalogue):
 
 def test_a_design_under_a_proof_is_refused(catalogue, monkeypatch):
     false = size_facts.Bound(Fraction(2), "second_moment")
-    monkeypatch.setattr(size_facts, "moment_bound", lambda *_: false)
+    monkeypatch.setattr("catalogue.store.kinds.moment_bound", lambda *_: false)
     monkeypatch.setattr(size_facts, "best_bound", lambda *_: false)
     with pytest.raises(StoreError, match="lies under the second-moment bound"):
         catalogue.ingest_constructions(57, 8)
