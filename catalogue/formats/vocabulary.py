@@ -249,6 +249,7 @@ _REPLICATIONS = keys(
     """reps rep nreps nrep replicates replications replication plots nplots copies repeticiones repetições répétitions
     wiederholungen wdh повторность 重复"""
 )
+_CONTINUATIONS = keys("cont contd continued continuation continuación continuação suite fortsetzung more mores")
 _PLACES = keys("row column col range plot block site sites location locations")
 REJECTIONS = keys(
     """drop dropped discard discarded exclude excluded remove removed reject rejected omit skip withdrawn no_seed
@@ -258,6 +259,13 @@ REJECTIONS = keys(
 CHOICE_HEADINGS = keys(
     "include included include_in_trial keep plant sow use selected advance decision active seed_available"
 )
+
+
+def continues_heading(text: str, first: str) -> bool:
+    """As `Name (cont.)`, `More names` and `Name.1` do `Name`."""
+    key, first_key = heading_key(text), heading_key(first)
+    rest = key.replace(first_key, "", 1)
+    return first_key in key and (not rest or rest.isdecimal() or rest in _CONTINUATIONS)
 
 
 def is_detail_heading(text: str) -> bool:

@@ -4,196 +4,227 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import chain, pairwise, takewhile
 from statistics import median_low
+from typing import NamedTuple
 
-from catalogue.errors import InvalidFile
-from catalogue.formats import vocabulary as words
+from catalogue.formats import vocabulary
+from catalogue.formats.entry_lists.findings import NoSuchNameColumn, NumberingLeftOut, Skipped, UnclearNameColumn
 from catalogue.formats.entry_lists.table import (
-    ASK_FOR_THE_COLUMN,
     Table,
-    are_codes,
-    are_serial,
+    are_serial_numbers,
     column_of,
+    count_distinct,
+    have_digits,
+    is_number,
     mostly,
     number_in,
-    series,
-    shape,
+    pattern_of,
+    series_in,
 )
-from catalogue.formats.tables.cells import (
-    MOST_TITLE_ROWS,
-    Cell,
-    Row,
-    after_blank_rows,
-    heading_key,
-    over_its_columns,
-    quoted,
-)
+from catalogue.formats.findings import Finding, refusal
+from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Cell, Row, after_blank_rows, heading_key, over_its_columns
 
-USUAL_HEADINGS = (*words.USUAL_NAME_HEADINGS, *words.USUAL_ENTRY_HEADINGS)
+USUAL_HEADINGS = (*vocabulary.USUAL_NAME_HEADINGS, *vocabulary.USUAL_ENTRY_HEADINGS)
 #: So many titles may stand over a heading that could itself be a name.
-_FEW_TITLES = 4
+_MOST_TITLES_OVER_A_WORD = 4
+#: So many titles may stand over names that have no heading.
+_MOST_TITLES_OVER_NAMES = 3
+#: The rows under a heading that are enough to show what its column holds.
+_SAMPLE_ROWS = 60
+#: A word that is there this often, within this many rows, is a value. Two may be a title and a heading.
+_VALUE_REPEATS, _NEARBY_ROWS = 3, 3
+#: So many rows with one pattern, such as `Nursery 2027-1`, are a series of names and no titles.
+_SHORTEST_SERIES = 3
+
+
+class NameHeading(NamedTuple):
+    #: Of the header, among the sheet's rows.
+    row_index: int
+    column: int
 
 
 def find_table(rows: list[Row], name_column: str | None) -> Table:
     if name_column:
-        found = find_header(rows, (heading_key(name_column),), is_given=True)
+        found = find_name_heading(rows, (heading_key(name_column),), is_given=True)
         if found is None:
-            likeliest = max(rows[: MOST_TITLE_ROWS + 1], key=len)
-            raise InvalidFile(f"No column is headed {name_column!r}. Row {likeliest[0].row} has: {quoted(likeliest)}.")
+            raise refusal(NoSuchNameColumn(name_column, _likeliest_header(rows)))
     else:
-        found = find_header(rows, USUAL_HEADINGS) or find_header(rows, any_headings(rows))
-    if found is None or _opens_with_controls(rows, found[0]):
-        return _without_header(rows)
-    index, column = found
-    cells, body = rows[index], rows[index + 1 :]
+        found = find_name_heading(rows, USUAL_HEADINGS) or find_name_heading(rows, all_name_headings(rows))
+    if found is None or _opens_with_controls(rows, found.row_index):
+        return _table_without_known_heading(rows)
+    cells, body, column = rows[found.row_index], rows[found.row_index + 1 :], found.column
     if all(row[0].text == str(number) for number, row in enumerate(body, 1)):
-        cells = over_its_columns(cells, body, may_head_numbers=column > 1)
-        column += cells[0].column - rows[index][0].column
+        moved = over_its_columns(cells, body, may_head_numbers=column > 1)
+        column += moved[0].column - cells[0].column
+        cells = moved
     header = {cell.column: cell for cell in cells}
     if not name_column:
-        column = _names_before_numbers(header, column, body)
-    return Table(header, column, body, _skipped(rows[:index], "above the header"))
+        column = _names_rather_than_numbers(header, column, body)
+    return Table(header, column, body, _skipped(rows[: found.row_index], Skipped.Reason.ABOVE_THE_HEADER))
 
 
-def any_headings(rows: list[Row]) -> tuple[str, ...]:
+def all_name_headings(rows: list[Row]) -> tuple[str, ...]:
     """All the words for names, and the phrases of them that these rows open with."""
-    cells = chain.from_iterable(rows[:_FEW_TITLES])
-    return (*words.NAME_HEADINGS, *(heading_key(cell.text) for cell in cells if words.is_phrase_for_names(cell.text)))
+    cells = chain.from_iterable(rows[:_MOST_TITLES_OVER_A_WORD])
+    phrases = (heading_key(cell.text) for cell in cells if vocabulary.is_phrase_for_names(cell.text))
+    return (*vocabulary.NAME_HEADINGS, *phrases)
 
 
-def find_header(rows: list[Row], headings: Sequence[str], is_given: bool = False) -> tuple[int, int] | None:
-    """The header's index in `rows`, and the column of the names. A title or a name may be such a word too."""
+def find_name_heading(rows: list[Row], headings: Sequence[str], is_given: bool = False) -> NameHeading | None:
+    """Where one of these headings stands over the names. A title or a name may be such a word too."""
     found = []
     for index, row in enumerate(rows[: MOST_TITLE_ROWS + 1]):
+        below = rows[index + 1 : index + 1 + _SAMPLE_ROWS]
         matches = sorted((headings.index(key), cell) for cell in row if (key := heading_key(cell.text)) in headings)
-        cell = next((cell for _, cell in matches if is_given or _may_head_names(cell, rows[index + 1 :][:60])), None)
-        if cell and _is_header(rows, index, cell, is_given):
-            found.append((index, cell.column))
-    if len(found) > 1 and _is_part_of_the_title(rows, *found[0], found[1][0]):
+        cell = next((cell for _, cell in matches if is_given or _may_head_names(cell, below)), None)
+        if cell and _is_header(rows[:index], row, below, cell, is_given):
+            found.append(NameHeading(index, cell.column))
+    if len(found) > 1 and _is_part_of_the_title(rows, found[0], found[1]):
         return found[1]
     return found[0] if found else None
 
 
+def _likeliest_header(rows: list[Row]) -> Row:
+    return max(rows[: MOST_TITLE_ROWS + 1], key=len)
+
+
 def _may_head_names(heading: Cell, below: list[Row]) -> bool:
-    """`Gen` may head generations, and `Material` the word `seed`."""
+    """`Gen` may head generations, and `Material` the word `seed`. Names differ."""
     cells = column_of(below, heading.column)
-    return heading_key(heading.text) in USUAL_HEADINGS or 2 * len({cell.text for cell in cells}) > len(cells)
+    return heading_key(heading.text) in USUAL_HEADINGS or count_distinct(cells) > len(cells) / 2
 
 
-def _is_part_of_the_title(rows: list[Row], index: int, column: int, later: int) -> bool:
+def _is_part_of_the_title(rows: list[Row], first: NameHeading, second: NameHeading) -> bool:
     """As `Lines` is over `Name`, or `Name, Winter wheat` over `Entry, Line`."""
-    row, header = rows[index], rows[later]
-    if len(row) == 1:
-        return later == index + 1 and (len(header) > 1 or heading_key(header[0].text) in words.PLAIN_HEADINGS)
-    if any(number_in(cell) is not None for cell in header):
+    title, header = rows[first.row_index], rows[second.row_index]
+    distance = second.row_index - first.row_index
+    if len(title) == 1:
+        return distance == 1 and (len(header) > 1 or heading_key(header[0].text) in vocabulary.PLAIN_HEADINGS)
+    is_label_and_value = len(title) == 2
+    if not is_label_and_value or distance > 2 or len(header) == 1 or any(map(is_number, header)):
         return False
-    keys, later_keys = ({heading_key(cell.text) for cell in cells} for cells in (row, header))
-    under = [heading_key(cell.text) for cell in header if cell.column == column]
-    is_headed_again = bool(words.PLAIN_HEADINGS.intersection(under)) or len(header) > len(row)
-    return len(row) == 2 and later <= index + 2 and len(keys & later_keys) < 2 and is_headed_again and len(header) > 1
+    shared = {heading_key(cell.text) for cell in title} & {heading_key(cell.text) for cell in header}
+    if len(shared) == len(title):
+        return False  # the header, repeated
+    under = [heading_key(cell.text) for cell in header if cell.column == first.column]
+    return len(header) > len(title) or not vocabulary.PLAIN_HEADINGS.isdisjoint(under)
 
 
-def _is_header(rows: list[Row], index: int, cell: Cell, is_given: bool) -> bool:
-    row, above, below = rows[index], rows[:index], rows[index + 1 : index + 60]
-    is_labelled_value = len(row) > 1 and cell.text.endswith(":") and not row[-1].text.endswith(":")
-    near = column_of(rows[max(index - 3, 0) : index + 4], cell.column)
-    is_repeated = sum(other.text == cell.text and not other.is_merged for other in near) > 2
-    if is_labelled_value or is_repeated or (below and len(row) < median_low(map(len, below)) - 1):
+def _is_header(above: list[Row], row: Row, below: list[Row], heading: Cell, is_given: bool) -> bool:
+    labels_a_value = len(row) > 1 and heading.text.endswith(":") and not row[-1].text.endswith(":")
+    nearby = column_of([*above[-_NEARBY_ROWS:], row, *below[:_NEARBY_ROWS]], heading.column)
+    is_a_value = sum(cell.text == heading.text and not cell.is_merged for cell in nearby) >= _VALUE_REPEATS
+    # One column may lack its heading, as R's row names do.
+    is_too_narrow = bool(below) and len(row) < median_low(map(len, below)) - 1
+    if labels_a_value or is_a_value or is_too_narrow:
         return False
-    if not above:
+    if not above or is_given:
         return True
-    names = column_of(below, cell.column)
-    shapes = series(names)
-    names_above = sum(shapes[shape(other.text)] > 0 for other in column_of(above, cell.column))
-    if names_above > 1 and not is_given:
-        return False
-    if len(row) > 1 or is_given:
-        return True
-    key = heading_key(cell.text)
-    is_apart = row[0].row > above[-1][0].row + 1
-    if key in USUAL_HEADINGS and (is_apart or all(map(_is_title, above))):
-        return True
-    if index == 1 and key in words.PLAIN_HEADINGS:
-        return True
-    # A lone `Sorta` or `Hybrid` under other words may be one more variety.
-    if index > _FEW_TITLES or any(shape(other[0].text) in {shape(name.text) for name in names} for other in above):
-        return False
-    return key in words.PLAIN_HEADINGS or are_codes(names) or is_apart or words.is_label(above[0][0].text)
+    names = column_of(below, heading.column)
+    series = series_in(names)
+    if sum(pattern_of(cell.text) in series for cell in column_of(above, heading.column)) > 1:
+        return False  # the names began above it
+    return len(row) > 1 or _is_lone_heading(above, heading, names)
 
 
-def _is_title(row: Row) -> bool:
+def _is_lone_heading(above: list[Row], heading: Cell, names: list[Cell]) -> bool:
+    """A lone `Sorta` or `Hybrid` under other words may be one more variety."""
+    key = heading_key(heading.text)
+    follows_blank = heading.row > above[-1][0].row + 1
+    if key in USUAL_HEADINGS and (follows_blank or all(map(_may_be_title, above))):
+        return True
+    if len(above) == 1 and key in vocabulary.PLAIN_HEADINGS:
+        return True
+    patterns = {pattern_of(name.text) for name in names}
+    if len(above) > _MOST_TITLES_OVER_A_WORD or any(pattern_of(row[0].text) in patterns for row in above):
+        return False
+    return (
+        key in vocabulary.PLAIN_HEADINGS or have_digits(names) or follows_blank or vocabulary.is_label(above[0][0].text)
+    )
+
+
+def _may_be_title(row: Row) -> bool:
     return len(row) > 1 or " " in row[0].text or heading_key(row[0].text) in USUAL_HEADINGS
 
 
-def _opens_with_controls(rows: list[Row], index: int) -> bool:
+def _opens_with_controls(rows: list[Row], header_index: int) -> bool:
     """In one column with the sections `Checks` and `Lines`, the second is a label and no header."""
-    labels = (heading_key(row[0].text) in words.CONTROL_GROUPS for row in rows[: max(index - 1, 0)])
-    return any(labels) and len({cell.column for row in rows for cell in row}) == 1
+    earlier = rows[: max(header_index - 1, 0)]
+    has_label = any(heading_key(row[0].text) in vocabulary.CONTROL_GROUPS for row in earlier)
+    return has_label and len({cell.column for row in rows for cell in row}) == 1
 
 
-def _names_before_numbers(header: dict[int, Cell], column: int, body: list[Row]) -> int:
+def _names_rather_than_numbers(header: dict[int, Cell], column: int, body: list[Row]) -> int:
     """`Entry` often heads mere numbers, and then another heading for names is the one."""
-    if heading_key(header[column].text) not in words.ENTRY_HEADINGS or not are_serial(column_of(body, column)):
+    if heading_key(header[column].text) not in vocabulary.ENTRY_HEADINGS:
+        return column
+    if not are_serial_numbers(column_of(body, column)):
         return column
     for other, heading in header.items():
-        if other != column and (
-            heading_key(heading.text) in words.NAME_HEADINGS or words.is_phrase_for_names(heading.text)
-        ):
+        is_for_names = heading_key(heading.text) in vocabulary.NAME_HEADINGS
+        if other != column and (is_for_names or vocabulary.is_phrase_for_names(heading.text)):
             cells = column_of(body, other)
-            if 2 * len({cell.text for cell in cells}) > len(body) and not are_serial(cells):
+            if count_distinct(cells) > len(body) / 2 and not are_serial_numbers(cells):
                 return other
     return column
 
 
-def _skipped(rows: list[Row], why: str) -> tuple[str, ...]:
-    return (f"Skipped {quoted(chain.from_iterable(rows), 30)} {why}.",) if rows else ()
+def _skipped(rows: list[Row], reason: Skipped.Reason) -> tuple[Finding, ...]:
+    return (Skipped(rows, reason),) if rows else ()
 
 
-def _without_header(rows: list[Row]) -> Table:
+def _table_without_known_heading(rows: list[Row]) -> Table:
     """One column, or names beside their numbers, under a heading that we do not know or none."""
-    start = _title_count(rows)
-    notes, rows = _skipped(rows[:start], "as a title"), rows[start:]
+    start = _count_titles(rows)
+    findings, rows = _skipped(rows[:start], Skipped.Reason.TITLE), rows[start:]
     # A total may have its count beside it.
-    columns = sorted({cell.column for row in rows if not words.is_total(row[0].text) for cell in row})
+    columns = sorted({cell.column for row in rows if not vocabulary.is_total(row[0].text) for cell in row})
     if len(columns) < 2:
         top = rows[0][0]
-        heads = heading_key(top.text) in words.LONE_HEADINGS or words.is_phrase_for_names(top.text, or_numbers=True)
-        if rows[1:] and heads and not series(rows[0]) & series(rows[1]):
-            return Table({top.column: top}, top.column, rows[1:], notes)
-        return Table({}, min(columns, default=top.column), rows, notes)
+        if len(rows) > 1 and _may_head_the_only_column(top) and not series_in(rows[0]) & series_in(rows[1]):
+            return Table({top.column: top}, top.column, rows[1:], findings)
+        return Table({}, min(columns, default=top.column), rows, findings)
     if len(columns) == 2:
-        is_headed = number_in(rows[0][0]) is None or rows[0][0].column != columns[0]
-        body = rows[is_headed:]
-        if _are_numbered(column_of(body, columns[0]), column_of(body, columns[1])):
-            notes += _skipped(rows[:is_headed], "as a header")
-            return Table({}, columns[1], body, (*notes, "The numbers before the names were left out."))
+        starts_with_number = is_number(rows[0][0]) and rows[0][0].column == columns[0]
+        header, body = ([], rows) if starts_with_number else (rows[:1], rows[1:])
+        if _are_numbered_names(column_of(body, columns[0]), column_of(body, columns[1])):
+            skipped = _skipped(header, Skipped.Reason.UNKNOWN_HEADER)
+            return Table({}, columns[1], body, (*findings, *skipped, NumberingLeftOut()))
     for cell in rows[0]:  # such as `Accession number`, over codes
-        below = column_of(rows[1:], cell.column)
-        if words.is_phrase_for_names(cell.text, or_numbers=True) and mostly([number_in(c) is None for c in below]):
-            return Table({other.column: other for other in rows[0]}, cell.column, rows[1:], notes)
-    widest = max(rows[: MOST_TITLE_ROWS + 1], key=len)
-    raise InvalidFile(
-        f"Cannot tell which column holds the names. Row {widest[0].row} has: {quoted(widest)}. {ASK_FOR_THE_COLUMN}"
-    )
+        if vocabulary.is_phrase_for_names(cell.text, or_numbers=True) and _are_words(column_of(rows[1:], cell.column)):
+            return Table({other.column: other for other in rows[0]}, cell.column, rows[1:], findings)
+    raise refusal(UnclearNameColumn(_likeliest_header(rows)))
 
 
-def _title_count(rows: list[Row]) -> int:
+def _may_head_the_only_column(cell: Cell) -> bool:
+    is_lone_heading = heading_key(cell.text) in vocabulary.LONE_HEADINGS
+    return is_lone_heading or vocabulary.is_phrase_for_names(cell.text, or_numbers=True)
+
+
+def _are_words(cells: list[Cell]) -> bool:
+    return mostly(not is_number(cell) for cell in cells)
+
+
+def _count_titles(rows: list[Row]) -> int:
     gaps = after_blank_rows(rows)
-    start = gaps[0] if len(gaps) == 1 and gaps[0] <= 3 else 0
-    # If the names have spaces too, nothing tells a title from them.
-    if start and all(map(_is_title, rows[:start])) and not all(map(_is_title, rows[start : start + 3])):
-        return start
-    shapes = Counter(shape(row[0].text) for row in rows)
+    if len(gaps) == 1 and gaps[0] <= _MOST_TITLES_OVER_NAMES:
+        above, first_names = rows[: gaps[0]], rows[gaps[0] :][:_SHORTEST_SERIES]
+        # If the names have spaces too, nothing tells a title from them.
+        if all(map(_may_be_title, above)) and not all(map(_may_be_title, first_names)):
+            return len(above)
+    patterns = Counter(pattern_of(row[0].text) for row in rows)
 
     def is_title(row: Row) -> bool:
         text = row[0].text
-        return words.is_label(text) and shapes[shape(text)] < 3 and heading_key(text) not in words.CONTROL_GROUPS
+        is_in_series = patterns[pattern_of(text)] >= _SHORTEST_SERIES
+        return vocabulary.is_label(text) and not is_in_series and heading_key(text) not in vocabulary.CONTROL_GROUPS
 
-    return len(list(takewhile(is_title, rows[:-1][:3])))
+    return len(list(takewhile(is_title, rows[:-1][:_MOST_TITLES_OVER_NAMES])))
 
 
-def _are_numbered(first: list[Cell], second: list[Cell]) -> bool:
-    numbers = [n for cell in first if (n := number_in(cell)) is not None]
+def _are_numbered_names(first: list[Cell], second: list[Cell]) -> bool:
+    numbers = [number for cell in first if (number := number_in(cell)) is not None]
     if numbers and numbers == list(range(1, len(first) + 1)):
         return True
-    counts_up = mostly([b == a + 1 for a, b in pairwise(numbers)])
-    return are_serial(first) and counts_up and len({c.text for c in second if number_in(c) is None}) > len(first) / 2
+    counts_up = mostly(b == a + 1 for a, b in pairwise(numbers))
+    names = count_distinct(cell for cell in second if not is_number(cell))
+    return are_serial_numbers(first) and counts_up and names > len(first) / 2

@@ -1,13 +1,14 @@
-"""An entry list as a table whose column of names is known."""
+"""An entry list as a table whose column of names is known, and ways to describe its columns."""
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from catalogue.formats.tables.cells import Cell, Row
+from catalogue.formats.findings import Finding
+from catalogue.formats.tables.cells import Cell, Row, heading_key
 
-ASK_FOR_THE_COLUMN = "Head that column `name`, or give its heading with --name-column."
+#: A column is of one kind if this share of its cells is. The rest may be controls, labels and totals.
 _MOST = 0.75
 
 
@@ -17,7 +18,8 @@ class Table:
     header: dict[int, Cell]
     name_column: int
     body: list[Row]
-    notes: tuple[str, ...] = ()
+    #: What was passed over to find it.
+    findings: tuple[Finding, ...] = ()
     #: Those that give the entries' numbers of plots, in the order that the user named them.
     reps_columns: tuple[int, ...] = ()
 
@@ -26,6 +28,10 @@ class Table:
 
     def heading(self, column: int) -> str:
         return self.header[column].text if column in self.header else ""
+
+    def key(self, column: int) -> str:
+        """The column's heading, as the vocabulary spells it."""
+        return heading_key(self.heading(column))
 
 
 def column_of(rows: Sequence[Row], number: int) -> list[Cell]:
@@ -44,23 +50,38 @@ def cell_in(row: Row, column: int) -> Cell | None:
     return next((cell for cell in row if cell.column == column), None)
 
 
-def mostly(truths: Sequence[object]) -> bool:
-    return bool(truths) and sum(map(bool, truths)) >= _MOST * len(truths)
+def share_of(answers: Iterable[object]) -> float:
+    """The share that are true, or 0 if there are none."""
+    counts = Counter(map(bool, answers))
+    return counts[True] / counts.total() if counts else 0
 
 
-def shape(name: str) -> str:
-    """The same for the codes of one series, such as `W27-001` and `W27-145`."""
+def mostly(answers: Iterable[object]) -> bool:
+    return share_of(answers) >= _MOST
+
+
+def count_distinct(cells: Iterable[Cell]) -> int:
+    return len({cell.text for cell in cells})
+
+
+def pattern_of(name: str) -> str:
+    """The same for the codes of one series: `W27-001` and `W27-145` are both `w9-9`."""
     return re.sub(r"\d+", "9", name.casefold())
 
 
-def series(names: Sequence[Cell]) -> Counter[str]:
-    """How many names have each shape that mixes letters and digits."""
-    return Counter(found for cell in names if "9" in (found := shape(cell.text)) and re.search(r"[^\W\d]", found))
+def is_code(name: str) -> bool:
+    """Whether it mixes letters and digits."""
+    return bool(re.search(r"\d", name) and re.search(r"[^\W\d]", name))
 
 
-def are_codes(names: Sequence[Cell]) -> bool:
+def series_in(names: Sequence[Cell]) -> Counter[str]:
+    """How many of the codes among them have each pattern."""
+    return Counter(pattern_of(cell.text) for cell in names if is_code(cell.text))
+
+
+def have_digits(names: Sequence[Cell]) -> bool:
     """Whether they are like L01 or CML 444, so that plain words stand out among them."""
-    return mostly([re.search(r"\d", cell.text) for cell in names])
+    return mostly(re.search(r"\d", cell.text) for cell in names)
 
 
 def number_in(cell: Cell) -> float | None:
@@ -70,9 +91,13 @@ def number_in(cell: Cell) -> float | None:
     return float(cell.text.replace(",", ".")) if re.fullmatch(r"-?\d{1,15}([.,]\d+)?", cell.text) else None
 
 
-def are_serial(cells: Sequence[Cell]) -> bool:
+def is_number(cell: Cell) -> bool:
+    return number_in(cell) is not None
+
+
+def are_serial_numbers(cells: Sequence[Cell]) -> bool:
     """Whether they are whole numbers that differ, but for the odd label among them."""
-    numbers = [n for cell in cells if (n := number_in(cell)) is not None]
-    return mostly([number_in(cell) is not None for cell in cells]) and (
-        all(n.is_integer() for n in numbers) and len(set(numbers)) >= _MOST * len(numbers)
-    )
+    numbers = [number for cell in cells if (number := number_in(cell)) is not None]
+    if not mostly(map(is_number, cells)) or not all(number.is_integer() for number in numbers):
+        return False
+    return len(set(numbers)) >= _MOST * len(numbers)

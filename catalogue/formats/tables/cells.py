@@ -25,6 +25,7 @@ _MANGLED = re.compile(
     r"|(19|20)\d\d-[01]\d-[0-3]\d( 00:00:00)?|[0-3]?\d[/.][0-3]?\d[/.](19|20)\d\d",
     re.IGNORECASE,
 )
+_ESCAPED_CONTROL_CHARACTER = re.compile(r"_x00[01][0-9A-F]_", re.IGNORECASE)
 
 
 class Cell(NamedTuple):
@@ -66,6 +67,8 @@ class Cell(NamedTuple):
             return Doubt.FORMAT_NOT_APPLIED
         if self.number is None and _MANGLED.fullmatch(self.text):
             return Doubt.MANGLED
+        if _ESCAPED_CONTROL_CHARACTER.search(self.text):
+            return Doubt.LEFTOVER_ESCAPE
         return None
 
     def checked(self) -> str:

@@ -10,6 +10,7 @@ class Doubt(StrEnum):
     STRUCK_OUT = "it is struck out"
     MANGLED = "a spreadsheet may have made a date or a number of its name"
     FORMAT_NOT_APPLIED = "its number format could not be applied, so the sheet shows something else. Type it as text"
+    LEFTOVER_ESCAPE = "it holds a code such as _x000D_, which some programs leave for a line break. Type it again"
 
 
 @dataclass(frozen=True)

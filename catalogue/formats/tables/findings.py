@@ -24,6 +24,20 @@ class GuessedEncoding(Finding):
         )
 
 
+@dataclass(frozen=True)
+class FormatNotApplied(Finding):
+    """For cells whose text is used, such as seed lots. A measurement needs only its number."""
+
+    cells: tuple[Cell, ...]
+
+    def message(self) -> str:
+        first = self.cells[0]
+        return (
+            f"The number format of cell {first.address} could not be applied, so it is read as {first.text}, though "
+            f"the sheet shows something else ({counted(len(self.cells), 'such cell')}). Type it as text to keep that."
+        )
+
+
 class Hidden(Finding):
     """Something that a workbook hides. It may explain why a reader misses a heading or a name."""
 

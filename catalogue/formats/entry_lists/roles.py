@@ -1,0 +1,99 @@
+"""Which of a list's entries a column marks as controls or fillers. The vocabulary says what each mark means."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from catalogue.formats import vocabulary
+from catalogue.formats.entry_lists.findings import ControlsMarked, TooManyMarked, UnknownMarks
+from catalogue.formats.entry_lists.table import Table, by_column
+from catalogue.formats.findings import Finding
+from catalogue.formats.tables.cells import Cell, Row, heading_key
+
+#: In a table with this many columns, C and T are the calls of markers.
+_MARKER_TABLE_WIDTH = 30
+_CONTROL_OR_TEST = ("c", "t")
+
+
+class Roles(NamedTuple):
+    #: The names, in the list's order.
+    controls: list[str]
+    fillers: list[str]
+    findings: list[Finding]
+
+
+def read_roles(table: Table, rows: list[Row], names: Sequence[str]) -> Roles:
+    """From the first column that marks any controls or fillers."""
+    findings: list[Finding] = []
+    columns = by_column(rows)
+    for column, heading in sorted(table.header.items()):
+        if column == table.name_column or column in table.reps_columns:
+            continue
+        cells = columns.get(column, [])
+        key = heading_key(vocabulary.without_aside(heading.text))
+        if key in vocabulary.HEADINGS["role"]:
+            by_row = {cell.row: cell for cell in cells}
+            found = _roles_under(heading.text, key, [by_row.get(row[0].row) for row in rows], names)
+            findings += found.findings
+            if found.controls or found.fillers:
+                return found._replace(findings=findings)
+        elif len(table.header) < _MARKER_TABLE_WIDTH and all(c.text.casefold() in _CONTROL_OR_TEST for c in cells):
+            findings += _unknown_marks(heading.text, [cell.text for cell in cells], len(rows))
+    return Roles([], [], findings)
+
+
+def _roles_under(heading: str, key: str, cells: list[Cell | None], names: Sequence[str]) -> Roles:
+    is_surely_for_roles = key in vocabulary.ROLE_HEADINGS
+    marks = [cell.text if cell else "" for cell in cells]
+    if is_surely_for_roles:
+        for cell in filter(None, cells):
+            cell.checked()
+        meanings = dict(zip(marks, vocabulary.roles_by_row(marks, names), strict=True))
+        unknown = [mark for mark in marks if meanings[mark] is None]
+    else:
+        meanings = _plain_meanings(marks, key)
+        unknown = [mark for mark in marks if meanings[mark] is None and mark.casefold() in _CONTROL_OR_TEST]
+    roles = {name: meanings[mark] for name, mark in zip(names, marks, strict=True)}
+    controls = [name for name, role in roles.items() if role == "control"]
+    fillers = [name for name, role in roles.items() if role == "filler"]
+    findings: list[Finding] = []
+    if controls and len(controls) >= _too_many_controls(meanings, len(roles), len(fillers)):
+        if is_surely_for_roles:
+            findings.append(TooManyMarked(heading, len(controls), len(roles)))
+        controls = []
+    if len(fillers) >= len(roles) / 2:
+        fillers = []
+    findings += _unknown_marks(heading, unknown, len(marks))
+    if controls:
+        findings.append(ControlsMarked(heading, controls))
+    return Roles(controls, fillers, findings)
+
+
+def _too_many_controls(meanings: dict[str, str | None], entries: int, fillers: int) -> float:
+    """A word such as `check` is believed while it leaves a test line. A tick on half the rows means something else."""
+    marks = [mark for mark, role in meanings.items() if role == "control"]
+    if all(vocabulary.names_a_control(mark) or mark.casefold() == "c" for mark in marks):
+        return entries - fillers
+    return entries / 2
+
+
+def _plain_meanings(marks: list[str], key: str) -> dict[str, str | None]:
+    """Under `Type`, C may be a control or a maturity group. It is a control only where all the marks are roles."""
+    meanings = vocabulary.roles_of(marks)
+    if "l" in map(str.casefold, meanings):  # beside línea or linhagem, T is testigo or testemunha
+        meanings |= {mark: None for mark in meanings if mark.casefold() == "t"}
+    if None not in meanings.values() and (key in ("type", "standard") or "test" in meanings.values()):
+        return meanings
+    return {mark: role if _is_unmistakable(mark) else None for mark, role in meanings.items()}
+
+
+def _is_unmistakable(mark: str) -> bool:
+    if heading_key(mark) in vocabulary.AMBIGUOUS_CONTROLS:
+        return False
+    return vocabulary.names_a_control(mark) or mark.casefold() == "filler"
+
+
+def _unknown_marks(heading: str, marks: list[str], rows: int) -> Iterator[Finding]:
+    """A mark on most rows is the lines' own. One on a few may be the controls'."""
+    if few := [mark for mark, count in Counter(marks).items() if mark and count < rows / 2]:
+        yield UnknownMarks(heading, few)

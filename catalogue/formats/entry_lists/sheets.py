@@ -1,0 +1,37 @@
+"""Which of a workbook's sheets is the entry list."""
+
+from catalogue.formats.entry_lists.findings import NameColumnHidden, UnclearSheet
+from catalogue.formats.entry_lists.headers import USUAL_HEADINGS, all_name_headings, find_name_heading
+from catalogue.formats.entry_lists.table import column_of
+from catalogue.formats.findings import refusal
+from catalogue.formats.tables.cells import Sheet, heading_key
+from catalogue.formats.tables.reading import Document
+
+#: A sheet with this many times the rows of another is the list, and the other its controls or its notes.
+_FAR_LONGER = 4
+
+
+def likeliest_sheet(sheets: list[Sheet], name_column: str | None) -> Sheet:
+    """The one that is plainly the list: it has a heading for names, and is far the longest of those that do."""
+    if name_column:
+        wanted = (heading_key(name_column),)
+        likely = [sheet for sheet in sheets if find_name_heading(sheet.rows, wanted, is_given=True)]
+        possible = []
+    else:
+        headed = [sheet for sheet in sheets if find_name_heading(sheet.rows, all_name_headings(sheet.rows))]
+        likely = [sheet for sheet in sheets if find_name_heading(sheet.rows, USUAL_HEADINGS)] or headed
+        possible = [sheet for sheet in sheets if sheet in headed or all(len(row) == 1 for row in sheet.rows)]
+    longest, *others = sorted(likely or sheets, key=lambda sheet: -len(sheet.rows))
+    has_rival = any(len(longest.rows) < _FAR_LONGER * len(sheet.rows) for sheet in others)
+    is_dwarfed = any(len(sheet.rows) > _FAR_LONGER * len(longest.rows) for sheet in possible)
+    if has_rival or is_dwarfed:
+        raise refusal(UnclearSheet(sheets))
+    return longest
+
+
+def check_names_not_hidden(document: Document, seen: Sheet) -> None:
+    """Without its names, a list would pass off whatever else it shows as them."""
+    whole = next(sheet.rows for sheet in document.sheets(include_hidden=True) if sheet.name == seen.name)
+    found = find_name_heading(whole, USUAL_HEADINGS)
+    if found and not column_of(seen.rows, found.column):
+        raise refusal(NameColumnHidden(found.column))
