@@ -9,14 +9,14 @@ from statistics import median
 from textwrap import fill
 
 import click
+from catalogue.cli.reported import catalogue as command_line
 
 from catalogue import Catalogue
-from catalogue.cli.entry import catalogue as command_line
 from catalogue.query.field_results import FieldRecord
-from catalogue.query.listing import Filters
+from catalogue.query.listing import SquareFilters
 from catalogue.reports import fields
 from catalogue.reports.requests import Selection
-from catalogue.reports.squares import Entry, comparison_table, entries_of
+from catalogue.reports.squares import ReportedSize, comparison_table, reported_sizes
 from catalogue.reports.writers import markdown_table
 from catalogue.store.database import Database
 
@@ -31,18 +31,18 @@ def reference(command: click.Command, parent: click.Context | None = None) -> It
         yield from reference(child, context)
 
 
-def _against(entries: list[Entry], name: str, column: str) -> str:
+def _against(sizes: list[ReportedSize], name: str, column: str) -> str:
     with (ROOT / "benchmarks" / name).open() as file:
         theirs = {(int(row["t"]), int(row["k"])): float(row[column]) for row in csv.DictReader(file)}
-    margins = [theirs[entry.size] - (entry.best.a_abd or 0) for entry in entries]
+    margins = [theirs[reported.size] - (reported.best.a_abd or 0) for reported in sizes]
     better, worse = sum(m > _TOLERANCE for m in margins), sum(m < -_TOLERANCE for m in margins)
     return f"better at {better}, and worse at {worse or 'none'}"
 
 
-def _gaps(entries: list[Entry]) -> str:
-    gaps = [entry.best.optimality.gap_percent or 0 for entry in entries]
+def _gaps(sizes: list[ReportedSize]) -> str:
+    gaps = [reported.best.optimality.gap_percent or 0 for reported in sizes]
     return (
-        f"{sum(entry.is_proven for entry in entries)} are proven optimal among square arrays. "
+        f"{sum(reported.is_proven for reported in sizes)} are proven optimal among square arrays. "
         f"The gap in A_abd to a proven bound is at most {max(gaps):.2f}%, and {median(gaps):.3f}% at the median."
     )
 
@@ -67,11 +67,11 @@ def _field_figures(records: list[FieldRecord]) -> dict[str, str]:
 def figures(db: Path) -> dict[str, str]:
     database = Database(db, read_only=True)
     with database.read() as connection:
-        paper = entries_of(connection, Selection().reported_squares())
+        paper = reported_sizes(connection, Selection().reported_squares())
         records = Selection().field_records(connection)
-        grid = entries_of(connection, Filters.parse("4-50", "3-12", None, "0-100", None))
+        grid = reported_sizes(connection, SquareFilters.parse("4-50", "3-12", None, "0-100", None))
     database.close()
-    gains = [gain for entry in paper if (gain := entry.gain_over("paper_table_4"))]
+    gains = [gain for reported in paper if (gain := reported.gain_over("paper_table_4"))]
     headline = (
         f"Of the {len(paper)} square sizes in Bailey and Haines's table, the catalogue is "
         f"{_against(paper, 'targets.csv', 'cyclic_a_abd')}. Where it is better, "
@@ -81,14 +81,16 @@ def figures(db: Path) -> dict[str, str]:
         f"it is {_against(paper, 'targets.csv', 'blocksdesign_500_a_abd')}.",
         f"Of all {len(grid)} shipped square sizes, {_gaps(grid)}",
     )
-    beats_cyclic = sum((entry.best.a_abd or 0) < (entry.cyclic.a_abd or 0) for entry in grid if entry.cyclic)
+    beats_cyclic = sum(
+        (reported.best.a_abd or 0) < (reported.cyclic.a_abd or 0) for reported in grid if reported.cyclic
+    )
     more = (
         f"Of the paper's {len(paper)} sizes, {_gaps(paper)}",
         f"Against the targets for those sizes, the catalogue is {_against(paper, 'targets.csv', 'target_a_abd')}.",
         f"Against blocksdesign's default search at all {len(grid)} sizes, "
         f"it is {_against(grid, 'blocksdesign_grid.csv', 'a_abd')}.",
         f"It is better than the best cyclic design at {beats_cyclic} of them.",
-        f"The records have had {sum(entry.standing.search_seconds for entry in grid) / 3600:.1f} hours of search.",
+        f"The records have had {sum(reported.held.search_seconds for reported in grid) / 3600:.1f} hours of search.",
     )
     return _field_figures(records) | {
         "headline": _bullets(*headline),
