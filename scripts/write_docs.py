@@ -9,7 +9,7 @@ from statistics import median
 from textwrap import fill
 
 import click
-from catalogue.cli.reported import catalogue as command_line
+from catalogue.cli.entry import catalogue as command_line
 
 from catalogue import Catalogue
 from catalogue.query.field_results import FieldRecord
@@ -34,15 +34,15 @@ def reference(command: click.Command, parent: click.Context | None = None) -> It
 def _against(sizes: list[ReportedSize], name: str, column: str) -> str:
     with (ROOT / "benchmarks" / name).open() as file:
         theirs = {(int(row["t"]), int(row["k"])): float(row[column]) for row in csv.DictReader(file)}
-    margins = [theirs[reported.size] - (reported.best.a_abd or 0) for reported in sizes]
+    margins = [theirs[size.size] - (size.best.a_abd or 0) for size in sizes]
     better, worse = sum(m > _TOLERANCE for m in margins), sum(m < -_TOLERANCE for m in margins)
     return f"better at {better}, and worse at {worse or 'none'}"
 
 
 def _gaps(sizes: list[ReportedSize]) -> str:
-    gaps = [reported.best.optimality.gap_percent or 0 for reported in sizes]
+    gaps = [size.best.optimality.gap_percent or 0 for size in sizes]
     return (
-        f"{sum(reported.is_proven for reported in sizes)} are proven optimal among square arrays. "
+        f"{sum(size.is_proven for size in sizes)} are proven optimal among square arrays. "
         f"The gap in A_abd to a proven bound is at most {max(gaps):.2f}%, and {median(gaps):.3f}% at the median."
     )
 
@@ -71,7 +71,7 @@ def figures(db: Path) -> dict[str, str]:
         records = Selection().field_records(connection)
         grid = reported_sizes(connection, SquareFilters.parse("4-50", "3-12", None, "0-100", None))
     database.close()
-    gains = [gain for reported in paper if (gain := reported.gain_over("paper_table_4"))]
+    gains = [gain for size in paper if (gain := size.gain_over("paper_table_4"))]
     headline = (
         f"Of the {len(paper)} square sizes in Bailey and Haines's table, the catalogue is "
         f"{_against(paper, 'targets.csv', 'cyclic_a_abd')}. Where it is better, "
@@ -81,16 +81,14 @@ def figures(db: Path) -> dict[str, str]:
         f"it is {_against(paper, 'targets.csv', 'blocksdesign_500_a_abd')}.",
         f"Of all {len(grid)} shipped square sizes, {_gaps(grid)}",
     )
-    beats_cyclic = sum(
-        (reported.best.a_abd or 0) < (reported.cyclic.a_abd or 0) for reported in grid if reported.cyclic
-    )
+    beats_cyclic = sum((size.best.a_abd or 0) < (size.cyclic.a_abd or 0) for size in grid if size.cyclic)
     more = (
         f"Of the paper's {len(paper)} sizes, {_gaps(paper)}",
         f"Against the targets for those sizes, the catalogue is {_against(paper, 'targets.csv', 'target_a_abd')}.",
         f"Against blocksdesign's default search at all {len(grid)} sizes, "
         f"it is {_against(grid, 'blocksdesign_grid.csv', 'a_abd')}.",
         f"It is better than the best cyclic design at {beats_cyclic} of them.",
-        f"The records have had {sum(reported.held.search_seconds for reported in grid) / 3600:.1f} hours of search.",
+        f"The records have had {sum(size.held.search_seconds for size in grid) / 3600:.1f} hours of search.",
     )
     return _field_figures(records) | {
         "headline": _bullets(*headline),
