@@ -9,9 +9,9 @@ from statistics import median
 from textwrap import fill
 
 import click
-from catalogue.cli.entry import catalogue as command_line
 
 from catalogue import Catalogue
+from catalogue.cli.entry import catalogue as command_line
 from catalogue.query.field_results import FieldRecord
 from catalogue.query.listing import SquareFilters
 from catalogue.reports import fields
