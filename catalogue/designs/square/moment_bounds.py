@@ -8,9 +8,6 @@ from math import isqrt
 
 from catalogue.designs.bounds import Bound
 
-#: What unequal concurrences must add to their sum of squares: see `_second_moment`.
-_LEAST_EXCESS = 4
-
 
 def moment_bound(t: int, k: int) -> Bound:
     """The better of the second- and third-moment bounds.
@@ -19,9 +16,9 @@ def moment_bound(t: int, k: int) -> Bound:
     Fraction(6, 7)
     """
     scale = Fraction(2 * k, t - 1)
-    second = _second_moment(t, k, 0)
-    # Either the concurrences differ by at most one, or their sum of squares has an excess.
-    third = min(_third_moment(t, k), _second_moment(t, k, _LEAST_EXCESS))
+    second = second_moment_floor(t, k, 0)
+    # Either the concurrences differ by at most one, or they have an excess of at least 1.
+    third = min(_third_moment(t, k), second_moment_floor(t, k, 1))
     return Bound(scale * third, "third_moment") if third > second else Bound(scale * second, "second_moment")
 
 
@@ -42,11 +39,11 @@ def _power_sums(t: int, k: int) -> tuple[int, int, int]:
     )
 
 
-def _second_moment(t: int, k: int, excess: int) -> Fraction:
-    """A floor on sum(1/y) when the sum of squared concurrences is `excess` or more above its least."""
+def second_moment_floor(t: int, k: int, excess: int) -> Fraction:
+    """A floor on sum(1/y) for designs of this excess or more. Each unit of excess adds 4 to the sum of y^2."""
     n, top = t - 1, k * k
     y1, y2, _ = _power_sums(t, k)
-    y2 += excess
+    y2 += 4 * excess
     # From Samuelson's inequality. It rises with the spread, so rounding the root down is safe.
     denominator = n * (n - 1) * 10**12
     spread = Fraction(isqrt((n * y2 - y1 * y1) * (n - 1) * 10**24), denominator)
