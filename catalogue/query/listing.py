@@ -116,9 +116,6 @@ class FieldFilters:
         return size.lying_as(self.rows, self.columns) if self.k is None or size.k in self.k else None
 
 
-Filters = SquareFilters
-
-
 def with_spare_plots(design: Design, lines: int | None) -> Design:
     return design if lines is None else replace(design, spare_plots=design.test_lines - int(lines))
 

@@ -38,10 +38,6 @@ class ReportedSize:
     held: HeldSquareSize
 
     @property
-    def standing(self) -> HeldSquareSize:
-        return self.held
-
-    @property
     def size(self) -> Size:
         return self.best.t, self.best.k
 
@@ -66,10 +62,6 @@ def reported_sizes(connection: Connection, filters: SquareFilters) -> list[Repor
     cyclic = {(design.t, design.k): design for design in square_lookup.fetch(connection, cyclic_ids, held)}
     best = square_lookup.fetch(connection, records.values(), held)
     return [ReportedSize(design, cyclic.get(size), held[size]) for size, design in zip(records, best, strict=True)]
-
-
-Entry = ReportedSize
-entries_of = reported_sizes
 
 
 def scope(sizes: list[ReportedSize], filters: SquareFilters) -> str:

@@ -33,7 +33,6 @@ from catalogue.store.models import (
     SizeRow,
     SourceRow,
 )
-from catalogue.store.resources import has_unchecked_claims  # noqa: F401
 from catalogue.store.values import exact_in
 
 AnySize: TypeAlias = Size | FieldSize
