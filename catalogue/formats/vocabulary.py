@@ -308,10 +308,16 @@ HEADINGS = {
     "plot": _numbered("plot parcela parcelle parzelle parcella poletko делянка 小区"),
 }
 KNOWN_HEADINGS = frozenset(key for known in HEADINGS.values() for key in known)
-#: They tell fields apart where the sites alone do not.
-FIELD_HEADINGS = keys(
+TRIAL_HEADINGS = keys(
     "studyName trial trial_name study experiment expt exp field field_name nursery trial_instance ensayo ensaio essai",
-    "versuch environment env location loc county place farm station year studyYear season año ano année jahr год",
+    "versuch",
+)
+YEAR_HEADINGS = keys("year studyYear season año ano année jahr год yr")
+#: They tell fields apart where the sites alone do not.
+FIELD_HEADINGS = (*TRIAL_HEADINGS, *keys("environment env location loc county place farm station"), *YEAR_HEADINGS)
+REPLICATE_HEADINGS = _numbered("rep replicate replication repetición repetição répétition wiederholung повторность")
+BLOCK_HEADINGS = _numbered("block blocks iblock blk bloque bloco bloc blocco blok блок 区组") + keys(
+    "incomplete_block sub_block"
 )
 TREATMENT_HEADINGS = keys("treatment trt tratamiento tratamento traitement")
 TRAIT_HEADINGS = keys("trait trait_name observationVariableName variable")
@@ -322,7 +328,8 @@ OBSERVATION_HEADINGS = keys("timestamp person location number attached_photo att
 BOOKKEEPING = frozenset(
     (
         *FIELD_HEADINGS,
-        *_numbered("rep replicate replication block iblock blk bloque bloco bloc repetición repetição wiederholung"),
+        *REPLICATE_HEADINGS,
+        *BLOCK_HEADINGS,
         *keys("id index no nr unit order row_rep col_rep column_rep tray_row tray_id seed_id seed_lot Unnamed:0"),
         *keys("lat latitude lon long longitude easting northing altitude elevation"),
         *keys(  # Breedbase's download

@@ -5,7 +5,10 @@ import io
 
 import openpyxl
 
+from catalogue.formats.field_books.findings.plots import NumbersAndIdsMade
+from catalogue.formats.field_books.findings.roles import ControlsInferred
 from catalogue.formats.field_books.reading import BookOptions, read_field_book
+from catalogue.formats.findings import as_notes
 
 FIELD = [line.split() for line in ("A B C L1", "L2 A B C", "C L3 A B", "B C L4 A")]
 #: The row, column and entry of each plot. It is a square array with A_tt 4 and 3 error df.
@@ -35,9 +38,9 @@ def renamed(names):
     return [(r, c, names.get((r, c), name)) for r, c, name in PLOTS]
 
 
-def read(content, plan=None, **options):
+def read(content, plan=None, needs_positions=True, **options):
     data = content if isinstance(content, bytes) else "\n".join(content).encode()
-    return read_field_book(data, BookOptions(**options), plan)
+    return read_field_book(data, BookOptions(**options), plan, needs_positions=needs_positions)
 
 
 def layout(trial):
@@ -45,7 +48,8 @@ def layout(trial):
 
 
 def said(book):
-    return " ".join(note for note in book.notes if note != book.numbering_note)
+    """Its notes, but for the two that every book without roles or ids gets."""
+    return " ".join(as_notes(f for f in book.findings if not isinstance(f, NumbersAndIdsMade | ControlsInferred)))
 
 
 def as_csv(rows, **dialect):

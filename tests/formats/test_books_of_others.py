@@ -70,7 +70,7 @@ def test_a_treatment_is_not_taken_for_the_entry(entry):
     book = read(lines)
     assert len({plot.entry for plot in book.trial.plots}) == 7
     assert "not from 'treatment'" in said(book) and "--entry-column" in said(book)
-    assert read(lines, entry_column="treatment").trial.controls == ("dry", "wet")
+    assert {plot.entry for plot in read(lines, entry_column="treatment").trial.plots} == {"dry", "wet"}
 
 
 @pytest.mark.parametrize(

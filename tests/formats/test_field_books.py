@@ -33,7 +33,7 @@ def test_the_csv_has_one_row_a_plot_and_no_formula(shipped, plan, tmp_path):
 
 def test_the_workbook_keeps_names_as_text(shipped, plan, tmp_path):
     book = openpyxl.load_workbook(*shipped.save_plan(plan, tmp_path / "book.xlsx"))
-    assert book.sheetnames == ["Field book", "Map 1", "Map 2", "Summary"]
+    assert book.sheetnames == ["Field book", "Map 1", "Map 2", "Summary", "Seed needed"]
     assert [cell.value for cell in book["Field book"]["F"][1:]] == [plot.entry for plot in plan.plots]
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert not [cell for cell in cells if cell.data_type == "f" or cell.hyperlink]

@@ -10,7 +10,7 @@ from catalogue.options import option, split_names
 class BookOptions:
     controls: str | Sequence[str] | None = option(
         None,
-        "The controls of a field book. Default: the entries that it marks, else those with several plots.",
+        'The controls of a field book, or "" for none. Default: those that it marks, else those with the most plots.',
         metavar="A,B,C",
     )
     filler: str | None = option(None, "The entry in the filler plots, if it is not Filler.", metavar="NAME")

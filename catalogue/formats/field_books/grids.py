@@ -18,6 +18,8 @@ _AXIS_WORDS = {"", "r", "v", "x", "c", *vocabulary.HEADINGS["row"], *vocabulary.
 _NARROW = 3
 #: A field has at least this many entries with a single plot, and they fill at least this share of it.
 _FEWEST_LINES, _LEAST_SHARE_OF_LINES = 3, 1 / 6
+#: On a plan's map, the plot's number stands above the name, with a mark if the line is repeated.
+_MAP_CELL = re.compile(r"(\d+)(?: \u00d7\d+)?\n(.+)")
 _NUMBER = re.compile(r"[\d.,-]+|NA")
 _LIST_OR_MEASUREMENT = re.compile(r"\d[ ,;]+\d.*\d[ ,;]+\d|^[\[{(]|^-?\d+[.,]\d+$")
 
@@ -47,7 +49,7 @@ def read_grid(rows: list[Row], sheet: str | None, has_controls: bool, findings: 
             continue
         row, column = row_of[cell.row], column_of[cell.column]
         parts = {"row": Cell(str(row), *cell[1:3]), "column": Cell(str(column), *cell[1:3]), "entry": cell}
-        if numbered := re.fullmatch(r"(\d+)\n(.+)", cell.text):  # as on a plan's map
+        if numbered := _MAP_CELL.fullmatch(cell.text):
             parts |= {"plot": cell._replace(text=numbered[1]), "entry": cell._replace(text=numbered[2])}
         file_rows.append(FileRow(sheet, cell.row, parts))
         check_cells(file_rows[-1])

@@ -8,10 +8,10 @@ from functools import cached_property
 
 from catalogue.formats import vocabulary
 from catalogue.formats.field_books.findings import tables as found
-from catalogue.formats.field_books.plot_table import AXES, LAYOUT
+from catalogue.formats.field_books.plot_table import AXES, LAYOUT, key_of
 from catalogue.formats.findings import Finding, refusal
 from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Cell, Row, heading_key, over_its_columns
-from catalogue.formats.vocabulary import HEADINGS, is_missing, is_phrase_for_names, role_of, without_aside
+from catalogue.formats.vocabulary import HEADINGS, is_missing, is_phrase_for_names, role_of
 from catalogue.trials.trial import BOOK_COLUMNS
 
 #: This many cells of a `location` column are enough to show whether it holds GPS positions.
@@ -19,11 +19,6 @@ _SAMPLE = 20
 #: A column of entries has at least this share of the different values that its richest rival has.
 _LEAST_VARIETY = 1 / 3
 _GPS = re.compile(r"-?\d+\.\d+ ?[;,] ?-?\d+\.\d+.*")
-
-
-def key_of(heading: str) -> str:
-    """Also without a remark in brackets, as in `Row (north to south)`."""
-    return heading_key(without_aside(heading[:200]))
 
 
 @dataclass
@@ -38,6 +33,11 @@ class Header:
     @property
     def missing(self) -> list[str]:
         return [part for part in LAYOUT if part not in self.parts]
+
+    @property
+    def is_in_blocks(self) -> bool:
+        """Whether it has entries in blocks, and no positions."""
+        return bool(self.missing) and "entry" in self.parts and bool(self.block_cells)
 
     @cached_property
     def keys(self) -> list[str]:
@@ -56,15 +56,27 @@ class Header:
         return []
 
     @cached_property
-    def _columns(self) -> dict[int, list[str]]:
+    def block_cells(self) -> Row:
+        """The headings of replicates and blocks that have something under them."""
+        known = (*vocabulary.REPLICATE_HEADINGS, *vocabulary.BLOCK_HEADINGS)
+        return [cell for cell in self.cells if key_of(cell.text) in known and self.values(cell)]
+
+    @cached_property
+    def _columns(self) -> dict[int, list[Cell]]:
         columns = defaultdict(list)
         for row in self.body:
             for cell in row:
-                columns[cell.column].append(cell.text)
+                columns[cell.column].append(cell)
         return columns
 
+    def cells_under(self, heading: Cell) -> list[Cell]:
+        """Without missing values, and without the heading where it is repeated."""
+        return [
+            cell for cell in self._columns[heading.column] if cell.text != heading.text and not is_missing(cell.text)
+        ]
+
     def values(self, heading: Cell) -> list[str]:
-        return [text for text in self._columns[heading.column] if text != heading.text and not is_missing(text)]
+        return [cell.text for cell in self.cells_under(heading)]
 
 
 def find_header(rows: list[Row], given: dict[str, str]) -> Header | None:
@@ -130,6 +142,26 @@ def _assign(header: Header, given: dict[str, str]) -> None:
         else:
             fitting = (cell for cell in known if _can_hold(header, part, cell))
             take(part, next(fitting, None))
+    if "entry" not in header.parts and "entry" not in given:
+        take("entry", next((cell for cell in free if _holds_entry_ids(header, cell)), None))
+
+
+def _holds_entry_ids(header: Header, heading: Cell) -> bool:
+    """A heading such as `id` is as often the plots'. It is the entries' if an id is in several plots of one site."""
+    if key_of(heading.text) not in vocabulary.ID_HEADINGS:
+        return False
+    places = [header.parts[axis] for axis in AXES if axis in header.parts]
+    if len(places) < len(AXES):
+        if all(text.isdecimal() for text in header.values(heading)):  # plots may be numbered afresh in each block
+            return False
+        places = header.block_cells
+    site = header.parts["site"].column if "site" in header.parts else None
+    places_of = defaultdict(set)
+    for row in header.body:
+        texts = {cell.column: cell.text for cell in row}
+        if not is_missing(name := texts.get(heading.column, "")):
+            places_of[texts.get(site or 0), name].add(tuple(texts.get(cell.column) for cell in places))
+    return any(len(own) > 1 for own in places_of.values())
 
 
 def _can_hold(header: Header, part: str, heading: Cell) -> bool:
@@ -141,7 +173,8 @@ def _can_hold(header: Header, part: str, heading: Cell) -> bool:
     if part == "site":
         return not any(_GPS.fullmatch(text) for text in header.values(heading)[:_SAMPLE])
     if key in vocabulary.VAGUE_ROLE_HEADINGS:
-        return any(role_of(text) == "control" for text in set(header.values(heading)) if not text.isdecimal())
+        marks = {text for text in header.values(heading) if not text.isdecimal()}
+        return any(role_of(mark) == "control" for mark in marks) or set(map(heading_key, marks)) == {"test"}
     return True
 
 

@@ -15,7 +15,7 @@ _Sites = dict[str, str]
 
 def join(table: PlotTable, plan: Trial, findings: list[Finding]) -> list[DraftPlot]:
     """The plan's plots, each with the rows of the export that describe it."""
-    plots = [DraftPlot([], p.site, p.row, p.column, p.entry, p.role, p.plot, p.plot_id) for p in plan.plots]
+    plots = [DraftPlot([], p.site, p.row, p.column, p.entry, p.role, p.plot, p.plot_id, p.block) for p in plan.plots]
     sites = {loosely(plot.site): plot.site for plot in plots}
     for file_row, plot in _pairs(table, plots, sites, findings):
         _check_agrees(file_row, plot, sites)
@@ -36,7 +36,7 @@ def _pairs(table: PlotTable, plots: list[DraftPlot], sites: _Sites, findings: li
         return _pairs_by_id(table, by_id)
     if has_positions:
         findings.append(found.JoinedByPosition())
-        return _pairs_by_position(table, plots, sites)
+        return _pairs_by_position(table, plots, sites, findings)
     findings.append(found.JoinedByNumber())
     return _pairs_by_number(table, plots, sites)
 
@@ -51,10 +51,10 @@ def _pairs_by_id(table: PlotTable, by_id: dict[str, DraftPlot]) -> _Pairs:
     return pairs
 
 
-def _pairs_by_position(table: PlotTable, plots: list[DraftPlot], sites: _Sites) -> _Pairs:
+def _pairs_by_position(table: PlotTable, plots: list[DraftPlot], sites: _Sites, findings: list[Finding]) -> _Pairs:
     by_position = {(plot.site, plot.row, plot.column): plot for plot in plots}
     pairs = []
-    for read in plots_of(table, []):
+    for read in plots_of(table, findings):
         first = read.file_rows[0]
         plot = by_position.get((_planned_site(read.site, first, sites), read.row, read.column))
         if plot is None:

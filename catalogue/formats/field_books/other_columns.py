@@ -4,11 +4,11 @@ import re
 from typing import NamedTuple
 
 from catalogue.formats.field_books.findings import values as found
-from catalogue.formats.field_books.header import key_of
-from catalogue.formats.field_books.plot_table import DraftPlot, PlotTable, free_heading
+from catalogue.formats.field_books.plot_table import DraftPlot, PlotTable, free_heading, key_of
 from catalogue.formats.findings import Finding, refusal
 from catalogue.formats.safe_text import without_guard
 from catalogue.formats.tables.cells import Cell
+from catalogue.formats.tables.findings import FormatNotApplied
 from catalogue.formats.vocabulary import OBSERVATION_HEADINGS
 
 # Breedbase can put the time of an observation after its value.
@@ -46,6 +46,8 @@ def measurements_of(table: PlotTable, plots: list[DraftPlot], findings: list[Fin
     for heading, measurements in columns.items():
         if faulty := [cell for _, cell in measurements if cell.fault]:
             findings.append(found.FaultyValues(heading, faulty))
+        if unformatted := tuple(cell for _, cell in measurements if cell.is_shown_otherwise):
+            findings.append(FormatNotApplied(unformatted))
     return columns
 
 

@@ -70,6 +70,10 @@ def read_summary(sheet: Sheet) -> dict[str, str]:
     return about if {"design_id", "seed", "entries"} & about.keys() else {}
 
 
-def is_map(sheet: Sheet) -> bool:
-    """Whether it is one of the maps in a plan's workbook."""
+def is_beside_the_plots(sheet: Sheet) -> bool:
+    """Whether it is the summary, a map or the list of seed in a plan's workbook."""
+    if read_summary(sheet):
+        return True
+    if sheet.name == "Seed needed":
+        return [cell.text for cell in sheet.rows[0][:2]] == ["entry", "role"]
     return bool(re.fullmatch(r"Map(?: \d+)?", sheet.name or "")) and sheet.rows[0][0].text.startswith("Site ")

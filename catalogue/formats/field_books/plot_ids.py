@@ -10,6 +10,7 @@ from catalogue.formats.field_books.findings.places import TextAt
 from catalogue.formats.field_books.plot_table import DraftPlot, PlotTable, whole_number
 from catalogue.formats.findings import Finding, refusal
 from catalogue.formats.vocabulary import is_missing
+from catalogue.trials.entries import in_natural_order
 
 
 def number_plots(table: PlotTable, plots: list[DraftPlot], findings: list[Finding]) -> None:
@@ -21,7 +22,9 @@ def number_plots(table: PlotTable, plots: list[DraftPlot], findings: list[Findin
     last = dict.fromkeys(sites, 0)
     for plot in plots:
         last[plot.site] = max(last[plot.site], plot.plot)
-    for plot in sorted(unnumbered, key=lambda plot: (plot.row, plot.column)):
+    for plot in sorted(
+        unnumbered, key=lambda plot: (plot.row, plot.column, in_natural_order(plot.block or ""), plot.entry)
+    ):
         plot.plot = last[plot.site] = last[plot.site] + 1
     plots.sort(key=lambda plot: (sites[plot.site], plot.plot))
     code = _trial_code(plots) if unnamed else ""

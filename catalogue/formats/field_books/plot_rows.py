@@ -8,8 +8,8 @@ from catalogue.errors import InvalidFile
 from catalogue.formats import vocabulary
 from catalogue.formats.field_books.findings import tables as found
 from catalogue.formats.field_books.findings.places import TextAt
-from catalogue.formats.field_books.header import Header, key_of
-from catalogue.formats.field_books.plot_table import LAYOUT, FileRow, PlotTable, free_heading
+from catalogue.formats.field_books.header import Header
+from catalogue.formats.field_books.plot_table import AXES, LAYOUT, FileRow, PlotTable, free_heading, key_of, plain_label
 from catalogue.formats.findings import Finding, refusal
 from catalogue.formats.safe_text import without_guard
 from catalogue.formats.tables.cells import Cell, Row
@@ -25,14 +25,14 @@ _LONG_NAME = 200
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:[,.'\s]\d{3})+")
 
 
-def read_table(header: Header, sheet: str | None, is_text: bool, findings: list[Finding]) -> PlotTable:
-    """`sheet` is given where the book has several."""
+def read_table(header: Header, sheet: str | None, is_text: bool, has_plan: bool, findings: list[Finding]) -> PlotTable:
+    """`sheet` is given where the book has several. With a plan, a row needs only what finds its plot there."""
     _check_not_doubled(header)
     _check_size(header)
     others = _other_headings(header, is_text, findings)
     left_out: list[Row] = []
-    rows = list(_file_rows(header, others, sheet, left_out))
-    is_plot = _PlotTest([file_row for file_row, _ in rows], header)
+    rows = list(_file_rows(header, others, sheet, has_plan, left_out))
+    is_plot = _PlotTest([file_row for file_row, _ in rows], header, has_plan)
     file_rows = []
     for file_row, row in rows:
         if is_plot(file_row, row):
@@ -50,9 +50,7 @@ def read_table(header: Header, sheet: str | None, is_text: bool, findings: list[
     headings = {part: cell.text for part, cell in header.parts.items()}
     table = PlotTable(file_rows, headings, list(others.values()), is_ours=header.is_ours)
     table.observation = _observation(header, others, file_rows)
-    table.bookkeeping = {
-        name for column, name in others.items() if table.observation or _is_bookkeeping(header, column)
-    }
+    table.bookkeeping = {name for column, name in others.items() if table.observation or is_bookkeeping(header, column)}
     return table
 
 
@@ -114,11 +112,12 @@ def _other_headings(header: Header, is_text: bool, findings: list[Finding]) -> d
 
 
 def _file_rows(
-    header: Header, others: dict[int, str], sheet: str | None, left_out: list[Row]
+    header: Header, others: dict[int, str], sheet: str | None, has_plan: bool, left_out: list[Row]
 ) -> Iterator[tuple[FileRow, Row]]:
     parts = {cell.column: part for part, cell in header.parts.items()}
     first_columns = dict(zip(header.keys, (cell.column for cell in header.cells), strict=True))
     part_keys = {key_of(cell.text) for cell in header.parts.values()}
+    block_headings = [others[cell.column] for cell in header.block_cells if cell.column in others]
     moved: dict[int, int] = {}
     section = header.above[-1][0].text if header.above and _is_label(header.above[-1]) else ""
     for row in header.body:
@@ -126,18 +125,26 @@ def _file_rows(
             if not any(cell.is_merged for cell in row):  # or it is the lower half of a header, with the units
                 moved = _columns_again(row, first_columns, header)
             left_out.append(row)
-        elif _is_label(row) and not (header.missing and row[0].column in parts):
+        elif _is_label(row) and not (has_plan and header.missing and row[0].column in parts):
             section = row[0].text
             left_out.append(row)
         else:
-            file_row = FileRow(sheet, row[0].row, {}, {}, section)
+            file_row = FileRow(sheet, row[0].row, {}, {}, section, home_sheet=sheet)
             for cell in row:
                 column = moved.get(cell.column, cell.column)
                 if column in parts:
-                    file_row.parts[parts[column]] = cell
+                    file_row.parts[parts[column]] = _as_number(cell) if parts[column] in (*AXES, "plot") else cell
                 else:
                     file_row.others[others[column]] = cell
+            labels = (file_row.other_text(heading) for heading in block_headings)
+            file_row.block = "/".join(plain_label(label) for label in labels if not is_missing(label))
             yield file_row, row
+
+
+def _as_number(cell: Cell) -> Cell:
+    """Row 1,001 is row 1001, however a workbook shows it."""
+    is_whole = cell.number is not None and float(cell.number).is_integer()
+    return cell._replace(text=f"{cell.number:.0f}") if is_whole and not cell.is_date else cell
 
 
 def _is_label(row: Row) -> bool:
@@ -163,21 +170,23 @@ def _columns_again(row: Row, first_columns: dict[str, int], header: Header) -> d
 class _PlotTest:
     """Tells a plot from a row of totals, units or remarks. A line may be named Total, and a site Media."""
 
-    def __init__(self, file_rows: list[FileRow], header: Header) -> None:
+    def __init__(self, file_rows: list[FileRow], header: Header, has_plan: bool) -> None:
         named = [file_row for file_row in file_rows if _is_name(file_row.text("entry"))]
         self._rows = {file_row.text("row") for file_row in named} - {""}
         self._columns = {file_row.text("column") for file_row in named} - {""}
         self._is_ours = header.is_ours
         self._has_layout = not header.missing and any(self._rows)
-        sites = Counter(
-            file_row.text("site") for file_row in file_rows if file_row.parts.keys() & {"column", "plot", "plot_id"}
-        )
+        self._is_in_blocks = header.is_in_blocks and not has_plan
+        placed = (row for row in file_rows if row.block or row.parts.keys() & {"column", "plot", "plot_id"})
+        sites = Counter(file_row.text("site") for file_row in placed)
         self._sites = {site for site, count in sites.items() if count >= _FEWEST_PLOTS_OF_A_SITE}
 
     def __call__(self, file_row: FileRow, cells: Row) -> bool:
         row, column, entry = file_row.text("row"), file_row.text("column"), file_row.text("entry")
         if self._is_ours and file_row.parts.keys() >= set(BOOK_COLUMNS) and file_row.text("role") in _ROLES:
             return True
+        if self._is_in_blocks:
+            return (_is_name(entry) or bool(file_row.block)) and not self._is_labelled(file_row, cells)
         if not self._has_layout:
             return bool(file_row.parts.keys() & {"row", "plot", "plot_id"}) and not self._is_labelled(file_row, cells)
         if not (_is_name(row) and _is_name(column)):
@@ -189,7 +198,7 @@ class _PlotTest:
         return not (entry.isdecimal() or is_total(file_row.text("plot"))) or not self._is_labelled(file_row, cells)
 
     def _is_labelled(self, file_row: FileRow, cells: Row) -> bool:
-        texts = {without_guard(cells[0].text), *map(file_row.text, file_row.parts)} - self._sites
+        texts = {without_guard(cells[0].text), file_row.block, *map(file_row.text, file_row.parts)} - self._sites
         if file_row.text("row") in self._rows and file_row.text("column") in self._columns:
             texts.discard(file_row.text("entry"))
         if re.search(r"\d$", file_row.text("plot_id")):
@@ -227,7 +236,7 @@ def _observation(header: Header, others: dict[int, str], file_rows: list[FileRow
     return (trait, value) if is_repeated or not header.is_ours else None
 
 
-def _is_bookkeeping(header: Header, column: int) -> bool:
+def is_bookkeeping(header: Header, column: int) -> bool:
     heading = next((cell for cell in header.cells if cell.column == column), None)
     if heading is None:
         return column < header.cells[0].column

@@ -1,12 +1,14 @@
 """What the steps of reading hand to each other: the file's rows, and then the plots that they describe."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from catalogue.formats import vocabulary
 from catalogue.formats.field_books.findings.places import Place, PlannedPlot, TextAt
 from catalogue.formats.safe_text import without_guard
-from catalogue.formats.tables.cells import Cell
+from catalogue.formats.tables.cells import Cell, heading_key
 from catalogue.trials.entries import loosely
 from catalogue.trials.trial import BOOK_COLUMNS
 
@@ -16,7 +18,7 @@ AXES = ("row", "column")
 LAYOUT = (*AXES, "entry")
 
 
-@dataclass(slots=True)
+@dataclass(eq=False)
 class FileRow:
     """A row of the file that describes one plot."""
 
@@ -29,6 +31,10 @@ class FileRow:
     others: dict[str, Cell] = field(default_factory=dict)
     #: The last label that stood alone in a row above it.
     section: str = ""
+    #: Its replicate and block, as far as the book has them.
+    block: str = ""
+    #: The sheet of its field. That is its own, unless a copy of that sheet added it.
+    home_sheet: str | None = None
 
     def text(self, part: str) -> str:
         cell = self.parts.get(part)
@@ -45,7 +51,18 @@ class FileRow:
     def text_at(self, part: str) -> TextAt:
         return TextAt(self.text(part), self.place(part))
 
+    @cached_property
+    def has_position(self) -> bool:
+        return not any(vocabulary.is_missing(self.text(axis)) for axis in AXES)
+
     @property
+    def spot(self) -> Hashable:
+        """What tells it from the other plots of its field: its position, or failing that whatever it has."""
+        if self.has_position:
+            return self.position
+        return self.block, self.text("plot") or self.text("plot_id"), self.text("entry")
+
+    @cached_property
     def position(self) -> tuple[int | str, ...]:
         """Its row and column in the field, the same however they are spelt."""
         texts = (self.text(axis) for axis in AXES)
@@ -69,6 +86,20 @@ class PlotTable:
     is_ours: bool = False
     is_grid: bool = False
 
+    @property
+    def field_headings(self) -> list[str]:
+        """Those of the other columns that can tell fields apart, such as `trial` and `year`."""
+        return [name for key in vocabulary.FIELD_HEADINGS for name in self.others if key_of(name) == key]
+
+    @property
+    def block_headings(self) -> list[str]:
+        known = (*vocabulary.REPLICATE_HEADINGS, *vocabulary.BLOCK_HEADINGS)
+        return [name for name in self.others if key_of(name) in known]
+
+    @property
+    def possible_traits(self) -> list[str]:
+        return [name for name in self.others if name not in self.bookkeeping]
+
     def carry(self, part: str) -> None:
         """Treat a column as any other, because it does not hold what its heading suggests."""
         heading = free_heading(self.headings.pop(part), self.others)
@@ -91,6 +122,8 @@ class DraftPlot:
     role: str = ""
     plot: int = 0
     plot_id: str = ""
+    #: Only at a site with no positions.
+    block: str | None = None
 
     def place(self, part: str = "entry") -> Place | PlannedPlot:
         return self.file_rows[0].place(part) if self.file_rows else PlannedPlot(self.plot_id)
@@ -104,6 +137,17 @@ def whole_number(text: str) -> int | None:
     """7, 07, 7.0 and 7,00 are one number."""
     number = re.fullmatch(r"([+-]?\d{1,18})(?:[.,]0*)?", text)
     return int(number[1]) if number else None
+
+
+def plain_label(text: str) -> str:
+    """The same for 2 and 2.0, and for `II` and `ii`."""
+    number = whole_number(text)
+    return loosely(text) if number is None else str(number)
+
+
+def key_of(heading: str) -> str:
+    """Also without a remark in brackets, as in `Row (north to south)`."""
+    return heading_key(vocabulary.without_aside(heading[:200]))
 
 
 def is_most(count: int, total: int) -> bool:

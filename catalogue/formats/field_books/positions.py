@@ -3,9 +3,11 @@
 import re
 from collections import Counter, defaultdict
 
+from catalogue.formats.field_books.blocks import plots_by_block
 from catalogue.formats.field_books.findings import plots as found
 from catalogue.formats.field_books.findings.places import TextAt
-from catalogue.formats.field_books.plot_table import AXES, DraftPlot, FileRow, PlotTable, whole_number
+from catalogue.formats.field_books.findings.sites import SiteInBlocks, SiteLeftOut, SiteWithoutPositions
+from catalogue.formats.field_books.plot_table import AXES, DraftPlot, FileRow, PlotTable, is_most, whole_number
 from catalogue.formats.field_books.sites import decide_sites
 from catalogue.formats.findings import Finding, refusal
 from catalogue.formats.vocabulary import is_missing
@@ -19,13 +21,31 @@ _MOSTLY_NUMBERS = 0.75
 _LETTERS_THAT_COUNT = 3
 
 
-def plots_of(table: PlotTable, findings: list[Finding], *, is_site_given: bool = False) -> list[DraftPlot]:
-    for file_row in table.rows:
-        if missing := [axis for axis in AXES if is_missing(file_row.text(axis))]:
-            raise refusal(found.PlotWithoutPosition(file_row.place(), missing))
+def plots_of(
+    table: PlotTable, findings: list[Finding], *, is_site_given: bool = False, needs_positions: bool = True
+) -> list[DraftPlot]:
+    """Unless it `needs_positions`, a site without them is read by its blocks, or left out if it has none."""
     plots = []
+    left_out = []
     for site, file_rows in decide_sites(table, is_site_given, findings).items():
-        plots += _plots_by_position(table, site, file_rows, findings)
+        lacking = [axis for axis in AXES if is_most(sum(is_missing(r.text(axis)) for r in file_rows), len(file_rows))]
+        if not lacking:
+            if unplaced := next((file_row for file_row in file_rows if not file_row.has_position), None):
+                missing = [axis for axis in AXES if is_missing(unplaced.text(axis))]
+                raise refusal(found.PlotWithoutPosition(unplaced.place(), missing))
+            plots += _plots_by_position(table, site, file_rows, findings)
+        elif needs_positions:
+            raise refusal(SiteWithoutPositions(site, lacking, file_rows[0].place()))
+        elif is_most(sum(bool(file_row.block) for file_row in file_rows), len(file_rows)):
+            if unplaced := next((file_row for file_row in file_rows if not file_row.block), None):
+                raise refusal(found.PlotWithoutPosition(unplaced.place(), ["block"]))
+            plots += plots_by_block(table, site, file_rows)
+            findings.append(SiteInBlocks(site, lacking))
+        else:
+            left_out.append(SiteWithoutPositions(site, lacking, file_rows[0].place()))
+    if not plots:
+        raise refusal(left_out[0])
+    findings += [SiteLeftOut(cause) for cause in left_out]
     find_repeated_rows(table, plots, findings)
     return plots
 
@@ -117,7 +137,7 @@ def _check_one_plot(table: PlotTable, site: list[FileRow], same: list[FileRow]) 
 
 def _separating_column(table: PlotTable, file_rows: list[FileRow]) -> str | None:
     """A column with a few values, under each of which no position is used twice."""
-    positions = [(file_row.text("site"), file_row.position) for file_row in file_rows]
+    positions = [(file_row.text("site"), file_row.spot) for file_row in file_rows]
     trait_heading = table.observation[0] if table.observation else ""
     traits = [file_row.other_text(trait_heading) for file_row in file_rows]
     most = max(Counter(positions).values())

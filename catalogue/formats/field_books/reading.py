@@ -61,16 +61,25 @@ class FieldBook:
         return check_ratio(float(written[0])) if written else None
 
 
-def read_field_book(data: bytes | Document, options: BookOptions | None = None, plan: Trial | None = None) -> FieldBook:
-    """With a `plan`, the file needs only plot ids, and the trial is the plan's with the file's other columns."""
+def read_field_book(
+    data: bytes | Document,
+    options: BookOptions | None = None,
+    plan: Trial | None = None,
+    *,
+    needs_positions: bool = True,
+) -> FieldBook:
+    """With a `plan`, the file needs only plot ids, and the trial is the plan's with the file's other columns.
+
+    Unless it `needs_positions`, a site with no rows and columns is read by its blocks, or left out if it has none.
+    """
     options = options or BookOptions()
     document = data if isinstance(data, Document) else Document(data, options.encoding)
     findings: list[Finding] = []
     sheets, about = sheets_of(document, options)
-    table = find_plot_table(sheets, options, plan is not None, findings)
+    table = find_plot_table(sheets, options, findings, has_plan=plan is not None, needs_positions=needs_positions)
     controls_found = None
     if plan is None:
-        plots = plots_of(table, findings, is_site_given=bool(options.site_column))
+        plots = plots_of(table, findings, is_site_given=bool(options.site_column), needs_positions=needs_positions)
         roles.read_marks(table, plots, options, findings)
         controls_found = roles.assign_roles(plots, options, table.is_ours, findings)
         number_plots(table, plots, findings)
@@ -89,7 +98,7 @@ def read_field_book(data: bytes | Document, options: BookOptions | None = None, 
     bookkeeping = table.bookkeeping & measured.keys()
     if plan is not None:
         columns = _with_planned_columns(plan, columns, bookkeeping)
-    read_as = ReadAs(_headings_read(table), of_observations if table.observation else None, controls_found)
+    read_as = ReadAs(_headings_read(table, plots), of_observations if table.observation else None, controls_found)
     return FieldBook(
         trial=_trial(plots, columns),
         read_as=read_as.message(),
@@ -117,15 +126,16 @@ def _with_planned_columns(plan: Trial, exported: dict[str, list[str]], bookkeepi
 def _trial(plots: list[DraftPlot], columns: dict[str, list[str]]) -> Trial:
     texts = zip(*columns.values(), strict=True) if columns else [()] * len(plots)
     made = (
-        Plot(p.plot_id, p.plot, p.site, p.row, p.column, p.entry, p.role, details)
+        Plot(p.plot_id, p.plot, p.site, p.row, p.column, p.entry, p.role, details, p.block)
         for p, details in zip(plots, texts, strict=True)
     )
     return Trial(tuple(made), tuple(columns))
 
 
-def _headings_read(table: PlotTable) -> list[str] | None:
+def _headings_read(table: PlotTable, plots: list[DraftPlot]) -> list[str] | None:
     if table.is_grid:
         return None
-    if set(LAYOUT) <= table.headings.keys():
-        return [table.headings[part] for part in (*LAYOUT, "role", "site") if part in table.headings]
+    blocks = table.block_headings if any(plot.block is not None for plot in plots) else []
+    if blocks or set(LAYOUT) <= table.headings.keys():
+        return [table.headings[part] for part in (*LAYOUT, "role", "site") if part in table.headings] + blocks
     return list(table.headings.values())

@@ -31,7 +31,7 @@ def sheets_of(document: Document, options: BookOptions) -> tuple[list[Sheet], di
         return [_split_at_spaces(sheet, document.text, options) for sheet in sheets], {}
     about = {key: text for sheet in sheets for key, text in own_files.read_summary(sheet).items()}
     if options.sheet is None:
-        sheets = [s for s in sheets if not own_files.read_summary(s) and not own_files.is_map(s)] or sheets
+        sheets = [sheet for sheet in sheets if not own_files.is_beside_the_plots(sheet)] or sheets
     else:
         sheets = [named_sheet(sheets, options.sheet, document.hidden_sheets)]
     if any(isinstance(finding, HiddenColumns) for sheet in sheets for finding in sheet.findings):

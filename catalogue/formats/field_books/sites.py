@@ -1,98 +1,203 @@
-"""Deciding what the sites are."""
+"""Deciding what the sites are. A site is one field in one season, and every plot is at exactly one.
+
+The site column comes first. Sheets, columns such as `trial` and `year`, and labels above the tables then divide a site
+wherever they show it to be several fields, and are added to its name.
+"""
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Hashable, Iterable, Sequence
 
 from catalogue.formats import vocabulary
+from catalogue.formats.field_books.copies import leave_out_copies
 from catalogue.formats.field_books.findings import sites as found
 from catalogue.formats.field_books.findings.places import TextAt
-from catalogue.formats.field_books.header import key_of
-from catalogue.formats.field_books.plot_table import FileRow, PlotTable, is_most, whole_number
+from catalogue.formats.field_books.plot_table import FileRow, PlotTable, is_most, key_of, whole_number
 from catalogue.formats.findings import Finding, refusal
 from catalogue.trials.entries import loosely, twins_among
 
 #: A site with fewer plots than this, and than a quarter of the largest site's, may be a slip in typing.
 _FEWEST_PLOTS = 4
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_LABEL_OF_A_FIELD = re.compile(r"(\w+)\b[: ]*(.+)")
+
+#: The rows of each site, under the words of its name so far.
+_Sites = dict[tuple[str, ...], list[FileRow]]
 
 
 def decide_sites(table: PlotTable, is_site_given: bool, findings: list[Finding]) -> dict[str, list[FileRow]]:
-    if not is_site_given and _is_scattered(table):
+    leave_out_copies(table, findings)
+    is_plain = key_of(table.headings.get("site", "site")) in ("site", "sitename", "locationname")
+    if not (is_site_given or is_plain) and _is_scattered(table.rows, [loosely(row.text("site")) for row in table.rows]):
         findings.append(found.ScatteredSites(table.headings["site"]))
         table.carry("site")
-    by_site = defaultdict(list)
-    for row, site in zip(table.rows, _sites(table, findings), strict=True):
-        by_site[site].append(row)
-    return by_site
-
-
-def _is_scattered(table: PlotTable) -> bool:
-    """A `location` may be a seed store's. Its values then share rows and columns, and yet no position."""
-    if key_of(table.headings.get("site", "site")) in ("site", "sitename", "locationname"):
-        return False
-    site_at: dict[tuple[object, ...], str] = {}
-    along: dict[tuple[int, object], set[str]] = defaultdict(set)
-    for row in table.rows:
-        site, position = loosely(row.text("site")), row.position
-        if site_at.setdefault(position, site) != site:
-            return False
-        for axis in enumerate(position):
-            along[axis].add(site)
-    mixed = [[len(sites) > 1 for (other, _), sites in along.items() if other == axis] for axis in (0, 1)]
-    return all(is_most(sum(flags), len(flags)) for flags in mixed)
-
-
-def _sites(table: PlotTable, findings: list[Finding]) -> list[str]:
-    """The site of each row. Where two fields would share one, what else tells them apart is added to its name."""
-    rows = table.rows
-    positions = [row.position for row in rows]
     sites = _named_sites(table, findings)
-    more: list[tuple[str, str | None, Callable[[FileRow], str]]] = [("sheets", None, lambda row: row.sheet or "")]
-    for key in vocabulary.FIELD_HEADINGS:
-        more += [("column", name, _reader(name)) for name in table.others if key_of(name) == key]
-    more.append(("sections", None, lambda row: re.sub(r"^\w+: *", "", row.section)))
-    for source, heading, read in more:
-        count = len(set(zip(sites, positions, strict=True)))
-        is_a_sheet_a_site = source == "sheets" and not any(sites)
-        if count == len(rows) and not is_a_sheet_a_site:
-            break
-        labels = [read(row) for row in rows]
-        ids = [row.text("plot_id") for row in rows]
-        # Sheets that repeat the plots' ids and entries hold more measurements of one field.
-        plots = set(zip(sites, positions, ids, (row.text("entry") for row in rows), strict=True))
-        if all(ids) and len(plots) == count < len(rows) and not whole_number(ids[0]):
-            break
-        if all(labels) and (is_a_sheet_a_site or len(set(zip(sites, labels, positions, strict=True))) > count):
-            sites = [f"{site} {label}".strip() for site, label in zip(sites, labels, strict=True)]
-            if not is_a_sheet_a_site:
-                findings.append(found.FieldsToldApart(source, heading, list(dict.fromkeys(sites))))
-    return [site or "1" for site in sites]
+    sites = _divided_by_sheet(sites, findings)
+    for heading in table.field_headings:
+        sites = _divided_by_column(sites, table, heading, is_site_given, findings)
+    sites = _divided_by_section(sites, findings)
+    named: dict[str, list[FileRow]] = defaultdict(list)
+    for words, rows in sites.items():
+        named[_name(words)] += rows
+    _describe_sheets(named, findings)
+    return named
 
 
-def _reader(heading: str) -> Callable[[FileRow], str]:
-    return lambda row: row.other_text(heading)
+def _name(words: Iterable[str]) -> str:
+    return " ".join(word for word in words if word) or "1"
 
 
-def _named_sites(table: PlotTable, findings: list[Finding]) -> list[str]:
-    sites = [row.text("site") for row in table.rows]
-    sheets = {row.sheet for row, site in zip(table.rows, sites, strict=True) if site}
+def _named_sites(table: PlotTable, findings: list[Finding]) -> _Sites:
+    """By the site column. A sheet that lacks it, beside others that have it, gives its own name."""
+    names = [row.text("site") for row in table.rows]
+    sheets = {row.sheet for row, name in zip(table.rows, names, strict=True) if name}
     held = defaultdict(set)
     first_row: dict[str, FileRow] = {}
     for index, row in enumerate(table.rows):
-        if sheets and not sites[index]:
+        if sheets and not names[index]:
             if row.sheet in sheets:
                 raise refusal(found.PlotWithoutSite(row.place()))
-            sites[index] = row.sheet or ""
-        held[sites[index]].add(row.position)
-        first_row.setdefault(sites[index], row)
+            names[index] = row.home_sheet or ""
+        held[names[index]].add(row.spot)
+        first_row.setdefault(names[index], row)
     spelling: dict[str, str] = {}
-    by_size = [site for site, _ in Counter(sites).most_common()]
+    by_size = [name for name, _ in Counter(names).most_common()]
     for usual, *others in twins_among(by_size):
-        for site in others:
-            if not held[site] & held[usual]:
-                spelling[site] = usual
-                findings.append(found.SiteRespelt(TextAt(site, first_row[site].place("site")), usual))
-    for site in by_size[1:]:
-        if site not in spelling and len(held[site]) < min(_FEWEST_PLOTS, len(held[by_size[0]]) / 4):
-            findings.append(found.TinySite(TextAt(site, first_row[site].place("site")), len(held[site])))
-    return [spelling.get(site, site) for site in sites]
+        for name in others:
+            if not held[name] & held[usual]:
+                spelling[name] = usual
+                findings.append(found.SiteRespelt(TextAt(name, first_row[name].place("site")), usual))
+    for name in by_size[1:]:
+        if name not in spelling and len(held[name]) < min(_FEWEST_PLOTS, len(held[by_size[0]]) / 4):
+            findings.append(found.TinySite(TextAt(name, first_row[name].place("site")), len(held[name])))
+    sites: _Sites = defaultdict(list)
+    for row, name in zip(table.rows, names, strict=True):
+        sites[(spelling.get(name, name),)].append(row)
+    return sites
+
+
+def _divided_by_sheet(sites: _Sites, findings: list[Finding]) -> _Sites:
+    """With no site column, each sheet is a site, unless they are the same plots with other traits."""
+    sheets = {words: [row.home_sheet or "" for row in rows] for words, rows in sites.items()}
+    are_unnamed = list(sites) == [("",)]
+    for words, rows in sites.items():
+        labels = sheets[words]
+        if len(set(labels)) == 1 or _are_the_same_plots(rows):
+            continue
+        if are_unnamed or _overlap_less(rows, labels) or _name_several_fields(labels):
+            divided = _divided(sites, sheets)
+            findings.append(found.FieldsToldApart("the sheets", [_name(words) for words in divided]))
+            return divided
+    return sites
+
+
+def _divided_by_column(
+    sites: _Sites, table: PlotTable, heading: str, is_site_given: bool, findings: list[Finding]
+) -> _Sites:
+    """Trials side by side are one field if the user's --site-column says so. Two years never are."""
+    key = key_of(heading)
+    may_lie_apart = not table.is_ours and (not is_site_given or key in vocabulary.YEAR_HEADINGS)
+    usable = {}
+    is_needed = False
+    for words, rows in sites.items():
+        labels = [row.other_text(heading) for row in rows]
+        if not all(labels):
+            continue
+        if len(set(labels)) == 1:
+            usable[words] = labels
+        elif _are_the_same_plots(rows):
+            continue
+        elif _overlap_less(rows, labels) or (may_lie_apart and _lie_apart(rows, labels, key)):
+            usable[words] = labels
+            is_needed = True
+    if not is_needed:
+        return sites
+    divided = _divided(sites, usable)
+    findings.append(found.FieldsToldApart(repr(heading), [_name(words) for words in divided]))
+    return divided
+
+
+def _divided_by_section(sites: _Sites, findings: list[Finding]) -> _Sites:
+    usable = {}
+    is_needed = False
+    for words, rows in sites.items():
+        sections = [row.section for row in rows]
+        if all(sections) and not _are_the_same_plots(rows):
+            usable[words] = [re.sub(r"^\w+: *", "", section) for section in sections]
+            is_needed = is_needed or _overlap_less(rows, sections) or _name_several_fields(sections)
+    if not is_needed:
+        return sites
+    divided = _divided(sites, usable)
+    findings.append(found.FieldsToldApart("the labels above the tables", [_name(words) for words in divided]))
+    return divided
+
+
+def _divided(sites: _Sites, labels: dict[tuple[str, ...], list[str]]) -> _Sites:
+    divided: _Sites = defaultdict(list)
+    for words, rows in sites.items():
+        for row, label in zip(rows, labels.get(words, [""] * len(rows)), strict=True):
+            divided[words if label in words[:1] else (*words, label)].append(row)
+    return divided
+
+
+def _overlap_less(rows: list[FileRow], labels: Sequence[str]) -> bool:
+    """Whether the labels part plots that would otherwise be at one position."""
+    spots = [row.spot for row in rows]
+    return len(set(zip(labels, spots, strict=True))) > len(set(spots))
+
+
+def _are_the_same_plots(rows: list[FileRow]) -> bool:
+    """Rows that repeat a position with its entry and its id are more measurements. A mere number is no such id."""
+    ids = [row.text("plot_id") for row in rows]
+    if not all(ids) or whole_number(ids[0]) is not None:
+        return False
+    plots = {(row.spot, row.text("entry"), plot_id) for row, plot_id in zip(rows, ids, strict=True)}
+    return len(plots) == len({row.spot for row in rows}) < len(rows)
+
+
+def _lie_apart(rows: list[FileRow], labels: Sequence[str], key: str) -> bool:
+    """Whether the labels are those of fields. A `year` may instead be that of each line's cross."""
+    if min(Counter(labels).values()) < _FEWEST_PLOTS:
+        return False
+    if any(row.has_position for row in rows):
+        return not _is_scattered(rows, labels)
+    entries = [row.text("entry") for row in rows]
+    describes_entries = len(set(zip(entries, labels, strict=True))) == len(set(entries))
+    return key in vocabulary.TRIAL_HEADINGS or not describes_entries
+
+
+def _is_scattered(rows: list[FileRow], labels: Sequence[str]) -> bool:
+    """Whether the labels share most rows and most columns, and yet no position, as the shelves of a seed store do."""
+    label_at: dict[Hashable, str] = {}
+    in_row, in_column = defaultdict(set), defaultdict(set)
+    for row, label in zip(rows, labels, strict=True):
+        if row.has_position:
+            if label_at.setdefault(row.position, label) != label:
+                return False
+            in_row[row.position[0]].add(label)
+            in_column[row.position[1]].add(label)
+    return all(is_most(sum(len(own) > 1 for own in axis.values()), len(axis)) for axis in (in_row, in_column))
+
+
+def _name_several_fields(labels: Sequence[str]) -> bool:
+    """As `2024` and `2025` do, or `Trial A` and `Trial B`. `Page 1` and `Page 2` do not."""
+    distinct = set(labels)
+    years = {tuple(_YEAR.findall(label)) for label in distinct}
+    if len(years) > 1 and all(years):
+        return True
+    words = [_LABEL_OF_A_FIELD.fullmatch(label) for label in distinct]
+    known = (*vocabulary.FIELD_HEADINGS, *vocabulary.HEADINGS["site"])
+    return len(distinct) > 1 and all(word and key_of(word[1]) in known for word in words)
+
+
+def _describe_sheets(sites: dict[str, list[FileRow]], findings: list[Finding]) -> None:
+    """Say where sheets were joined into one site, and where two sheets may be one field after all."""
+    by_layout = defaultdict(list)
+    for name, rows in sites.items():
+        sheets = list(dict.fromkeys(row.home_sheet or "" for row in rows))
+        if len(sheets) > 1:
+            findings.append(found.SheetsOfOneSite(name, sheets))
+        elif sheets[0]:
+            layout = frozenset((row.text("site"), row.spot, row.text("entry")) for row in rows)
+            by_layout[layout].append(name)
+    findings += [found.SameLayout(names) for names in by_layout.values() if len(names) > 1]

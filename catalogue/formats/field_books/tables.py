@@ -7,8 +7,9 @@ from catalogue.formats.field_books.book_options import BookOptions
 from catalogue.formats.field_books.findings import tables as found
 from catalogue.formats.field_books.grids import read_grid
 from catalogue.formats.field_books.header import Header, check_given, find_header
-from catalogue.formats.field_books.plot_rows import read_table
-from catalogue.formats.field_books.plot_table import AXES, LAYOUT, PlotTable
+from catalogue.formats.field_books.plot_rows import is_bookkeeping, read_table
+from catalogue.formats.field_books.plot_table import AXES, LAYOUT, PlotTable, key_of
+from catalogue.formats.field_books.trait_values import is_number
 from catalogue.formats.findings import Finding, refusal
 from catalogue.formats.tables.cells import Sheet
 from catalogue.formats.tables.findings import Hidden
@@ -26,16 +27,21 @@ class NoFieldBook(InvalidFile):
         self.has_headings = has_headings
 
 
-def find_plot_table(sheets: list[Sheet], options: BookOptions, has_plan: bool, findings: list[Finding]) -> PlotTable:
+def find_plot_table(
+    sheets: list[Sheet], options: BookOptions, findings: list[Finding], *, has_plan: bool, needs_positions: bool
+) -> PlotTable:
     given = options.headings
     headers = [(sheet, header) for sheet in sheets if (header := find_header(sheet.rows, given))]
     books = [(sheet, header) for sheet, header in headers if _is_enough(header, has_plan)]
+    if not has_plan and not needs_positions:
+        mapped = [header for _, header in books]
+        books = [(sheet, header) for sheet, header in headers if not header.missing or _is_in_blocks(header, mapped)]
     books = [(sheet, header) for sheet, header in books if given.keys() <= header.parts.keys()] or books
     read: list[tuple[Sheet, PlotTable]] = []
     for sheet, header in books:
         check_given(header, given)
         name = sheet.name if len(books) > 1 else None
-        read.append((sheet, read_table(header, name, sheet.name is None, findings)))
+        read.append((sheet, read_table(header, name, sheet.name is None, has_plan, findings)))
     if not books:
         for sheet, header in headers:
             _refuse_near_miss(sheet, header, given)
@@ -57,6 +63,20 @@ def _is_enough(header: Header, has_plan: bool) -> bool:
     return not header.missing
 
 
+def _is_in_blocks(header: Header, mapped: list[Header]) -> bool:
+    """Something must be measured, or it is a design or a list. Beside sheets with positions, one of their traits."""
+    if not header.is_in_blocks:
+        return False
+    traits = _trait_keys(header)
+    return any(traits & _trait_keys(other) for other in mapped) if mapped else bool(traits)
+
+
+def _trait_keys(header: Header) -> set[str]:
+    others = [cell for cell in header.cells if cell not in header.parts.values()]
+    possible = [cell for cell in others if not is_bookkeeping(header, cell.column)]
+    return {key_of(cell.text) for cell in possible if any(map(is_number, header.cells_under(cell)))}
+
+
 def _refuse_near_miss(sheet: Sheet, header: Header, given: dict[str, str]) -> None:
     check_given(header, given)
     hidden = [finding for finding in sheet.findings if isinstance(finding, Hidden | found.OtherHiddenColumns)]
@@ -75,11 +95,24 @@ def _no_field_book(sheets: list[Sheet]) -> NoFieldBook:
     return NoFieldBook(found.NoKnownHeadings(top).message(), has_headings=words >= len(LAYOUT))
 
 
+def _spell_headings_alike(tables: list[PlotTable]) -> None:
+    """`Yield` on one sheet and `yield` on another are one trait."""
+    usual: dict[str, str] = {}
+    for table in tables:
+        spelling = {name: usual.setdefault(name.casefold(), name) for name in table.others}
+        if list(spelling.values()) != table.others:
+            table.others = list(spelling.values())
+            table.bookkeeping = {spelling[name] for name in table.bookkeeping}
+            for row in table.rows:
+                row.others = {spelling[name]: cell for name, cell in row.others.items()}
+
+
 def _merged(tables: list[PlotTable]) -> PlotTable:
     if not any(table.rows for table in tables):
         raise refusal(found.NoPlots())
     if len({table.observation for table in tables}) > 1:
         raise refusal(found.SheetsOfTwoForms())
+    _spell_headings_alike(tables)
     return replace(
         tables[0],
         rows=[row for table in tables for row in table.rows],

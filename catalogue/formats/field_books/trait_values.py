@@ -33,6 +33,14 @@ def is_number(cell: Cell) -> bool:
     return not cell.is_date and (cell.number is not None or _spelt(cell) is not None)
 
 
+def plain_number(cell: Cell) -> float | None:
+    """Its number, with a lone comma or point taken for decimals. It serves only to compare cells."""
+    if cell.number is not None:
+        return float(cell.number)
+    spelt = _spelt(cell)
+    return None if spelt is None else float(spelt.replace(",", "."))
+
+
 def decimal_marks(cells: Sequence[Cell]) -> set[str]:
     """The decimal marks of the typed numbers that can be read only one way."""
     spelt = (_spelt(cell) or "" for cell in cells if cell.number is None and not _is_doubtful(cell))

@@ -18,6 +18,18 @@ class Place(NamedTuple):
         return place + of_sheet(self.sheet)
 
 
+class Table(NamedTuple):
+    """A sheet, or the part of it under one label."""
+
+    sheet: str | None
+    section: str
+
+    def __str__(self) -> str:
+        if self.section:
+            return f"the table {self.section[:40]!r}{of_sheet(self.sheet)}"
+        return f"sheet {self.sheet!r}" if self.sheet else "the first table"
+
+
 class PlannedPlot(NamedTuple):
     """A plot that the plan has and the file lacks."""
 

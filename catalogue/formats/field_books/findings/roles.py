@@ -35,6 +35,14 @@ class UnknownMarkSetAside(Finding):
 
 
 @dataclass(frozen=True)
+class MarksReadAsTest(Finding):
+    marks: Sequence[TextAt]
+
+    def message(self) -> str:
+        return f"These roles were read as test: {some_of(self.marks)}. If that is wrong, give --controls or --filler."
+
+
+@dataclass(frozen=True)
 class MarksMostLines(Finding):
     heading: str
 
@@ -67,17 +75,48 @@ class ControlIsFiller(Finding):
         return f"{self.name!r} is given both as a control and as the filler."
 
 
+def _with_plots(plots_of: Mapping[str, int], most: int) -> str:
+    return listing([f"{entry!r} ({plots} plots)" for entry, plots in plots_of.items()], most)
+
+
 @dataclass(frozen=True)
 class ControlsInferred(Finding):
-    #: The number of plots of each control.
+    #: Each with the most plots that it has at one site.
     controls: Mapping[str, int]
+    repeated_lines: Mapping[str, int]
+    marks_every_repeat: bool
 
     def message(self) -> str:
-        named = listing([f"{entry!r} ({count} plots)" for entry, count in self.controls.items()], 8)
+        text = "Every repeated entry is marked as a check" if self.marks_every_repeat else "Nothing marks the controls"
+        if self.controls:
+            text += f", so the entries with the most plots were taken as controls: {_with_plots(self.controls, 30)}."
+        else:
+            text += ", and no few entries have many more plots than the rest, so all were read as test lines."
+        if self.repeated_lines:
+            text += f" These are repeated test lines: {_with_plots(self.repeated_lines, 4)}."
+        return f"{text} If that is wrong, name the controls with --controls."
+
+
+@dataclass(frozen=True)
+class NoControlMarked(Finding):
+    like_controls: Mapping[str, int]
+
+    def message(self) -> str:
         return (
-            f"Nothing marks the controls, so every entry with several plots was taken for one: {named}. "
-            "If some are test lines or fillers, give --controls and --filler. If they are no entries at all, give "
-            "--entry-column."
+            f"No entry is marked as a control, so all were read as test lines, even "
+            f"{_with_plots(self.like_controls, 8)}. If that is wrong, name the controls with --controls."
+        )
+
+
+@dataclass(frozen=True)
+class ControlsWithFewPlots(Finding):
+    controls: Mapping[str, int]
+    most_plots: int
+
+    def message(self) -> str:
+        return (
+            f"These are marked as controls, but have few plots where another has {self.most_plots}: "
+            f"{_with_plots(self.controls, 8)}. If they are repeated test lines, name the controls with --controls."
         )
 
 

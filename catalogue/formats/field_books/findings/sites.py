@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from catalogue.formats.field_books.findings.places import Place, TextAt
+from catalogue.formats.field_books.findings.places import Place, Table, TextAt
 from catalogue.formats.findings import Finding
 from catalogue.formats.tables.cells import listing
 from catalogue.messages import counted
@@ -51,11 +51,93 @@ class TinySite(Finding):
 
 @dataclass(frozen=True)
 class FieldsToldApart(Finding):
-    #: What the labels came from: sheets, sections or column.
+    #: What the labels came from, such as a column's heading.
     source: str
-    heading: str | None
     sites: Sequence[str]
 
     def message(self) -> str:
-        sources = {"sheets": "the sheets", "sections": "the labels above the tables", "column": repr(self.heading)}
-        return f"Fields were told apart by {sources[self.source]}: {listing(self.sites)}."
+        return f"Fields were told apart by {self.source}, and each is a site: {listing(self.sites, 12)}."
+
+
+@dataclass(frozen=True)
+class SheetsOfOneSite(Finding):
+    site: str
+    sheets: Sequence[str]
+
+    def message(self) -> str:
+        sheets = listing([repr(sheet) for sheet in self.sheets])
+        return f"The sheets {sheets} were read as one field, site {self.site}. If they are not, name each one's site."
+
+
+@dataclass(frozen=True)
+class SameLayout(Finding):
+    sites: Sequence[str]
+
+    def message(self) -> str:
+        return (
+            f"The sites {listing(self.sites)} have the same entry in every plot, but not the same measurements. "
+            "If they are one field, choose its sheet with --sheet."
+        )
+
+
+@dataclass(frozen=True)
+class CopyLeftOut(Finding):
+    copy: Table
+    originals: Sequence[Table]
+    rows: int
+    #: The copy's cells that have other values.
+    differing: Sequence[Place]
+
+    def message(self) -> str:
+        originals = listing([str(original) for original in self.originals])
+        text = f"In {self.copy}, {counted(self.rows, 'row')} repeat plots of {originals}. Each plot is counted once."
+        if self.differing:
+            places = listing([str(place) for place in self.differing], 3, "; ")
+            text += f" The copy's other values in {places} were not used. --sheet reads one sheet alone."
+        return text
+
+
+@dataclass(frozen=True)
+class PartlyACopy(Finding):
+    copy: Table
+    original: Table
+    same: str
+    different: str
+
+    def message(self) -> str:
+        return (
+            f"The plots of {self.copy} have the same {self.same!r} as those of {self.original}, but another "
+            f"{self.different!r}. If they are one field, choose with --sheet. If not, name them in a `site` column."
+        )
+
+
+def _no(axes: Sequence[str]) -> str:
+    return "no " + " or ".join(f"{axis}s" for axis in axes)
+
+
+@dataclass(frozen=True)
+class SiteWithoutPositions(Finding):
+    site: str
+    axes: Sequence[str]
+    first: Place
+
+    def message(self) -> str:
+        return f"Site {self.site} has {_no(self.axes)} for its plots, from {self.first} on."
+
+
+@dataclass(frozen=True)
+class SiteLeftOut(Finding):
+    cause: SiteWithoutPositions
+
+    def message(self) -> str:
+        return f"{self.cause.message()} It was left out. To include it, fill them in, or give its plots a `block`."
+
+
+@dataclass(frozen=True)
+class SiteInBlocks(Finding):
+    site: str
+    axes: Sequence[str]
+
+    def message(self) -> str:
+        flags = " and ".join(f"--{axis}-column" for axis in self.axes)
+        return f"Site {self.site} has {_no(self.axes)}, so it was read by its blocks. If it has them, give {flags}."

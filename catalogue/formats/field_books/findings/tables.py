@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum
 from textwrap import shorten
 
 from catalogue.formats.field_books.findings.places import Place, TextAt, of_sheet, some_of
@@ -292,6 +293,12 @@ class SparseGridColumn(Finding):
 # The whole reading
 
 
+class ControlsFrom(Enum):
+    OPTION = "those named"
+    MARKS = "those marked"
+    REPLICATION = "judged by their numbers of plots"
+
+
 @dataclass(frozen=True)
 class ReadAs(Finding):
     """Its message ends a sentence that starts with "Read as"."""
@@ -300,8 +307,8 @@ class ReadAs(Finding):
     headings: Sequence[str] | None
     #: Where a row is one observation, the columns that describe it. Otherwise None.
     observation_headings: Sequence[str] | None
-    #: How the controls were found: named, marked or inferred. None if they are the plan's.
-    controls: str | None
+    #: None if they are the plan's.
+    controls: ControlsFrom | None
 
     def message(self) -> str:
         if self.headings is None:
@@ -313,8 +320,5 @@ class ReadAs(Finding):
         if self.observation_headings:
             text += f" (with its {', '.join(self.observation_headings)})"
         if self.controls:
-            text += f"; its controls are {_CONTROLS[self.controls]}"
+            text += f"; its controls are {self.controls.value}"
         return text
-
-
-_CONTROLS = {"named": "those named", "marked": "those marked", "inferred": "the entries with several plots"}

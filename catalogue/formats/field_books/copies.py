@@ -1,0 +1,172 @@
+"""Counting no plot twice: a copy, a sorted copy or an extract of one table adds nothing to the trial.
+
+Two sites can have the same layout, but never the same harvest. So rows are copies if they repeat another table's
+measurements, plot for plot.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable
+
+from catalogue.formats.field_books.findings import sites as found
+from catalogue.formats.field_books.findings.places import Place, Table
+from catalogue.formats.field_books.plot_table import FileRow, PlotTable, is_most
+from catalogue.formats.field_books.trait_values import plain_number
+from catalogue.formats.findings import Finding, refusal
+from catalogue.trials.entries import loosely
+
+#: Fewer equal values than this may be chance, unless they are all that an extract has.
+_FEWEST_EQUAL_VALUES = 4
+
+#: The original of each row that is a copy.
+_Copies = dict[FileRow, FileRow]
+
+
+def leave_out_copies(table: PlotTable, findings: list[Finding]) -> None:
+    """Of tables that repeat each other, the largest is kept, and of equal ones the first."""
+    tables = defaultdict(list)
+    for row in table.rows:
+        tables[_table_of(row)].append(row)
+    if len(tables) < 2:
+        return
+    kept = _KeptRows(table)
+    left_out: set[FileRow] = set()
+    for rows in sorted(tables.values(), key=len, reverse=True):
+        by_site = defaultdict(list)
+        for row in rows:
+            by_site[row.text("site")].append(row)
+        copies: _Copies = {}
+        for own in by_site.values():
+            copies |= kept.copies_among(own)
+        if copies:
+            sources = list(dict.fromkeys(map(_table_of, copies.values())))
+            findings.append(found.CopyLeftOut(_table_of(next(iter(copies))), sources, len(copies), kept.merge(copies)))
+            left_out |= copies.keys()
+        kept.add([row for row in rows if row not in copies])
+    table.rows = [row for row in table.rows if row not in left_out]
+
+
+def _table_of(row: FileRow) -> Table:
+    return Table(row.sheet, row.section)
+
+
+class _KeptRows:
+    """The rows that have been kept so far, to be found again by their measurements."""
+
+    def __init__(self, table: PlotTable) -> None:
+        self._field_headings = table.field_headings
+        self._traits = [table.observation[1]] if table.observation else table.possible_traits
+        self._numbers = {row: _numbers_of(row, self._traits) for row in table.rows}
+        self._by_table: dict[Table, list[FileRow]] = defaultdict(list)
+        #: By entry and value, and then by position, which is None for a plot that has none.
+        self._by_value: dict[tuple[str, float], dict[Hashable, list[FileRow]]] = defaultdict(dict)
+
+    def add(self, rows: list[FileRow]) -> None:
+        telling = self._telling_traits(rows)
+        for row in rows:
+            self._by_table[_table_of(row)].append(row)
+            for number in {number for trait, number in self._numbers[row].items() if trait in telling}:
+                by_position = self._by_value[row.text("entry"), number]
+                by_position.setdefault(row.position if row.has_position else None, []).append(row)
+
+    def copies_among(self, rows: list[FileRow]) -> _Copies:
+        """The rows are those of one site in one table."""
+        for trait in self._traits:
+            values = self._telling_values(rows, trait)
+            equal = Counter(source for row, value in values.items() for source in self._tables_with(row, value))
+            if max(equal.values(), default=0) < max(min(_FEWEST_EQUAL_VALUES, len(rows)), 1):
+                continue
+            [(source, count)] = equal.most_common(1)
+            copies = self._match(rows, self._by_table[source])
+            if is_most(count, len(copies.keys() & values.keys())):
+                self._check_other_traits(copies, trait)
+                rest = [row for row in rows if row not in copies]
+                of_other_tables = self.copies_among(rest)
+                if is_most(len(copies), len(rows)):  # the rest are plots of the same field that the original lacks
+                    for row in rest:
+                        if row not in of_other_tables:
+                            row.home_sheet, row.section = source
+                return copies | of_other_tables
+        return {}
+
+    def merge(self, copies: _Copies) -> list[Place]:
+        """Keep any column that only the copy has. Returns the copy's cells that differ, where the original's stand."""
+        shared = {heading for original in copies.values() for heading in original.others}
+        differing = []
+        for copy, original in copies.items():
+            for trait, number in self._numbers[copy].items():
+                if trait in shared and self._numbers[original].get(trait) != number:
+                    differing.append(copy.place()._replace(column=copy.others[trait].column))
+            original.others |= {heading: cell for heading, cell in copy.others.items() if heading not in shared}
+        return differing
+
+    def _telling_traits(self, rows: Iterable[FileRow]) -> list[str]:
+        """Without serial numbers and facts about the entries, which two fields with one layout share."""
+        columns = defaultdict(list)
+        for row in rows:
+            for trait, number in self._numbers[row].items():
+                columns[trait].append((row.text("entry"), number))
+        telling = []
+        for trait, column in columns.items():
+            numbers = sorted(number for _, number in column)
+            is_serial = numbers == [numbers[0] + step for step in range(len(numbers))]
+            describes_entries = len(set(column)) == len({entry for entry, _ in column}) < len(column)
+            if not is_serial and not describes_entries:
+                telling.append(trait)
+        return telling
+
+    def _telling_values(self, rows: list[FileRow], trait: str) -> dict[FileRow, float]:
+        """Without a score that most plots have, such as 0, which is equal in any two fields."""
+        values = {row: self._numbers[row][trait] for row in rows if trait in self._numbers[row]}
+        usual = {
+            value for value, count in Counter(values.values()).items() if count > 1 and is_most(count, len(values))
+        }
+        return {row: value for row, value in values.items() if value not in usual}
+
+    def _tables_with(self, row: FileRow, value: float) -> list[Table]:
+        """Those in which this plot has this value, under whatever heading."""
+        by_position = self._by_value.get((row.text("entry"), value), {})
+        positions = (row.position, None) if row.has_position else by_position
+        equal = (other for position in positions for other in by_position.get(position, ()))
+        return list(dict.fromkeys(_table_of(other) for other in equal if self._may_be_one_plot(row, other)))
+
+    def _match(self, rows: list[FileRow], kept: list[FileRow]) -> _Copies:
+        """Each row that may be one of the kept plots, with the one that shares most of its cells."""
+        all_have_positions = all(row.has_position for row in (*rows, *kept))
+
+        def key(row: FileRow) -> Hashable:
+            return row.text("entry"), row.position if all_have_positions else None
+
+        plots_of = defaultdict(list)
+        for row in kept:
+            plots_of[key(row)].append(row)
+        copies = {}
+        for row in rows:
+            if candidates := [other for other in plots_of[key(row)] if self._may_be_one_plot(row, other)]:
+                copies[row] = max(candidates, key=lambda other: len(_texts(row) & _texts(other)))
+        return copies
+
+    def _may_be_one_plot(self, row: FileRow, other: FileRow) -> bool:
+        """Whether they agree in whatever both say of their field and, for want of positions, of their block."""
+        labels = [(row.text("site"), other.text("site"))]
+        labels += [(row.other_text(heading), other.other_text(heading)) for heading in self._field_headings]
+        if not (row.has_position and other.has_position):
+            labels.append((row.block, other.block))
+        return all(loosely(ours) == loosely(theirs) for ours, theirs in labels if ours and theirs)
+
+    def _check_other_traits(self, copies: _Copies, same: str) -> None:
+        """With one trait the same and another different, a table is neither a copy nor another site."""
+        numbers = [(self._numbers[copy], self._numbers[original]) for copy, original in copies.items()]
+        for trait in self._telling_traits(copies):
+            are_equal = [ours[trait] == theirs[trait] for ours, theirs in numbers if trait in ours.keys() & theirs]
+            if trait != same and is_most(are_equal.count(False), len(are_equal)):
+                copy, original = next(iter(copies.items()))
+                raise refusal(found.PartlyACopy(_table_of(copy), _table_of(original), same, trait))
+
+
+def _numbers_of(row: FileRow, traits: list[str]) -> dict[str, float]:
+    numbers = {trait: plain_number(row.others[trait]) for trait in traits if trait in row.others}
+    return {trait: number for trait, number in numbers.items() if number is not None}
+
+
+def _texts(row: FileRow) -> set[str]:
+    return {cell.text for cell in row.others.values()}
