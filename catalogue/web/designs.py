@@ -10,8 +10,10 @@ from fastapi.responses import JSONResponse, Response
 from catalogue.designs.sizes import ANY_PERCENTAGE, KEMPTON, Window
 from catalogue.errors import InvalidRequest
 from catalogue.formats.maps import palette
+from catalogue.query.field_results import FieldRecord
 from catalogue.query.square_results import Design
 from catalogue.web import forms, schemas
+from catalogue.web.handover import require_worker
 from catalogue.web.rendering import catalogue_of, download, render
 from catalogue.web.routing import FILE, api_router, paged
 from catalogue.web.schemas import DesignObject, FieldObject
@@ -39,10 +41,16 @@ def designs(request: Request, options: Annotated[schemas.DesignsQuery, Query()])
     return paged(request, listing, listing.total, options)
 
 
+def _show(request: Request, design_id: str, variance_ratio: float | None) -> Design | FieldRecord:
+    if variance_ratio is not None:  # the design may have to be measured afresh, in exact arithmetic
+        require_worker()
+    return catalogue_of(request).show(design_id, variance_ratio=variance_ratio)
+
+
 @api.get("/designs/{design_id}", response_model=DesignObject | FieldObject)
 def design(request: Request, design_id: str, variance_ratio: float | None = None) -> Response:
     """One design, its class and its sources. A field design may be measured under another variance ratio."""
-    return JSONResponse(catalogue_of(request).show(design_id, variance_ratio=variance_ratio).to_dict())
+    return JSONResponse(_show(request, design_id, variance_ratio).to_dict())
 
 
 @api.get("/designs/{design_id}/export", responses=FILE, response_class=Response)
@@ -109,7 +117,7 @@ def grid(request: Request) -> Response:
 
 @pages.get("/designs/{design_id}")
 def design_page(request: Request, design_id: str, variance_ratio: float | None = None) -> Response:
-    found = catalogue_of(request).show(design_id, variance_ratio=variance_ratio)
+    found = _show(request, design_id, variance_ratio)
     return render(
         "design.html",
         design=found,
