@@ -23,6 +23,7 @@ from catalogue.reports.advice import assumptions
 
 _WORTH_A_NEW_PLAN = 0.99  # the efficiency below which a new plan is advised
 _MANY_FILLERS = 0.1  # the share of the plots above which a smaller field is worth asking for
+_MOST_PLOTS_OF_A_LINE = 3  # repeated lines that average more plots than this may be something else
 
 
 @click.command()
@@ -142,11 +143,11 @@ def _model(site: Layout) -> str:
 
 
 def _repeated(site: Layout) -> str:
-    return (
-        f"{counted(len(site.replicated_lines), 'test line')} with more than one plot: "
-        f"{first_few(site.replicated_lines, 8, ', ')}. If one is a control or a filler, name it with --controls or "
-        "--filler."
-    )
+    count = len(site.replicated_lines)
+    text = f"{counted(count, 'test line')} with more than one plot: {first_few(site.replicated_lines, 8, ', ')}."
+    if (count + site.further_plots) / count > _MOST_PLOTS_OF_A_LINE:
+        text += " If one is a control or a filler, name it with --controls or --filler."
+    return text
 
 
 def _efficiency(comparison: Comparison, efficiency: float | None) -> str:
