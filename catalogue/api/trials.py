@@ -73,8 +73,8 @@ class TrialMethods(Opened):
         plantable = [item for item in given if isinstance(item, Plantable)]
         if len(plantable) < len(given):
             raise InvalidRequest("design must be a FieldDesign, or what `best` returned. For an id, give design_id.")
-        brought = [item for item in plantable if isinstance(item, FieldDesign)]
-        brought += [item.design for item in plantable if isinstance(item, FieldRecord)]
+        own_designs = [item for item in plantable if isinstance(item, FieldDesign)]
+        own_designs += [item.design for item in plantable if isinstance(item, FieldRecord)]
         if plantable:
             ids = [item.id for item in plantable]
             if options.get("variance_ratio") is None:
@@ -84,7 +84,7 @@ class TrialMethods(Opened):
             options["design_id"] = ids
         reading, planning = pick(ListOptions, options), pick(PlanOptions, options)
         wanted = [Output(self._output(path), target) for path, target in outputs]
-        return plans.plan(self._on_demand, entries, reading, planning, brought, wanted, most_plots)
+        return plans.plan(self._on_demand, entries, reading, planning, own_designs, wanted, most_plots)
 
     @takes(BookOptions)
     def read_plan(self, path: PathLike, **options: Any) -> Plan:

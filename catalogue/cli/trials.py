@@ -1,7 +1,8 @@
-"""plan."""
+"""The command `plan`."""
 
 import json
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +15,10 @@ from catalogue.cli.shared_options import FILE, open_catalogue
 from catalogue.formats.field_books.book_options import BookOptions
 from catalogue.formats.maps.palette import control_letter
 from catalogue.formats.output import all_or_none, write_csv
-from catalogue.options import options_of
-from catalogue.trials.plan import Plan
+from catalogue.options import options_of, split_names
+from catalogue.trials.plan import Plan, Site
 from catalogue.trials.plan_options import ListOptions, PlanOptions
+from catalogue.trials.trial import Plot
 
 _FOR_A_BOOK_ALONE = [
     name for name in options_of(BookOptions) if not hasattr(PlanOptions, name) and not hasattr(ListOptions, name)
@@ -64,18 +66,20 @@ def plan(style: str, existing: Path | None, **request: Any) -> None:
 
     outputs = [(path, target) for target in TARGETS for path in request.pop(target)]
     if existing:
-        reading = shared_options.given_only(
+        options = shared_options.given_only(
             request, options_of(BookOptions), "does not go with --from, which draws nothing"
         )
     else:
         allowed = request.keys() - _FOR_A_BOOK_ALONE
-        reading = shared_options.given_only(request, allowed, "is for the field book of --from")
+        options = shared_options.given_only(request, allowed, "is for the field book of --from")
     catalogue = open_catalogue()
-    made = catalogue.read_plan(existing, **reading) if existing else catalogue.plan(outputs=outputs, **reading)
+    made = catalogue.read_plan(existing, **options) if existing else catalogue.plan(outputs=outputs, **options)
     check_plan(made, [Output(*output) for output in outputs])  # so that a refusal comes before the first file
     with all_or_none():
         written = [file for output in outputs for file in catalogue.save_plan(made, *output)]
     _emit_plan(style, made, written)
+    if style == "table" and not existing:
+        _point_to_advice(made, request["field"])
 
 
 def _emit_plan(style: str, made: Plan, written: list[Path]) -> None:
@@ -97,21 +101,43 @@ def _emit_plan(style: str, made: Plan, written: list[Path]) -> None:
 
 def _show_plan(made: Plan, *, with_book: bool) -> None:
     labelled(made.summary())
-    key = [f"{control_letter(n)} = {name}" for n, name in enumerate(made.controls)] + [". = test line"]
-    numbers = {name: number for number, name in enumerate(made.controls, 1)}
-    codes = {"test": 0, "filler": views.FILLER}
     for site in made.sites:
         print()
-        has_fillers = any(plot.role == "filler" for plot in site.plots)
-        labelled([(f"Site {site.name}:", ", ".join([*key, "x = filler"] if has_fillers else key))])
-        views.field(
-            [
-                [codes.get(plot.role, numbers.get(plot.entry, 0)) if plot else views.HOLE for plot in row]
-                for row in site.grid()
-            ]
-        )
+        _show_map(site, made.controls)
     if with_book:
-        table(made.header, ([*map(str, plot.values())] for plot in made.plots), (0, 2, *range(5, len(made.header))))
+        text_columns = [n for n, heading in enumerate(made.header) if heading not in ("plot", "row", "column")]
+        table(made.header, ([str(value) for value in plot.values()] for plot in made.plots), text_columns)
+
+
+def _show_map(site: Site, controls: Sequence[str]) -> None:
+    key = [f"{control_letter(n)} = {name}" for n, name in enumerate(controls)]
+    key.append(". = test line")
+    if site.repeated_lines:
+        key.append("+ = repeated test line")
+    if any(plot.role == "filler" for plot in site.plots):
+        key.append("x = filler")
+    labelled([(f"Site {site.name}:", ", ".join(key))])
+    views.field([[_code_on_map(plot, site, controls) for plot in row] for row in site.grid()])
+
+
+def _code_on_map(plot: Plot | None, site: Site, controls: Sequence[str]) -> int:
+    if plot is None:
+        return views.HOLE
+    if plot.role == "control":
+        return controls.index(plot.entry) + 1
+    if plot.role == "filler":
+        return views.FILLER
+    return views.REPEATED if plot.entry in site.repeated_lines else 0
+
+
+def _point_to_advice(made: Plan, field: str | None) -> None:
+    """Whoever repeats lines has weighed the choice already, or finds `advise` named in the plan's notes."""
+    if any(site.repeated_lines for site in made.sites):
+        return
+    request = f"catalogue advise --lines {len(made.sites[0].plots_by_line)} -k {len(made.controls)}"
+    if field:
+        request += f" --field {split_names(field)[0]}"
+    note(f"To compare other shares of controls, and second plots for some lines: {request}")
 
 
 COMMANDS = (plan,)

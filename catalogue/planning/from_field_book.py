@@ -1,5 +1,6 @@
 """A plan from a field book that exists, edited or not. Nothing is drawn again, so no design or seed is needed."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,8 +9,12 @@ from catalogue.formats.tables.text import naming, read_bytes
 from catalogue.messages import first_few
 from catalogue.options import split_names
 from catalogue.planning.plans import on_formulas
+from catalogue.trials.entries import in_natural_order
 from catalogue.trials.plan import Plan, Site
 from catalogue.trials.trial import Trial, measure_site
+
+_MOST_NAMED = 8
+_SEED = re.compile(r"\d{1,19}")
 
 
 def read_plan(path: Path, options: BookOptions) -> Plan:
@@ -22,7 +27,7 @@ def read_plan(path: Path, options: BookOptions) -> Plan:
     seed = about.get("seed", "")
     return Plan(
         auxiliary=None,
-        seed=int(seed) if seed.isdecimal() and len(seed) < 20 else None,
+        seed=int(seed) if _SEED.fullmatch(seed) else None,
         trial=about.get("trial") or _trial_name(trial) or path.stem,
         design_rows=(),
         controls=tuple(sorted(trial.controls, key=lambda name: order.index(name) if name in order else len(order))),
@@ -56,5 +61,7 @@ def _trial_name(trial: Trial) -> str | None:
 def _on_the_lines(sites: tuple[Site, ...]) -> Iterator[str]:
     """The lines may be repeated by design, or by a slip in an edit."""
     for site in sites:
-        if repeated := [repr(entry) for entry, plots in site.plots_by_line.items() if plots > 1]:
-            yield f"At site {site.name}, these test lines have more than one plot: {first_few(repeated, 8)}."
+        if site.repeated_lines:
+            names = [repr(name) for name in sorted(site.repeated_lines, key=in_natural_order)]
+            shown = first_few(names, _MOST_NAMED, ", ")
+            yield f"At site {site.name}, these test lines have more than one plot: {shown}."

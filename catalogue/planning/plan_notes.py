@@ -19,7 +19,7 @@ Offers = dict[FieldSize, str]
 _WASTEFUL_SHARE = Fraction(1, 10)
 
 
-def advice_on(plan: Plan, options: PlanOptions) -> list[str]:
+def notes_on_the_field(plan: Plan, options: PlanOptions) -> list[str]:
     """A note that holds for only some sites names them."""
     sites_of: dict[str, list[str]] = {}
     offers_for = cache(_offers)
@@ -33,8 +33,8 @@ def advice_on(plan: Plan, options: PlanOptions) -> list[str]:
     share_is_default = options.window is None and options.control_plots is None and not options.design_ids
     if share_is_default and any(site.repeated_lines for site in plan.sites):
         notes.append(
-            "The controls keep their default share of the plots. With repeated lines, fewer may do as well: "
-            "`catalogue advise` compares the choices."
+            "The controls have the share of the plots that they would have without repeated lines. "
+            "With repeats, a small share may do as well: `catalogue advise` compares the choices."
         )
     return notes
 
@@ -55,12 +55,12 @@ def _on_a_site(
     if field is not None:
         request = replace(FieldRequest.parse(field, k, test_plots, window, options), group=options.group)
 
-    def first(is_better: Callable[[FieldSize], bool]) -> tuple[FieldSize, str] | None:
-        return next(((size, offer) for size, offer in offers_for(request).items() if is_better(size)), None)
-
-    if spare > _WASTEFUL_SHARE * plots and (better := first(lambda size: size.plots < plots)):
-        saving = counted(plots - better[0].plots, "plot")
-        yield f"{spare:,} of the {plots:,} plots are spare. {better[1]} would save {saving}."
+    if spare > _WASTEFUL_SHARE * plots:
+        for size, offer in offers_for(request).items():
+            if size.plots < plots:
+                saving = counted(plots - size.plots, "plot")
+                yield f"{spare:,} of the {plots:,} plots are spare. {offer} would save {saving}."
+                break
     if spare and options.spare == "controls":
         share = 100 * (plots - test_plots) / plots
         outside = f", which is outside the window {window}" if window and share > window.high else ""
@@ -70,6 +70,10 @@ def _on_a_site(
         yield note
     if (error_df := site.metrics.error_df) < WANTED_ERROR_DF:
         left = f"only {counted(error_df, 'degree')}" if error_df else "no degrees"
-        better = first(lambda size: size.fixed_error_df >= WANTED_ERROR_DF)
-        more = f"{better[1]} would give {better[0].fixed_error_df}" if better else "More control plots would give more"
-        yield f"The error has {left} of freedom beyond rows and columns. {more}."
+        remedies = (
+            f"{offer} would give {size.fixed_error_df}"
+            for size, offer in offers_for(request).items()
+            if size.fixed_error_df >= WANTED_ERROR_DF
+        )
+        remedy = next(remedies, "More control plots would give more")
+        yield f"The error has {left} of freedom beyond rows and columns. {remedy}."

@@ -16,14 +16,14 @@ from catalogue.messages import counted
 from catalogue.on_demand.answers import OnDemand
 from catalogue.options import split_names
 from catalogue.planning.entry_sources import EntriesLike, entry_list
-from catalogue.planning.plan_notes import advice_on
-from catalogue.planning.site_designs import Needs, choose_designs
+from catalogue.planning.plan_notes import notes_on_the_field
+from catalogue.planning.site_designs import Requirements, choose_designs
 from catalogue.query.square_choosing import field_advice
 from catalogue.trials.entries import Entry, EntryList, doubts, identity, separate
 from catalogue.trials.permutations import check_group
 from catalogue.trials.plan import Plan
 from catalogue.trials.plan_options import ListOptions, PlanOptions
-from catalogue.trials.randomization import Choice, Material, randomize
+from catalogue.trials.randomization import Material, SiteDesign, randomize
 from catalogue.trials.repeats import can_keep_apart
 from catalogue.trials.replication import Replication, check_controls_everywhere, notes_on_counts
 from catalogue.trials.trial import Trial
@@ -36,7 +36,7 @@ def plan(
     entries: EntriesLike | None,
     reading: ListOptions,
     options: PlanOptions,
-    brought: Sequence[FieldDesign],
+    own_designs: Sequence[FieldDesign],
     outputs: Sequence[Output],
     most_plots: int,
 ) -> Plan:
@@ -48,22 +48,25 @@ def plan(
     check_controls_everywhere(controls)
     table = Replication.of(lines, options) if listed else None
     if table and len(table.linked_sites()) > 1:
-        _log.warning("Not all the sites share a test line. They are planned as the list asks.")
-    by_id = {design.id: design for design in brought}
+        # Said before the search, so that a slip costs no wait. The plan's notes name the sites.
+        _log.warning("Some sites share no test line with the others, so only the controls link them.")
+    by_id = {design.id: design for design in own_designs}
     check_shapes = partial(_check_shapes, options=options, table=table, outputs=outputs, most_plots=most_plots)
-    choices, advice = choose_designs(on_demand, Needs(options, len(names) or options.k, table, by_id, check_shapes))
+    required = Requirements(options, len(names) or options.k, table, by_id, check_shapes)
+    site_designs, on_the_designs = choose_designs(on_demand, required)
     if listed is None or table is None:
-        listed = _lines_to_fill(choices, options)
+        listed = _lines_to_fill(site_designs, options)
         lines, controls = separate(listed, names)
         table = Replication.of(lines, options)
-    made = randomize(choices, _material(listed, table, controls, choices, options), options, on_demand.progress)
+    material = _material(listed, table, controls, site_designs, options)
+    made = randomize(site_designs, material, options, on_demand.progress)
     notes = (
         *listed.notes,
         *doubts(listed, names),
         *_on_the_entries(listed, len(lines), made),
         *notes_on_counts(table, controls, options),
-        *advice,
-        *advice_on(made, options),
+        *on_the_designs,
+        *notes_on_the_field(made, options),
     )
     return replace(made, notes=notes, entries_file=source)
 
@@ -108,37 +111,41 @@ def _check_wide_enough(rows: int, columns: int, site: int, table: Replication | 
         where = f" at site {options.site_names[site]}" if len(options.site_names) > 1 else ""
         raise CannotBeMet(
             f"A field of {rows} by {columns} is too narrow for the {plots:,} plots of {line}{where}. They must lie in "
-            f"different rows and columns, and not touch, which takes at least {plots:,} by {plots + 1:,}. "
-            "Give a wider --field, or fewer plots."
+            f"different rows and columns, and not touch. Give a --field of at least {plots:,} by {plots + 1:,}, "
+            "or fewer plots."
         )
 
 
-def _lines_to_fill(choices: Sequence[Choice], options: PlanOptions) -> EntryList:
-    room, repeat = min(choice.test_plots for choice in choices), options.repeat or 0
+def _lines_to_fill(site_designs: Sequence[SiteDesign], options: PlanOptions) -> EntryList:
+    room, repeat = min(chosen.test_plots for chosen in site_designs), options.repeat or 0
     if 2 * repeat > room:
         raise CannotBeMet(f"The design has {counted(room, 'test plot')}, too few for {counted(repeat, 'line')} twice.")
     return EntryList.numbered(room - repeat)
 
 
 def _material(
-    listed: EntryList, table: Replication, controls: list[Entry], choices: Sequence[Choice], options: PlanOptions
+    listed: EntryList,
+    table: Replication,
+    controls: list[Entry],
+    site_designs: Sequence[SiteDesign],
+    options: PlanOptions,
 ) -> Material:
     blank = ("",) * len(listed.detail_columns)
     taken = {identity(entry.name) for entry in (*table.lines, *controls)}
     if not controls:
-        k = choices[0].design.k
+        k = site_designs[0].design.k
         letters = (f"Control {control_letter(n)}" for n in range(k + len(table.lines)))
         controls = [Entry(name, 0, blank) for name in letters if name not in taken][:k]
     filler = listed.filler if listed.filler and options.filler == PlanOptions.filler else options.filler
-    for choice, counts in zip(choices, table.counts, strict=True):
-        room, needed = choice.test_plots, sum(counts)
-        if choice.design.k != len(controls):
+    for chosen, counts in zip(site_designs, table.counts, strict=True):
+        room, needed = chosen.test_plots, sum(counts)
+        if chosen.design.k != len(controls):
             raise CannotBeMet("The designs of the sites differ in their number of controls.")
         if room < needed:
-            advice = field_advice(needed, len(controls), None, choice.design.rows, replacing="--design")
+            advice = field_advice(needed, len(controls), None, chosen.design.rows, replacing="--design")
             what = "test plots" if max(counts) > 1 else "lines"
             raise CannotBeMet(
-                f"{choice.design.rows} rows of {choice.id} hold {room} {what}, not {needed}. {advice}".strip()
+                f"{chosen.design.rows} rows of {chosen.id} hold {room} {what}, not {needed}. {advice}".strip()
             )
         if room > needed and options.spare == "fillers" and identity(filler) in taken:
             raise InvalidRequest(f"An entry is named {filler!r}, as the fillers are. Give the filler another name.")

@@ -19,23 +19,24 @@ from catalogue.query.square_choosing import Request, check_family, field_advice,
 from catalogue.query.square_results import Design
 from catalogue.search.rectangular.row_deletion import check_rows, choose_rows
 from catalogue.trials.plan_options import PlanOptions
-from catalogue.trials.randomization import Choice
+from catalogue.trials.randomization import SiteDesign
 from catalogue.trials.repeats import can_keep_apart
 from catalogue.trials.replication import Replication
 
-Chosen = tuple[list[Choice], list[str]]
+#: The designs, and what to tell the user about them.
+Chosen = tuple[list[SiteDesign], list[str]]
 
 
 @dataclass(frozen=True)
-class Needs:
+class Requirements:
     """What the designs of a plan must provide."""
 
     options: PlanOptions
     k: int | None
     #: None if there are to be as many lines as fill the field.
     replication: Replication | None
-    #: Designs that the user brings, by id. The catalogue need not hold them.
-    brought: Mapping[str, FieldDesign]
+    #: The user's own designs, by id. The catalogue need not hold them.
+    own_designs: Mapping[str, FieldDesign]
     #: Refuses the shapes of the sites, if it must. It is called before any search.
     check_shapes: Callable[[Sequence[tuple[int, int]]], None]
 
@@ -78,78 +79,78 @@ class Needs:
             raise type(error)(f"{where}{error}") from None
 
 
-def choose_designs(on_demand: OnDemand, needs: Needs) -> Chosen:
-    """A choice for each site, and what to tell the user about them."""
-    options = needs.options
+def choose_designs(on_demand: OnDemand, required: Requirements) -> Chosen:
+    """A design for each site."""
+    options = required.options
     ids = [design_id.lower() for design_id in options.design_ids]
     if options.fields or any(map(FIELD_ID.fullmatch, ids)):
         refuse_square_options(options.t, options.family, options.rows)
         if ids:
-            choices, notes = _named_fields(on_demand, needs, ids)
+            site_designs, notes = _named_fields(on_demand, required, ids)
         else:
-            choices, notes = _best_fields(on_demand, needs, options.fields)
-    elif needs.replication is None and options.t is None and not ids:
+            site_designs, notes = _best_fields(on_demand, required, options.fields)
+    elif required.replication is None and options.t is None and not ids:
         raise InvalidRequest(
             "Give an entry list or a number of lines. With a field, t or a design id alone, the field is filled."
         )
-    elif _no_square_array_fits(needs):
-        choices, notes = _best_fields(on_demand, needs, ["auto"])
+    elif _no_square_array_fits(required):
+        site_designs, notes = _best_fields(on_demand, required, ["auto"])
         notes.insert(0, "No square array suits these lines and controls, so the field was chosen as by --field auto.")
     else:
-        choices, notes = _square(on_demand, needs, ids)
-    return options.for_each_site(choices), notes
+        site_designs, notes = _square(on_demand, required, ids)
+    return options.for_each_site(site_designs), notes
 
 
-def _best_fields(on_demand: OnDemand, needs: Needs, fields: Sequence[object]) -> Chosen:
+def _best_fields(on_demand: OnDemand, required: Requirements, fields: Sequence[object]) -> Chosen:
     sizes_for = cache(FieldRequest.sizes)
-    rivals_at_sites = []
-    for site, field in enumerate(needs.options.for_each_site(fields)):
+    sizes_at_sites = []
+    for site, field in enumerate(required.options.for_each_site(fields)):
         try:
-            with needs.sizing(site):
-                rivals = sizes_for(needs.field_request(str(field), site))
+            with required.sizing(site):
+                sizes = sizes_for(required.field_request(str(field), site))
         except CannotBeMet as error:
-            raise type(error)(f"For the field {field} alone: {error}" if fields[1:] else str(error)) from None
-        plots = needs.most_plots_of_a_line(site)
-        wide_enough = [size for size in rivals if can_keep_apart(size.rows, size.columns, plots)]
-        rivals_at_sites.append(tuple(wide_enough or rivals))
-    needs.check_shapes([(rivals[0].rows, rivals[0].columns) for rivals in rivals_at_sites])
-    records = {rivals: on_demand.best_field(on_demand.best_shape(rivals)) for rivals in dict.fromkeys(rivals_at_sites)}
-    notes = [] if needs.k else [f"No controls were named or counted, so there are {DEFAULT_CONTROLS}."]
-    return [_choice_of(records[rivals]) for rivals in rivals_at_sites], notes
+            raise type(error)(f"For the field {field} alone: {error}" if len(fields) > 1 else str(error)) from None
+        plots = required.most_plots_of_a_line(site)
+        wide_enough = [size for size in sizes if can_keep_apart(size.rows, size.columns, plots)]
+        sizes_at_sites.append(tuple(wide_enough or sizes))
+    required.check_shapes([(sizes[0].rows, sizes[0].columns) for sizes in sizes_at_sites])
+    records = {sizes: on_demand.best_field(on_demand.best_shape(sizes)) for sizes in dict.fromkeys(sizes_at_sites)}
+    notes = [] if required.k else [f"No controls were named or counted, so there are {DEFAULT_CONTROLS}."]
+    return [_site_design_of(records[sizes]) for sizes in sizes_at_sites], notes
 
 
-def _choice_of(record: FieldRecord) -> Choice:
-    return Choice(record.design, record.variance_ratio, record.optimality.a_tt_gap_percent)
+def _site_design_of(record: FieldRecord) -> SiteDesign:
+    return SiteDesign(record.design, record.variance_ratio, record.optimality.a_tt_gap_percent)
 
 
-def _named_fields(on_demand: OnDemand, needs: Needs, ids: list[str]) -> Chosen:
-    options, choices, notes = needs.options, {}, []
+def _named_fields(on_demand: OnDemand, required: Requirements, ids: list[str]) -> Chosen:
+    options, by_id, notes = required.options, {}, []
     for design_id in dict.fromkeys(ids):
         if not FIELD_ID.fullmatch(design_id):
             raise InvalidRequest(
                 f"{design_id[:60]!r} is not the id of a field design. A square array's id goes alone, "
                 "without --field, --control-plots or --variance-ratio."
             )
-        if design_id in needs.brought:
-            choices[design_id] = _measured(needs.brought[design_id], options.variance_ratio)
+        if design_id in required.own_designs:
+            by_id[design_id] = _measured(required.own_designs[design_id], options.variance_ratio)
             continue
         record = on_demand.show_field(design_id, options.variance_ratio)
         if record.a_tt is None:
             raise CannotBeMet(f"{record.id} is disconnected: some of its lines could not be compared.")
         if record.optimality.status == "dominated":
             notes.append(f"{record.best_id} is a better design of this size.")
-        choices[design_id] = _choice_of(record)
-    at_sites = options.for_each_site([choices[design_id] for design_id in ids])
-    for choice, field in zip(at_sites, options.for_each_site(options.fields or ["auto"]), strict=True):
-        if needs.k not in (None, choice.design.k):
-            raise CannotBeMet(f"{choice.id} has {counted(choice.design.k, 'control')}, not {needs.k}.")
-        lines = needs.most_test_plots or 1  # the design sets the room, and the plan checks it
-        FieldRequest.parse(field, needs.k, lines, options.window, options).check(choice.design)
-    needs.check_shapes([(choice.design.rows, choice.design.columns) for choice in at_sites])
+        by_id[design_id] = _site_design_of(record)
+    at_sites = options.for_each_site([by_id[design_id] for design_id in ids])
+    for chosen, field in zip(at_sites, options.for_each_site(options.fields or ["auto"]), strict=True):
+        if required.k not in (None, chosen.design.k):
+            raise CannotBeMet(f"{chosen.id} has {counted(chosen.design.k, 'control')}, not {required.k}.")
+        lines = required.most_test_plots or 1  # the design sets the room, and the plan checks it
+        FieldRequest.parse(field, required.k, lines, options.window, options).check(chosen.design)
+    required.check_shapes([(chosen.design.rows, chosen.design.columns) for chosen in at_sites])
     return at_sites, notes
 
 
-def _measured(design: FieldDesign, variance_ratio: float | None) -> Choice:
+def _measured(design: FieldDesign, variance_ratio: float | None) -> SiteDesign:
     from catalogue.designs.rectangular.field_exact import exact_metrics
 
     size = FieldSize.checked(design.rows, design.columns, design.k, design.control_plots, variance_ratio)
@@ -157,70 +158,74 @@ def _measured(design: FieldDesign, variance_ratio: float | None) -> Choice:
     if a_tt is None:
         raise CannotBeMet(f"{design.id} is disconnected: some of its lines could not be compared.")
     gap = gap_percent(a_tt, field_bound(size).value) if design.is_evenly_spread else None
-    return Choice(design, size.variance_ratio, gap)
+    return SiteDesign(design, size.variance_ratio, gap)
 
 
-def _no_square_array_fits(needs: Needs) -> bool:
+def _no_square_array_fits(required: Requirements) -> bool:
     """False too where the request itself asks for a square array, and so must be refused."""
-    options, k = needs.options, needs.k
+    options, k = required.options, required.k
     if options.t is not None or options.rows or options.design_ids or options.family == "cyclic":
         return False
     if k is not None and not MIN_K <= k < MAX_T:
         return True
-    with needs.sizing(needs.fullest_site):
-        return not Request(None, k, needs.most_test_plots, window_for(None, k, options.window)).fitting()
+    with required.sizing(required.fullest_site):
+        return not Request(None, k, required.most_test_plots, window_for(None, k, options.window)).fitting()
 
 
-def _square(on_demand: OnDemand, needs: Needs, ids: list[str]) -> Chosen:
-    options = needs.options
-    check_size(options.t, needs.k)
+def _square(on_demand: OnDemand, required: Requirements, ids: list[str]) -> Chosen:
+    options = required.options
+    check_size(options.t, required.k)
     if len(set(ids)) > 1:
         raise InvalidRequest("The sites of a plan share one square array. Give one id, or use --field.")
-    design = _named_square(on_demand, needs) if ids else _best_square(on_demand, needs)
+    design = _named_square(on_demand, required) if ids else _best_square(on_demand, required)
     try:
         kept = choose_rows(design.auxiliary, options.rows or design.t, on_demand.progress)
     except CannotBeMet as error:
         raise CannotBeMet(
-            f"{error} {field_advice(needs.most_test_plots, design.k, None, options.rows)}".strip()
+            f"{error} {field_advice(required.most_test_plots, design.k, None, options.rows)}".strip()
         ) from None
     field = FieldDesign(design.auxiliary.square_array()[kept])
     gap = design.optimality.a_tt_gap_percent if field.rows == design.t else None
-    return [Choice(field, None, gap, design.auxiliary, kept)], list(_on_the_square(design, field))
+    return [SiteDesign(field, None, gap, design.auxiliary, kept)], list(_on_the_square(design, field))
 
 
-def _best_square(on_demand: OnDemand, needs: Needs) -> Design:
-    options, k = needs.options, needs.k
+def _best_square(on_demand: OnDemand, required: Requirements) -> Design:
+    options, k = required.options, required.k
     if options.rows and options.t and k:
-        _check_rows(options.t, k, needs)
-    with needs.sizing(needs.fullest_site):
-        request = Request(options.t, k, needs.most_test_plots, window_for(options.t, k, options.window), options.rows)
+        _check_rows(options.t, k, required)
+    with required.sizing(required.fullest_site):
+        request = Request(
+            options.t, k, required.most_test_plots, window_for(options.t, k, options.window), options.rows
+        )
         t = request.sizes()[0][0]  # with t or lines given, every size that could answer has the same side
-    needs.check_shapes([(options.rows or t, t)])
+    required.check_shapes([(options.rows or t, t)])
     return on_demand.best(request, check_family(options.family))
 
 
-def _named_square(on_demand: OnDemand, needs: Needs) -> Design:
-    options = needs.options
+def _named_square(on_demand: OnDemand, required: Requirements) -> Design:
+    options = required.options
     with on_demand.read() as connection:
         design = square_lookup.show(connection, options.design_ids[0])
-    if options.t not in (None, design.t) or needs.k not in (None, design.k):
+    if options.t not in (None, design.t) or required.k not in (None, design.k):
         raise CannotBeMet(f"{design.id} has t={design.t} and {design.k} controls, which is not what was asked for.")
     if not design.connected:
         raise CannotBeMet(f"{design.id} is disconnected. Use the best design of its size, {design.best_id}.")
-    _check_rows(design.t, design.k, needs)
+    _check_rows(design.t, design.k, required)
     window = window_for(design.t, design.k, options.window)
-    with needs.sizing(needs.fullest_site):
-        Request(design.t, design.k, needs.most_test_plots, window, options.rows).sizes()
-    needs.check_shapes([(options.rows or design.t, design.t)])
+    with required.sizing(required.fullest_site):
+        Request(design.t, design.k, required.most_test_plots, window, options.rows).sizes()
+    required.check_shapes([(options.rows or design.t, design.t)])
     return design
 
 
-def _check_rows(t: int, k: int, needs: Needs) -> None:
-    rows = needs.options.rows or t
+def _check_rows(t: int, k: int, required: Requirements) -> None:
+    rows = required.options.rows or t
     try:
         check_rows(t, k, rows)
     except CannotBeMet as error:
-        raise CannotBeMet(f"{error} {field_advice(needs.most_test_plots, k, None, rows, columns=t)}".strip()) from None
+        raise CannotBeMet(
+            f"{error} {field_advice(required.most_test_plots, k, None, rows, columns=t)}".strip()
+        ) from None
 
 
 def _on_the_square(design: Design, field: FieldDesign) -> Iterator[str]:

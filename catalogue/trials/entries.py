@@ -13,7 +13,10 @@ from catalogue.errors import InvalidRequest
 MAX_LINES = line_count(MAX_T, MIN_K)
 _LONGEST_NAME = 200
 _MOST_SHOWN = 10
+# How alike two names must be, from 0 to 1, for one to be a likely slip for the other.
+_LIKENESS_OF_A_SLIP = 0.75
 _DIGITS = re.compile(r"\d+")
+_ENTRY_NUMBER = re.compile(r"\d{1,9}")
 _QUALIFIER = re.compile(r"[(\[*]| - | (?=\w+$)")  # as in `Apex (check)`
 # Cyrillic letters that look like Latin ones.
 _LOOKALIKES = str.maketrans("авекмнорстх", "abekmhopctx")
@@ -81,9 +84,9 @@ def loosely(name: str) -> str:
     return "".join(identity(name).casefold().split())
 
 
-def in_natural_order(name: str) -> list[str | int]:
+def in_natural_order(name: str) -> tuple[list[str | int], str]:
     """A key for sorting that puts `L9` before `L10`."""
-    return [int(part) if n % 2 else part for n, part in enumerate(re.split(r"(\d+)", name.casefold()))]
+    return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", name.casefold())], name
 
 
 def distinct_names(names: Sequence[str], kind: str) -> None:
@@ -113,11 +116,13 @@ def separate(listed: EntryList, control_names: Sequence[str]) -> tuple[list[Entr
             )
     repeated = [same for same in by_name.values() if len(same) > 1]
     if repeated:
-        shown = "; ".join(
-            f"{same[0].name!r} in rows {', '.join(str(e.row) for e in same[:10])}" for same in repeated[:10]
+        described = [
+            f"{same[0].name!r} in rows {', '.join(str(entry.row) for entry in same[:_MOST_SHOWN])}" for same in repeated
+        ]
+        raise InvalidRequest(
+            f"The entry list has duplicate names: {_with_semicolons(described)}. "
+            "To give a line more than one plot, list it once and use --reps-column."
         )
-        more = f"; and {len(repeated) - 10} more" if len(repeated) > 10 else ""
-        raise InvalidRequest(f"The entry list has duplicate names: {shown}{more}.")
     if not by_name:
         raise InvalidRequest("The entry list has no test lines.")
     whole_number("lines", len(by_name), 1, MAX_LINES)
@@ -126,14 +131,13 @@ def separate(listed: EntryList, control_names: Sequence[str]) -> tuple[list[Entr
 
 def _check_not_entry_numbers(listed: EntryList, unlisted: Sequence[str]) -> None:
     """`--controls 1,2,3` for a list of ENTRY and NAME would plant three controls that do not exist."""
-    if not unlisted or not all(name.isdecimal() and len(name) < 10 for name in unlisted):
+    if not unlisted or not all(_ENTRY_NUMBER.fullmatch(name) for name in unlisted):
         return
     names = [entry.name for entry in listed.entries]
-    for heading, values in zip(
-        listed.detail_columns, zip(*(e.details for e in listed.entries), strict=True), strict=False
-    ):
+    columns = zip(*(entry.details for entry in listed.entries), strict=True)
+    for heading, values in zip(listed.detail_columns, columns, strict=False):
         numbered = {
-            int(value): name for value, name in zip(values, names, strict=True) if re.fullmatch(r"\d{1,9}", value)
+            int(value): name for value, name in zip(values, names, strict=True) if _ENTRY_NUMBER.fullmatch(value)
         }
         if len(numbered) == len(names) and all(int(name) in numbered for name in unlisted):
             meant = [numbered[int(name)] for name in unlisted]
@@ -142,6 +146,11 @@ def _check_not_entry_numbers(listed: EntryList, unlisted: Sequence[str]) -> None
                 f"numbers. Did you mean {', '.join(meant)}? Give --controls their names. If the controls really are "
                 "named by numbers, add them to the list."
             )
+
+
+def _with_semicolons(items: Sequence[str]) -> str:
+    shown = "; ".join(items[:_MOST_SHOWN])
+    return f"{shown}; and {len(items) - _MOST_SHOWN:,} more" if len(items) > _MOST_SHOWN else shown
 
 
 def _either(names: Sequence[str]) -> str:
@@ -157,7 +166,7 @@ def doubts(listed: EntryList, control_names: Sequence[str]) -> list[str]:
     return [*_on_twins(lines, control_names), *_on_odd_rows(lines), *_on_unlisted_controls(unlisted, lines)]
 
 
-def _skeleton(name: str) -> str:
+def _bare_spelling(name: str) -> str:
     """Without case, accents, spaces, punctuation and leading zeros. `1-12` and `11-2` still differ."""
     plain = re.sub("[\u0300-\u036f\u200b-\u200f\xad]", "", unicodedata.normalize("NFKD", name).casefold())
     plain = re.sub(r"(?<![\d.])0+(?=\d)", "", plain.translate(_LOOKALIKES))
@@ -166,35 +175,34 @@ def _skeleton(name: str) -> str:
 
 def _with_rows(entries: Sequence[Entry], joiner: str = ", ") -> str:
     shown = joiner.join(f"{e.name!r} (row {e.row})" if e.row else repr(e.name) for e in entries[:_MOST_SHOWN])
-    return shown + (f" and {len(entries) - _MOST_SHOWN:,} more" if entries[_MOST_SHOWN:] else "")
+    return f"{shown} and {len(entries) - _MOST_SHOWN:,} more" if len(entries) > _MOST_SHOWN else shown
 
 
 def twins_among(names: Sequence[str]) -> list[list[str]]:
     """The sets of names that differ only by case, spacing or spelling."""
     groups: list[list[str]] = []
-    for key in (_skeleton, loosely):
+    for key in (_bare_spelling, loosely):
         alike = defaultdict(list)
         for name in names:
             alike[key(name)].append(name)
         named = {name for group in groups for name in group}
-        groups += [same for same in alike.values() if same[1:] and not named.issuperset(same)]
+        groups += [same for same in alike.values() if len(same) > 1 and not named.issuperset(same)]
     return groups
 
 
 def slips_for(name: str, others: Iterable[str]) -> list[str]:
     """Those that differ from it by a letter or so. Codes such as L12 and L13 are always close, so digits must agree."""
     digits = _DIGITS.findall(name)
-    rivals = {loosely(other): other for other in others if _DIGITS.findall(other) == digits}
-    return [rivals[key] for key in get_close_matches(loosely(name), rivals, cutoff=0.75)]
+    candidates = {loosely(other): other for other in others if _DIGITS.findall(other) == digits}
+    return [candidates[key] for key in get_close_matches(loosely(name), candidates, cutoff=_LIKENESS_OF_A_SLIP)]
 
 
 def _on_twins(lines: Sequence[Entry], control_names: Sequence[str]) -> Iterator[str]:
     entries = {entry.name: entry for entry in (*lines, *(Entry(name, 0) for name in control_names))}
     if twins := [_with_rows([entries[name] for name in group], " and ") for group in twins_among(list(entries))]:
-        more = f"; and {len(twins) - _MOST_SHOWN:,} more" if twins[_MOST_SHOWN:] else ""
         yield (
             "These names differ only by case, spacing or spelling, and are planted as different entries: "
-            f"{'; '.join(twins[:_MOST_SHOWN])}{more}. If they are the same, keep one."
+            f"{_with_semicolons(twins)}. If they are the same, keep one."
         )
 
 
@@ -204,20 +212,20 @@ def _on_odd_rows(lines: Sequence[Entry]) -> Iterator[str]:
         if entry.doubt:
             by_doubt[entry.doubt].append(entry)
     for doubt, entries in by_doubt.items():
-        each = "Each is" if entries[1:] else "It is"
+        each = "Each is" if len(entries) > 1 else "It is"
         yield f"Check {_with_rows(entries)}. {each} planted as a test line, but {doubt}."
 
 
 def _on_unlisted_controls(unlisted: Sequence[str], lines: Sequence[Entry]) -> Iterator[str]:
     by_name = {entry.name: entry for entry in lines}
     for name in unlisted:
-        if name.isdecimal() and 0 < int(name[:9]) <= len(lines) and not lines[0].name.isdecimal():
-            meant = lines[int(name[:9]) - 1].name
+        if _ENTRY_NUMBER.fullmatch(name) and 0 < int(name) <= len(lines) and not lines[0].name.isdecimal():
+            meant = lines[int(name) - 1].name
             yield f"A control is named {name!r}. If you meant that entry of the list, give its name, {meant!r}."
             continue
         qualified = [other for other in by_name if loosely(_QUALIFIER.split(other)[0]) == loosely(name)]
         near = [by_name[other] for other in dict.fromkeys([*slips_for(name, by_name), *qualified])]
-        if near := [entry for entry in near if _skeleton(entry.name) != _skeleton(name)]:
+        if near := [entry for entry in near if _bare_spelling(entry.name) != _bare_spelling(name)]:
             yield (
                 f"The control {name!r} is not in the list, but {_with_rows(near)} is, and is planted as a test line. "
                 "If they are the same, spell them alike."

@@ -11,8 +11,12 @@ GROUPS = ("symmetric", "affine", "psl")
 
 def groups_on(*sides: int) -> list[str]:
     """Those that can permute each of these numbers of rows or columns."""
-    acts = (True, all(map(prime_power, sides)), all(prime_power(n - 1) for n in sides))
-    return [name for name, can in zip(GROUPS, acts, strict=True) if can]
+    groups = ["symmetric"]
+    if all(prime_power(n) for n in sides):
+        groups.append("affine")
+    if all(prime_power(n - 1) for n in sides):
+        groups.append("psl")
+    return groups
 
 
 def check_group(name: str, rows: int, columns: int) -> None:

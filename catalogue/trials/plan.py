@@ -1,7 +1,7 @@
 """A field plan: a trial, with how it was made and how precise it is."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -73,7 +73,7 @@ class Site:
             return False
         return len(self.plots) > self.design.control_plots + sum(self.plots_by_line.values())
 
-    def _facts(self) -> dict[str, Any]:
+    def _to_dict(self) -> dict[str, Any]:
         roles = Counter(plot.role for plot in self.plots)
         return {
             "name": self.name,
@@ -93,7 +93,7 @@ class Site:
             "array": self.design and self.design.array,
         }
 
-    def _field(self) -> str:
+    def _describe_field(self) -> str:
         roles = Counter(plot.role for plot in self.plots)
         share = 100 * roles["control"] / len(self.plots)
         return (
@@ -102,12 +102,12 @@ class Site:
             f"and {counted(roles['filler'], 'filler')}"
         )
 
-    def _repeats(self) -> str:
+    def _describe_repeats(self) -> str:
         lines_with = Counter(plots for plots in self.plots_by_line.values() if plots > 1)
         parts = [f"{counted(lines, 'line')} with {plots} plots" for plots, lines in sorted(lines_with.items())]
         return ", ".join(parts) or "none"
 
-    def _precision(self) -> str:
+    def _describe_precision(self) -> str:
         sentences = [how_precise(self.metrics.a_tt, self.metrics.error_df)]
         if self.gap_percent is not None:
             sentences.append(how_near(self.gap_percent, self.bound_covers))
@@ -115,7 +115,7 @@ class Site:
             sentences.append(model_assumed(self.variance_ratio))
         return " ".join(sentences)
 
-    def _figures(self) -> str:
+    def _describe_metrics(self) -> str:
         named = (("A_tt", self.metrics.a_tt), ("A_ct", self.metrics.a_ct))
         text = "".join(f"{name} {value:.4f}, " for name, value in named if value) + f"{self.metrics.error_df} error df"
         if self.phi_2 is not None and self.phi_2_percentile is not None:
@@ -218,16 +218,16 @@ class Plan:
             "controls": list(self.controls),
             "design_rows": list(self.design_rows),
             "phi_2_distribution": dict(zip(quantiles, self.phi_2_distribution, strict=False)),
-            "sites": [site._facts() for site in self.sites],
+            "sites": [site._to_dict() for site in self.sites],
             "notes": list(self.notes),
-            "plots": [dict(zip(header, plot.values(), strict=True)) for plot in self.plots],
+            "plots": [plot_as_dict(header, plot) for plot in self.plots],
         }
 
     def summary(self) -> list[tuple[str, str]]:
         """Returns labelled lines for people, as the terminal, the workbook and the web page show them."""
         lines: list[tuple[str, object]] = [
-            ("Field", self._at_each_site(Site._field)),
-            ("Precision", self._at_each_site(Site._precision)),
+            ("Field", self._at_each_site(Site._describe_field)),
+            ("Precision", self._at_each_site(Site._describe_precision)),
         ]
         ratios = {site.variance_ratio for site in self.sites}
         randomization = self.group and f"rows and columns from the {self.group} group"
@@ -235,7 +235,7 @@ class Plan:
             randomization += f"; {' and '.join(self._restrictions())} (a restricted randomization)"
         lines += [
             ("Entries", f"{counted(self.lines, 'test line')} and {counted(len(self.controls), 'control')}"),
-            ("Repeated lines", self._at_each_site(Site._repeats) if self._has_repeats() else None),
+            ("Repeated lines", self._at_each_site(Site._describe_repeats) if self._has_repeats() else None),
             ("Controls", ", ".join(self.controls)),
             ("Numbering", self.numbering),
             ("Trial", self.trial),
@@ -243,7 +243,7 @@ class Plan:
             ("Seed", self.seed),
             ("Randomization", randomization),
             ("Variance ratio", f"{ratios.pop():g}" if len(ratios) == 1 and None not in ratios else None),
-            *((f"Site {site.name}", site._figures()) for site in self.sites),
+            *((f"Site {site.name}", site._describe_metrics()) for site in self.sites),
         ]
         return [(label, str(text)) for label, text in lines if text not in (None, "")]
 
@@ -268,6 +268,10 @@ class Plan:
         if self._has_repeats():
             found.append("repeated lines spread by a rule")
         return found
+
+
+def plot_as_dict(header: Sequence[str], plot: Plot) -> dict[str, Any]:
+    return dict(zip(header, plot.values(), strict=True))
 
 
 def origin_of(plan: Plan, site: Site) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from catalogue.designs.draws import seed_or_new
 from catalogue.designs.sizes import FAMILIES, WindowLike, whole_number
@@ -15,18 +15,27 @@ from catalogue.trials.permutations import GROUPS
 
 T = TypeVar("T")
 
+
+class Order(NamedTuple):
+    """How the plot numbers run."""
+
+    in_words: str
+    runs_down_columns: bool
+    turns_at_each_end: bool
+
+
 SPARE_USES = ("fillers", "controls")
-#: Each order of the plot numbers: whether they run down the columns, whether they turn at each end, and its words.
 ORDERS = {
-    "serpentine": (False, True, "serpentine"),
-    "rows": (False, False, "by rows"),
-    "serpentine-columns": (True, True, "serpentine along the columns"),
-    "columns": (True, False, "by columns"),
+    "serpentine": Order("serpentine", runs_down_columns=False, turns_at_each_end=True),
+    "rows": Order("by rows", runs_down_columns=False, turns_at_each_end=False),
+    "serpentine-columns": Order("serpentine along the columns", runs_down_columns=True, turns_at_each_end=True),
+    "columns": Order("by columns", runs_down_columns=True, turns_at_each_end=False),
 }
 CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
 MAX_SITES = 100
 MAX_PLOTS = 250_000
 MAX_BEST_OF = 10_000
+_MAX_FIRST_PLOT = 10**9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -198,7 +207,7 @@ class PlanOptions(FieldOptions):
             raise InvalidRequest(
                 f"Write the first plot {given.strip()} without commas, which part one site's from the next."
             )
-        return [whole_number("first_plot", _number_in(item), 1, 10**9) for item in _items(given)]
+        return [whole_number("first_plot", _number_in(item), 1, _MAX_FIRST_PLOT) for item in _items(given)]
 
     @property
     def design_ids(self) -> list[str]:
@@ -209,7 +218,7 @@ class PlanOptions(FieldOptions):
 
     @property
     def numbering(self) -> str:
-        return f"{ORDERS[self.order][2]} from the {self.corner} corner"
+        return f"{ORDERS[self.order].in_words} from the {self.corner} corner"
 
     def _lists(self) -> dict[str, Sequence[object]]:
         """The options that take one value for all the sites, or one for each."""

@@ -8,7 +8,7 @@ import base64
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, cycle
+from itertools import cycle
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,7 @@ from catalogue.designs.draws import Draws
 from catalogue.designs.precision import EVENLY_SPREAD, SQUARE_ARRAY
 from catalogue.designs.rectangular.field import FieldDesign
 from catalogue.designs.square.auxiliary import AuxiliaryDesign
-from catalogue.progress import Progress, silent
+from catalogue.progress import Progress, reported, silent
 from catalogue.trials.entries import Entry, identity
 from catalogue.trials.permutations import draw_permutation
 from catalogue.trials.plan import Plan, Site
@@ -31,7 +31,7 @@ _REFERENCE_DRAWS = 999
 
 
 @dataclass(frozen=True)
-class Choice:
+class SiteDesign:
     """The design chosen for a site."""
 
     design: FieldDesign
@@ -61,54 +61,20 @@ class Material:
     detail_columns: tuple[str, ...] = ()
 
 
-def randomize(choices: Sequence[Choice], material: Material, options: PlanOptions, progress: Progress = silent) -> Plan:
-    """`choices` has one for each site, and each has room for the site's test plots."""
-    assert options.seed is not None
-    designs, first = list(dict.fromkeys(choice.design for choice in choices)), choices[0]
-    drawn, total = count(1), _REFERENCE_DRAWS * len(designs) + options.best_of * len(choices)
-
-    def layouts(design: FieldDesign, draws: Draws, times: int) -> Iterator[tuple[float, NDArray[np.int16]]]:
-        for _ in range(times):
-            rows, columns = (draw_permutation(options.group, n, draws) for n in design.cells.shape)
-            layout = design.cells[rows][:, columns]
-            yield phi_2(layout > 0), layout
-            progress("Randomizing", next(drawn), total)
-
-    references = {
-        design: np.sort([spread for spread, _ in layouts(design, Draws(options.seed, "reference"), _REFERENCE_DRAWS)])
-        for design in designs
-    }
-    ids = [choice.id for choice in choices]
+def randomize(
+    site_designs: Sequence[SiteDesign], material: Material, options: PlanOptions, progress: Progress = silent
+) -> Plan:
+    """There is a design for each site, with room for the site's test plots."""
+    first, table = site_designs[0], material.replication
+    designs = dict.fromkeys(chosen.design for chosen in site_designs)
+    random_spreads = {design: _spreads_of_random_draws(design, options, progress) for design in designs}
+    ids = [chosen.id for chosen in site_designs]
     design_id = ",".join(ids) if len(set(ids)) > 1 else ids[0]
     trial = options.trial or _trial_code(design_id, material, options, square=first.auxiliary is not None)
-    table, sites = material.replication, []
-    at_sites = zip(options.site_names, choices, table.counts, options.for_each_site(options.first_plots), strict=True)
-    for number, (name, choice, counts, first_plot) in enumerate(at_sites, 1):
-        draws = Draws(options.seed, "site", number)
-        spread, layout = min(layouts(choice.design, draws, options.best_of), key=lambda pair: pair[0])
-        planted = _plant(layout, material, counts, options.spare, draws)
-        plots = []
-        for plot, (row, column) in enumerate(_numbering(choice.design, options), first_plot):
-            entry, role = planted[row, column]
-            plots.append(
-                Plot(f"{trial}-{number}-{plot}", plot, name, row + 1, column + 1, entry.name, role, entry.details)
-            )
-        percentile = 100 * float(np.searchsorted(references[choice.design], spread, side="right")) / _REFERENCE_DRAWS
-        # The design's gap says nothing of a field with more control plots, or with repeated lines.
-        has_extra_controls = options.spare == "controls" and sum(counts) < choice.test_plots
-        sites.append(
-            Site(
-                name,
-                tuple(plots),
-                measure_site(Trial(tuple(plots)), choice.variance_ratio),
-                spread,
-                percentile,
-                choice.design,
-                choice.variance_ratio,
-                None if has_extra_controls or max(counts) > 1 else choice.gap_percent,
-                SQUARE_ARRAY if choice.auxiliary else EVENLY_SPREAD,
-            )
-        )
+    sites = [
+        _randomize_site(site, chosen, material, options, trial, random_spreads[chosen.design], progress)
+        for site, chosen in enumerate(site_designs)
+    ]
     return Plan(
         auxiliary=first.auxiliary,
         seed=options.seed,
@@ -123,8 +89,64 @@ def randomize(choices: Sequence[Choice], material: Material, options: PlanOption
         numbering=options.numbering,
         sites=tuple(sites),
         detail_columns=material.detail_columns,
-        phi_2_distribution=tuple(np.percentile(references[first.design], [0, 25, 50, 75, 100]).tolist()),
+        phi_2_distribution=tuple(np.percentile(random_spreads[first.design], [0, 25, 50, 75, 100]).tolist()),
         design_id=design_id,
+    )
+
+
+def _draw_layout(design: FieldDesign, group: str, draws: Draws) -> NDArray[np.int16]:
+    rows = draw_permutation(group, design.rows, draws)
+    columns = draw_permutation(group, design.columns, draws)
+    return design.cells[rows][:, columns]
+
+
+def _spreads_of_random_draws(design: FieldDesign, options: PlanOptions, progress: Progress) -> NDArray[np.float64]:
+    """The values of phi_2, in order, against which a site's own is ranked."""
+    assert options.seed is not None
+    draws = Draws(options.seed, "reference")
+    steps = reported("Measuring the spread of random layouts", range(_REFERENCE_DRAWS), progress)
+    return np.sort([phi_2(_draw_layout(design, options.group, draws) > 0) for _ in steps])
+
+
+def _randomize_site(
+    site: int,
+    chosen: SiteDesign,
+    material: Material,
+    options: PlanOptions,
+    trial: str,
+    random_spreads: NDArray[np.float64],
+    progress: Progress,
+) -> Site:
+    """`site` counts from 0."""
+    assert options.seed is not None
+    number, name, counts = site + 1, options.site_names[site], material.replication.counts[site]
+    draws = Draws(options.seed, "site", number)
+
+    def layouts() -> Iterator[NDArray[np.int16]]:
+        for drawn in range(1, options.best_of + 1):
+            yield _draw_layout(chosen.design, options.group, draws)
+            progress("Randomizing", site * options.best_of + drawn, len(options.site_names) * options.best_of)
+
+    layout = min(layouts(), key=lambda drawn: phi_2(drawn > 0))
+    planted = _plant(layout, material, counts, options.spare, draws)
+    first_plot = options.for_each_site(options.first_plots)[site]
+    plots = []
+    for plot, (row, column) in enumerate(_numbering(chosen.design, options), first_plot):
+        entry, role = planted[row, column]
+        plots.append(Plot(f"{trial}-{number}-{plot}", plot, name, row + 1, column + 1, entry.name, role, entry.details))
+    spread = phi_2(layout > 0)
+    # The design's gap says nothing of a field with more control plots, or with repeated lines.
+    has_extra_controls = options.spare == "controls" and sum(counts) < chosen.test_plots
+    return Site(
+        name=name,
+        plots=tuple(plots),
+        metrics=measure_site(Trial(tuple(plots)), chosen.variance_ratio),
+        phi_2=spread,
+        phi_2_percentile=100 * float(np.searchsorted(random_spreads, spread, side="right")) / _REFERENCE_DRAWS,
+        design=chosen.design,
+        variance_ratio=chosen.variance_ratio,
+        gap_percent=None if has_extra_controls or max(counts) > 1 else chosen.gap_percent,
+        bound_covers=SQUARE_ARRAY if chosen.auxiliary else EVENLY_SPREAD,
     )
 
 
@@ -147,17 +169,26 @@ def _plant(
     return planted
 
 
-def _numbering(design: FieldDesign, options: PlanOptions) -> list[tuple[int, int]]:
-    down = range(design.rows)[:: 1 if options.corner.startswith("top") else -1]
-    across = range(design.columns)[:: 1 if options.corner.endswith("left") else -1]
-    by_columns, turns, _ = ORDERS[options.order]
-    passes, along = (across, down) if by_columns else (down, across)
-    places = [(line, step) for n, line in enumerate(passes) for step in (along[::-1] if turns and n % 2 else along)]
-    return [(row, column) for column, row in places] if by_columns else places
+def _numbering(design: FieldDesign, options: PlanOptions) -> list[Place]:
+    """Every plot, in the order of their numbers."""
+    rows, columns = list(range(design.rows)), list(range(design.columns))
+    if options.corner.startswith("bottom"):
+        rows.reverse()
+    if options.corner.endswith("right"):
+        columns.reverse()
+    order = ORDERS[options.order]
+    if order.runs_down_columns:
+        passes = [[(row, column) for row in rows] for column in columns]
+    else:
+        passes = [[(row, column) for column in columns] for row in rows]
+    if order.turns_at_each_end:
+        for way_back in passes[1::2]:
+            way_back.reverse()
+    return [place for one_pass in passes for place in one_pass]
 
 
 def _trial_code(design_id: str, material: Material, options: PlanOptions, *, square: bool) -> str:
-    """Field Book needs plot ids that differ between trials, so they start with a digest of the plan."""
+    """Field Book required plot ids that differ between trials, so they start with a digest of the plan."""
     settings: list[object] = [options.seed, options.rows, options.group, options.best_of, options.spare, options.order]
     settings += [options.corner, options.site_names[0]]
     if not square:  # the ids of square arrays were released without these

@@ -11,7 +11,7 @@ from catalogue.trials.entries import Entry, RepsCell
 from catalogue.trials.plan_options import PlanOptions
 
 _MOST_NAMED = 8
-_WHOLE_NUMBER = re.compile(r"(\d{1,9})(?:[.,]00?)?")  # a table with blanks is often saved with 2.0 for 2
+_WHOLE_NUMBER = re.compile(r"(\d{1,18})(?:[.,]00?)?")  # a table with blanks is often saved with 2.0 for 2
 
 
 @dataclass(frozen=True)
@@ -115,6 +115,14 @@ def notes_on_counts(table: Replication, controls: Sequence[Entry], options: Plan
             f"The sites share no entry but the controls: no test line of {here} is also at {there}. Their lines can "
             "be compared only through the controls. For a better ranking over sites, give some lines a plot at both."
         )
+    if len(options.reps_columns) > 1:
+        for site, heading in zip(options.site_names, options.reps_columns, strict=True):
+            if heading != site and heading in options.site_names:
+                yield (
+                    f"Site {site} takes its numbers of plots from the column {heading!r}, which is another site's "
+                    "name. The columns are matched to --sites by their order."
+                )
+                break
     if table.left_out:
         names = first_few([repr(line.name) for line in table.left_out], _MOST_NAMED, ", ")
         yield f"Left out {counted(len(table.left_out), 'line')} with 0 plots: {names}."

@@ -5,6 +5,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
+from urllib.parse import urlencode
 
 from fastapi import APIRouter, Query, Request
 from fastapi.concurrency import run_in_threadpool
@@ -83,7 +84,8 @@ def _send(catalogue: Api, made: Plan, options: Any) -> Response:
 
 @pages.get("/plan")
 def form(request: Request) -> Response:
-    return render("plan.html", asked=forms.filled(request.query_params), plan=None, error=None, **_FORM)
+    asked = forms.with_sides(forms.filled(request.query_params))
+    return render("plan.html", asked=asked, plan=None, error=None, **_FORM)
 
 
 @pages.post("/plan")
@@ -122,9 +124,17 @@ def _respond(catalogue: Api, asked: dict[str, str]) -> Response:
     shown: dict[str, Any] = {
         "notes": [*made.notes, *filter(None, [font_warning(made)])],
         "repeat_mark": repeat_mark,
+        "advice_address": _advice_address(made, asked),
         "app_type": "xlsx" if name_unsafe_in_csv(made) else "csv",
     }
     return render("plan.html", asked=asked, plan=made, pinned=pinned, error=None, **shown, **_FORM)
+
+
+def _advice_address(made: Plan, asked: dict[str, str]) -> str:
+    """The finder's advice for the first site's lines, on the land that was asked for."""
+    boxes = {"kind": "any", "lines": len(made.sites[0].plots_by_line), "k": len(made.controls)}
+    sides = {name: asked[name] for name in ("length", "width") if name in asked}
+    return f"/?{urlencode(boxes | sides)}#advice"
 
 
 def _arrays_in(text: str) -> object:

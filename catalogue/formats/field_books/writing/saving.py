@@ -2,6 +2,7 @@
 
 import json
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -12,7 +13,7 @@ from catalogue.formats.field_books.writing.outputs import PICTURES, Output, chec
 from catalogue.formats.field_books.writing.tables import TABLE_FOR, observation_unit
 from catalogue.formats.field_books.writing.workbook import add_sheets, cells_in_sheets
 from catalogue.progress import Progress, reported, silent
-from catalogue.trials.plan import Plan
+from catalogue.trials.plan import Plan, plot_as_dict
 from catalogue.trials.trial import Plot
 
 _log = logging.getLogger("catalogue")
@@ -54,23 +55,35 @@ def _write(plan: Plan, path: Path, wanted: Output, progress: Progress) -> None:
         elif wanted.target == "brapi":
             _write_brapi(plan, file, progress)
         elif wanted.extension == "json":
-            with output.as_text(file) as text:
-                text.write(json.dumps(plan.to_dict(), ensure_ascii=False, indent=1))
+            _write_json(plan, file, progress)
         elif wanted.extension == "csv":
             _write_csv(plan, file, wanted.target, progress)
         else:
             _write_workbook(plan, file, wanted.target, progress)
 
 
-def _write_brapi(plan: Plan, file: BinaryIO, progress: Progress) -> None:
-    plots, written = plan.plots, count(1)
+def _write_json(plan: Plan, file: BinaryIO, progress: Progress) -> None:
+    header, plots = plan.header, plan.plots
+    _dump(plan.to_dict() | {"plots": plots}, lambda plot: plot_as_dict(header, plot), len(plots), file, progress)
 
-    def as_unit(plot: Plot) -> dict[str, Any]:
-        progress("Writing for BrAPI", next(written), len(plots))
-        return observation_unit(plan, plot)
+
+def _write_brapi(plan: Plan, file: BinaryIO, progress: Progress) -> None:
+    plots = plan.plots
+    _dump(plots, lambda plot: observation_unit(plan, plot), len(plots), file, progress)
+
+
+def _dump(
+    document: object, as_dict: Callable[[Plot], dict[str, Any]], plots: int, file: BinaryIO, progress: Progress
+) -> None:
+    """The encoder asks for each `Plot` of the document as it comes to it, which tells how far it has got."""
+    written = count(1)
+
+    def next_plot(plot: Plot) -> dict[str, Any]:
+        progress("Writing the JSON file", next(written), plots)
+        return as_dict(plot)
 
     with output.as_text(file) as text:
-        text.write(json.dumps(plots, default=as_unit, ensure_ascii=False, indent=1))
+        text.write(json.dumps(document, default=next_plot, ensure_ascii=False, indent=1))
 
 
 def _write_csv(plan: Plan, file: BinaryIO, target: str, progress: Progress) -> None:
