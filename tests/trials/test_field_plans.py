@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from catalogue import CannotBeMet, Catalogue, FieldDesign, InvalidRequest, LimitExceeded
-from catalogue.on_demand.answers import OnDemand
 from catalogue.query.field_choosing import FieldRequest
 from catalogue.trials.permutations import groups_on
 from catalogue.trials.plan_options import FieldOptions
@@ -20,12 +19,6 @@ HELD = {"field": "12x20", "k": 4, "control_plots": 48}
 
 def size_for(field, k, lines=None, window=None, **options):
     return FieldRequest.parse(field, k, lines, window, FieldOptions(**options)).sizes()[0]
-
-
-@pytest.fixture
-def no_search(monkeypatch):
-    for name in ("best", "best_field", "best_shape"):
-        monkeypatch.setattr(OnDemand, name, lambda *_: pytest.fail("it searched before it refused"))
 
 
 @pytest.mark.parametrize("lines", [40, 60, 100, 150, 200, 300, 400, 500, 750, 1000, 1500, 2000])
