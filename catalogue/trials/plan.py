@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from math import sqrt
 from typing import TYPE_CHECKING, Any
 
 from catalogue.designs.full_model import LayoutMetrics
@@ -108,12 +109,13 @@ class Site:
         return ", ".join(parts) or "none"
 
     def _describe_precision(self) -> str:
-        sentences = [how_precise(self.metrics.a_tt, self.metrics.error_df)]
-        if self.gap_percent is not None:
-            sentences.append(how_near(self.gap_percent, self.bound_covers))
-        if self.variance_ratio:
-            sentences.append(model_assumed(self.variance_ratio))
-        return " ".join(sentences)
+        return how_precise(self.metrics.a_tt, self.metrics.error_df)
+
+    def _describe_gap(self) -> str:
+        return "" if self.gap_percent is None else how_near(self.gap_percent, self.bound_covers)
+
+    def _describe_model(self) -> str:
+        return model_assumed(self.variance_ratio) if self.variance_ratio else ""
 
     def _describe_metrics(self) -> str:
         named = (("A_tt", self.metrics.a_tt), ("A_ct", self.metrics.a_ct))
@@ -225,15 +227,18 @@ class Plan:
 
     def summary(self) -> list[tuple[str, str]]:
         """Returns labelled lines for people, as the terminal, the workbook and the web page show them."""
-        lines: list[tuple[str, object]] = [
-            ("Field", self._at_each_site(Site._describe_field)),
-            ("Precision", self._at_each_site(Site._describe_precision)),
+        precision = [
+            self._precision_over_sites(),
+            self._at_each_site(Site._describe_gap),
+            self._at_each_site(Site._describe_model),
         ]
         ratios = {site.variance_ratio for site in self.sites}
         randomization = self.group and f"rows and columns from the {self.group} group"
         if randomization and self._restrictions():
             randomization += f"; {' and '.join(self._restrictions())} (a restricted randomization)"
-        lines += [
+        lines: list[tuple[str, object]] = [
+            ("Field", self._at_each_site(Site._describe_field)),
+            ("Precision", " ".join(filter(None, precision))),
             ("Entries", f"{counted(self.lines, 'test line')} and {counted(len(self.controls), 'control')}"),
             ("Repeated lines", self._at_each_site(Site._describe_repeats) if self._has_repeats() else None),
             ("Controls", ", ".join(self.controls)),
@@ -254,7 +259,19 @@ class Plan:
             sites_of.setdefault(describe(site), []).append(site.name)
         if len(sites_of) == 1:
             return next(iter(sites_of))
-        return " ".join(f"Site {', '.join(names)}: {text.rstrip('.')}." for text, names in sites_of.items())
+        return " ".join(f"Site {', '.join(names)}: {text.rstrip('.')}." for text, names in sites_of.items() if text)
+
+    def _precision_over_sites(self) -> str:
+        """One sentence, since each site's own A_tt has a line further down."""
+        a_tts = [site.metrics.a_tt for site in self.sites if site.metrics.a_tt is not None]
+        if len(a_tts) < len(self.sites) or len({site._describe_precision() for site in self.sites}) == 1:
+            return self._at_each_site(Site._describe_precision)
+        errors = _range_of([sqrt(a_tt) for a_tt in a_tts], ".2f")
+        error_df = _range_of([site.metrics.error_df for site in self.sites], ",")
+        return (
+            f"Within a site, two test lines are compared with a standard error of {errors} plot standard deviations, "
+            f"with {error_df} degrees of freedom for error."
+        )
 
     def _has_repeats(self) -> bool:
         return any(site.repeated_lines for site in self.sites)
@@ -268,6 +285,11 @@ class Plan:
         if self._has_repeats():
             found.append("repeated lines spread by a rule")
         return found
+
+
+def _range_of(values: Sequence[float], style: str) -> str:
+    lowest, highest = format(min(values), style), format(max(values), style)
+    return lowest if lowest == highest else f"{lowest} to {highest}"
 
 
 def plot_as_dict(header: Sequence[str], plot: Plot) -> dict[str, Any]:

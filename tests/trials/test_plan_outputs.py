@@ -72,7 +72,7 @@ def test_evaluate_and_analyse_keep_repeated_lines_as_test_lines(shipped, tmp_pat
     [layout] = shipped.evaluate(tmp_path / "harvest.csv")
     assert (layout.k, layout.test_lines) == (3, 80)
     assert layout.a_tt == pytest.approx(plan.sites[0].metrics.a_tt)
-    entries = shipped.analyse(tmp_path / "harvest.csv", model="mixed").to_frame()
+    entries = shipped.analyse(tmp_path / "harvest.csv", model="mixed").entries
     assert Counter(entries["role"]) == {"test": 80, "control": 3}
 
 

@@ -1,0 +1,74 @@
+"""What repeated lines add to a plan's time, and how the largest plan runs and stops."""
+
+import os
+import signal
+import subprocess
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+from benchmarks.harness import alternating, command, report, run, scratch_catalogue, watch
+from catalogue import Catalogue
+
+SIDE, CONTROLS, CONTROL_PLOTS, REPEAT = 50, 4, 125, 375
+TEST_PLOTS = SIDE * SIDE - CONTROL_PLOTS
+LARGEST = "plan --field 50x50 -k 4 --lines 2000 --sites 100"
+#: When to stop the largest plan, as shares of its whole time. The first falls while the sites are randomized.
+STOP_AT = (0.1, 0.4, 0.75)
+
+
+def cost_of_repeats(db: Path, folder: Path) -> None:
+    """The same held design is filled with single plots, and with some lines twice."""
+    field = f"{SIDE}x{SIDE}"
+    with Catalogue(db) as catalogue:
+        plan = partial(catalogue.plan, field=field, k=CONTROLS, control_plots=CONTROL_PLOTS, seed=1)
+        plan(lines=TEST_PLOTS)  # the search, which is not timed
+        calls = [partial(plan, lines=TEST_PLOTS - repeat, repeat=repeat) for repeat in (0, REPEAT)]
+        single, repeated = alternating(list(calls), 21)
+    report("A held plan of 2,500 plots, in Python", 1000 * single, "ms")
+    report(f"With {REPEAT} lines twice", repeated / single, "times as long", at_most=1.2)
+
+    words = f"plan --field {field} -k {CONTROLS} --control-plots {CONTROL_PLOTS} --seed 1"
+    commands = [
+        command(db, f"{words} --lines {TEST_PLOTS - repeat} --repeat {repeat} -o {folder / f'{repeat}.csv'}")
+        for repeat in (0, REPEAT)
+    ]
+    single, repeated = alternating([partial(run, arguments) for arguments in commands], 7)
+    report("The same, as a whole command", single, "s")
+    report(f"The command with {REPEAT} lines twice", repeated / single, "times as long", at_most=1.2)
+
+
+def stop_after(seconds: float, number: signal.Signals, db: Path) -> tuple[float, int]:
+    """How long the largest plan takes to stop, and how many files it leaves, temporary ones included."""
+    with tempfile.TemporaryDirectory() as folder:
+        with subprocess.Popen(
+            command(db, f"{LARGEST} -o {Path(folder, 'book.xlsx')}"),
+            env=os.environ | {"TMPDIR": folder},
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            preexec_fn=partial(signal.signal, signal.SIGINT, signal.SIG_DFL),  # a job in the background ignores it
+        ) as process:
+            time.sleep(seconds)
+            process.send_signal(number)
+            sent = time.perf_counter()
+        if process.returncode == 0:
+            raise RuntimeError("The plan ended before it was stopped. Run this on a machine with a steady load.")
+        return time.perf_counter() - sent, len(os.listdir(folder))
+
+
+def largest_plan(db: Path, folder: Path) -> None:
+    run(command(db, "best --field 50x50 -k 4 --lines 2000"))
+    whole = watch(command(db, f"{LARGEST} -o {folder / 'book.xlsx'}"))
+    report("The largest plan, 250,000 plots, as a workbook", whole.seconds, "s")
+    report("Its memory", max(whole.megabytes), "MB")
+    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGTERM)
+    stops = [stop_after(share * whole.seconds, number, db) for share, number in zip(STOP_AT, numbers, strict=True)]
+    report("The slowest stop after Ctrl-C or SIGTERM", max(seconds for seconds, _ in stops), "s", at_most=2)
+    report("Files left behind", sum(left for _, left in stops), "files", at_most=0)
+
+
+def main() -> None:
+    with scratch_catalogue() as db:
+        cost_of_repeats(db, db.parent)
+        largest_plan(db, db.parent)
