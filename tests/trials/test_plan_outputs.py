@@ -70,7 +70,7 @@ def test_evaluate_and_analyse_keep_repeated_lines_as_test_lines(shipped, tmp_pat
     harvest = plan.to_frame().assign(height=np.random.default_rng(1).normal(size=144))
     harvest.to_csv(tmp_path / "harvest.csv", index=False)
     [layout] = shipped.evaluate(tmp_path / "harvest.csv")
-    assert (layout.k, layout.test_lines) == (3, 80)
+    assert (len(layout.controls), layout.test_lines, len(layout.replicated_lines)) == (3, 80, 28)
     assert layout.a_tt == pytest.approx(plan.sites[0].metrics.a_tt)
     entries = shipped.analyse(tmp_path / "harvest.csv", model="mixed").entries
     assert Counter(entries["role"]) == {"test": 80, "control": 3}

@@ -76,7 +76,7 @@ def test_a_seed_gives_the_same_repeats_in_every_release(shipped):
         shipped.plan(counts, reps_column="North,South", spare="controls", seed=7, **SQUARE),
     ]
     digests = [hashlib.sha256(repr([p.values() for p in plan.plots]).encode()).hexdigest()[:16] for plan in plans]
-    assert digests == ["", "", ""]
+    assert digests == ["5cb1466b7092fd1e", "a44cccd890449d1a", "97c7c4f631ccb3fb"]
 
 
 def test_one_plot_each_is_the_plan_without_counts(shipped):
