@@ -14,8 +14,8 @@ from catalogue.reports.descriptions import AnyRecord
 _WIDEST_FIELD = 60
 _MOST_MEMBERS = 24
 _VERDICTS = {"new_record": "new record", "new": "new", "isomorphic": "isomorphic to {}", "held": "already held"}
-FILLER, HOLE = -1, -2
-_MARKS = {0: ".", FILLER: "x", HOLE: " "}
+FILLER, HOLE, REPEATED = -1, -2, -3
+_MARKS = {0: ".", FILLER: "x", HOLE: " ", REPEATED: "+"}
 
 
 def field(cells: Sequence[Sequence[int]]) -> None:

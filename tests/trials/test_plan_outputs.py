@@ -36,7 +36,8 @@ def test_the_workbook_counts_the_plots_that_need_seed_and_marks_the_maps(plan):
     assert header == ("entry", "role", "total plots", "at site North", "at site South", "Seed lot")
     assert [row[:5] for row in rows[:3]] == [(name, "control", 14, 7, 7) for name in ("Apex", "Bolt", "Crest")]
     assert rows[3:-1] == [
-        (name, "test", (north or 1) + south, north or 1, south, f"lot {name}") for name, (north, south) in COUNTS.items()
+        (name, "test", (north or 1) + south, north or 1, south, f"lot {name}")
+        for name, (north, south) in COUNTS.items()
     ]
     assert rows[-1][:5] == ("Filler", "filler", 9, 4, 5)
     for sheet, repeated, mark in zip(("Map 1", "Map 2"), REPEATED, ("×2", "×3"), strict=True):

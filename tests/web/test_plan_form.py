@@ -52,4 +52,4 @@ def test_the_routes_take_a_number_of_repeats_or_a_table_of_counts(api):
     assert plots == {("North", "007"): 2, ("North", "B"): 1, ("South", "B"): 3}
     for count in (-1, 1.5, "two"):
         refused = api.post("plan", json=body | {"entries": [{"name": "A", "North": count, "South": 1}]})
-        assert (refused.status_code, "Give a whole number" in refused.text) == (422, True)
+        assert (refused.status_code, "Give a whole number" in refused.text) == (400, True)
