@@ -54,7 +54,7 @@ def stop_after(seconds: float, number: signal.Signals, db: Path) -> tuple[float,
             sent = time.perf_counter()
         if process.returncode == 0:
             raise RuntimeError("The plan ended before it was stopped. Run this on a machine with a steady load.")
-        return time.perf_counter() - sent, len(os.listdir(folder))
+        return time.perf_counter() - sent, len(list(Path(folder).iterdir()))
 
 
 def largest_plan(db: Path, folder: Path) -> None:
