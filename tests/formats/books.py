@@ -70,3 +70,7 @@ def workbook(sheets, change=None):
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
+
+
+def findings_of(book, kind):
+    return [finding for finding in book.findings if isinstance(finding, kind)]

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from catalogue.formats.field_books.blocks import plots_by_block
 from catalogue.formats.field_books.findings import plots as found
 from catalogue.formats.field_books.findings.places import TextAt
-from catalogue.formats.field_books.findings.sites import SiteInBlocks, SiteLeftOut, SiteWithoutPositions
+from catalogue.formats.field_books.findings.sites import SiteLeftOut, SitesInBlocks, SiteWithoutPositions
 from catalogue.formats.field_books.plot_table import AXES, DraftPlot, FileRow, PlotTable, is_most, whole_number
 from catalogue.formats.field_books.sites import decide_sites
 from catalogue.formats.findings import Finding, refusal
@@ -26,6 +26,7 @@ def plots_of(
 ) -> list[DraftPlot]:
     """Unless it `needs_positions`, a site without them is read by its blocks, or left out if it has none."""
     plots = []
+    in_blocks = defaultdict(list)
     left_out = []
     for site, file_rows in decide_sites(table, is_site_given, findings).items():
         lacking = [axis for axis in AXES if is_most(sum(is_missing(r.text(axis)) for r in file_rows), len(file_rows))]
@@ -40,11 +41,12 @@ def plots_of(
             if unplaced := next((file_row for file_row in file_rows if not file_row.block), None):
                 raise refusal(found.PlotWithoutPosition(unplaced.place(), ["block"]))
             plots += plots_by_block(table, site, file_rows)
-            findings.append(SiteInBlocks(site, lacking))
+            in_blocks[tuple(lacking)].append(site)
         else:
             left_out.append(SiteWithoutPositions(site, lacking, file_rows[0].place()))
     if not plots:
         raise refusal(left_out[0])
+    findings += [SitesInBlocks(sites, axes) for axes, sites in in_blocks.items()]
     findings += [SiteLeftOut(cause) for cause in left_out]
     find_repeated_rows(table, plots, findings)
     return plots

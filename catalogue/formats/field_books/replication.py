@@ -27,7 +27,6 @@ def infer_controls(sites: Collection[Counter[str]]) -> set[str]:
     """
     candidates: set[str] = set()
     clear: set[str] = set()
-    grown: Counter[str] = Counter()
     grown_beside_controls: Counter[str] = Counter()
     repeated: Counter[str] = Counter()
     for plots_of in sites:
@@ -35,12 +34,11 @@ def infer_controls(sites: Collection[Counter[str]]) -> set[str]:
         standing_out = _standing_out(plots_of, usual)
         candidates |= standing_out
         clear |= {entry for entry in standing_out if plots_of[entry] >= _CLEAR_EXCESS * usual}
-        grown.update(plots_of.keys())
         if standing_out:
             grown_beside_controls.update(plots_of.keys())
         repeated.update(entry for entry, plots in plots_of.items() if plots > usual)
-    # The controls of an augmented trial are still its controls where every entry has three plots.
-    sites_of = {entry: grown_beside_controls[entry] if entry in clear else grown[entry] for entry in candidates}
+    # The controls of an augmented trial are still its controls where every entry has three plots, or they are absent.
+    sites_of = {entry: grown_beside_controls[entry] if entry in clear else len(sites) for entry in candidates}
     return {entry for entry in candidates if is_most(repeated[entry], sites_of[entry])}
 
 
@@ -59,9 +57,9 @@ def _standing_out(plots_of: Mapping[str, int], usual: int) -> set[str]:
     }
     for level in sorted({plots for plots in kept.values() if plots <= _MOST_REPEATS * usual}):
         above = {entry: plots for entry, plots in kept.items() if plots > level}
-        up_to_level = len(kept) - len(above)
-        is_a_tier_below = bool(above) and min(above.values()) >= 2 * level
-        is_many = up_to_level >= max(len(above), _FEWEST_REPEATED_LINES)
-        if up_to_level > MOST_CONTROLS or (is_a_tier_below and is_many):
+        are_too_many = len(kept) - len(above) > MOST_CONTROLS
+        are_far_below = max(above.values(), default=0) >= 2 * level
+        repeated = sum(usual < plots <= level for plots in plots_of.values())
+        if are_too_many or (are_far_below and repeated >= max(len(above), _FEWEST_REPEATED_LINES)):
             kept = above
     return set(kept)

@@ -64,7 +64,7 @@ def _is_enough(header: Header, has_plan: bool) -> bool:
 
 
 def _is_in_blocks(header: Header, mapped: list[Header]) -> bool:
-    """Something must be measured, or it is a design or a list. Beside sheets with positions, one of their traits."""
+    """It must have a column for a trait, or it is a design or a list. Beside sheets with positions, one of theirs."""
     if not header.is_in_blocks:
         return False
     traits = _trait_keys(header)
@@ -74,7 +74,8 @@ def _is_in_blocks(header: Header, mapped: list[Header]) -> bool:
 def _trait_keys(header: Header) -> set[str]:
     others = [cell for cell in header.cells if cell not in header.parts.values()]
     possible = [cell for cell in others if not is_bookkeeping(header, cell.column)]
-    return {key_of(cell.text) for cell in possible if any(map(is_number, header.cells_under(cell)))}
+    columns = {key_of(cell.text): header.cells_under(cell) for cell in possible}
+    return {key for key, cells in columns.items() if not cells or any(map(is_number, cells))}
 
 
 def _refuse_near_miss(sheet: Sheet, header: Header, given: dict[str, str]) -> None:
@@ -98,7 +99,7 @@ def _no_field_book(sheets: list[Sheet]) -> NoFieldBook:
 def _spell_headings_alike(tables: list[PlotTable]) -> None:
     """`Yield` on one sheet and `yield` on another are one trait."""
     usual: dict[str, str] = {}
-    for table in tables:
+    for table in sorted(tables, key=lambda table: len(table.rows), reverse=True):
         spelling = {name: usual.setdefault(name.casefold(), name) for name in table.others}
         if list(spelling.values()) != table.others:
             table.others = list(spelling.values())

@@ -91,9 +91,9 @@ class ControlsInferred(Finding):
         if self.controls:
             text += f", so the entries with the most plots were taken as controls: {_with_plots(self.controls, 30)}."
         else:
-            text += ", and no few entries have many more plots than the rest, so all were read as test lines."
+            text += ", and no entry stands out by its number of plots, so all were read as test lines."
         if self.repeated_lines:
-            text += f" These are repeated test lines: {_with_plots(self.repeated_lines, 4)}."
+            text += f" Repeated test lines: {_with_plots(self.repeated_lines, 4)}."
         return f"{text} If that is wrong, name the controls with --controls."
 
 

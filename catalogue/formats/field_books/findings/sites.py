@@ -134,10 +134,11 @@ class SiteLeftOut(Finding):
 
 
 @dataclass(frozen=True)
-class SiteInBlocks(Finding):
-    site: str
+class SitesInBlocks(Finding):
+    sites: Sequence[str]
     axes: Sequence[str]
 
     def message(self) -> str:
         flags = " and ".join(f"--{axis}-column" for axis in self.axes)
-        return f"Site {self.site} has {_no(self.axes)}, so it was read by its blocks. If it has them, give {flags}."
+        where = f"Site {self.sites[0]} has" if len(self.sites) == 1 else f"The sites {listing(self.sites, 12)} have"
+        return f"{where} blocks and {_no(self.axes)}. If the file has those under other headings, give {flags}."

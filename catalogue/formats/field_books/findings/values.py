@@ -95,7 +95,7 @@ class CodeReadAsValue(_TraitCell):
     def message(self) -> str:
         return (
             f"In {self.trait}, {self.code:g} was read as a value, in {counted(self.count, 'cell')} from "
-            f"{self.cell.address}. If it stands for no value, write NA."
+            f"{self.cell.address}. If it stands for no value, write NA, or give --missing={self.code:g}."
         )
 
 
