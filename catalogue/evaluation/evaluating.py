@@ -29,7 +29,7 @@ def evaluate_file(
     with naming(path):
         document = Document(data, options.encoding)
         try:
-            book = read_field_book(document, options)
+            book = read_field_book(document, options, needs_positions=False)
         except NoFieldBook as error:
             if options.controls or options.headings:
                 raise

@@ -137,9 +137,11 @@ def test_the_fewest_controls_offered_can_be_analysed_after_lost_plots(catalogue,
     book["yield"] = np.random.default_rng(1).normal(10, 1, len(book))
     # The worst loss leaves every control in the trial, so that each lost plot costs a degree of freedom.
     further_plots = book[(book["role"] == "control") & book.duplicated("entry")].index
-    assert len(catalogue.analyse(book.drop(further_plots[:LOST_PLOTS]), "yield").entries) == row.test_lines + row.k
-    with pytest.raises(CannotBeMet, match="too few"):  # so it offers no more than it must
-        catalogue.analyse(book.drop(further_plots[: LOST_PLOTS + 1]), "yield")
+    estimated = [
+        catalogue.analyse(book.drop(further_plots[:lost]), "yield").entries["estimate"].count()
+        for lost in (LOST_PLOTS, LOST_PLOTS + 1)
+    ]
+    assert estimated == [row.test_lines + row.k, 0]  # so it also offers no more than it must
 
 
 def test_the_users_variances_change_the_advice(shipped):

@@ -33,7 +33,7 @@ def plots_of(array, names=None):
 
 def test_a_layout_is_compared_with_the_best_of_its_size_and_nothing_is_stored(catalogue, book, sqlite_db):
     before = Path(sqlite_db).read_bytes()
-    [site] = catalogue.evaluate(book(plots_of(OURS)))
+    [site] = catalogue.evaluate(book(plots_of(OURS)), controls="A,B")
     best = site.comparison.best
     assert (best.rows, best.columns, best.k, best.control_plots, site.model, site.notes) == (4, 6, 2, 12, "fixed", ())
     assert site.a_tt == pytest.approx(array_metrics(OURS).a_tt)
@@ -79,7 +79,7 @@ def test_past_the_limits_it_is_measured_and_not_compared(shipped, book, monkeypa
     [site] = shipped.evaluate(book(plots_of(OURS)))
     assert (site.comparison, "limit" in site.notes[-1], site.a_tt > 0) == (None, True, True)
     many = [(r, c, f"C{(c + r) % 101}" if r < 3 else f"L{c}") for r in (1, 2, 3) for c in range(101)]
-    [site] = shipped.evaluate(book(many))
+    [site] = shipped.evaluate(book(many), controls=[f"C{number}" for number in range(101)])
     assert (site.comparison, "100" in site.notes[-1], site.a_tt > 0) == (None, True, True)
 
 
@@ -93,7 +93,7 @@ def test_a_square_array_needs_no_search(shipped, book, monkeypatch):
 
 @pytest.mark.parametrize("more", [[(5, 1, "X1")], [(5, 1, "X1"), (6, 1, "X2"), (7, 2, "X3"), (1, 5, "X4")]])
 def test_entries_that_are_cut_off_are_named_and_the_rest_measured(shipped, book, more):
-    [site] = shipped.evaluate(book([*PLOTS, *more]))
+    [site] = shipped.evaluate(book([*PLOTS, *more]), controls="A,B,C")
     assert (site.connected, set(site.cut_off)) == (False, {name for *_, name in more})
     assert (site.model, site.a_tt, site.error_df, site.relative_efficiency) == ("fixed", pytest.approx(4), 3, None)
     assert "X1" in site.notes[0]
@@ -113,7 +113,7 @@ def test_comparable_groups_agree_with_the_rank_of_the_model():
 
 def test_too_few_control_plots_get_the_random_model(shipped, book):
     sparse = np.eye(4, 6, dtype=int) + np.eye(4, 6, 4, dtype=int)
-    [site] = shipped.evaluate(book(plots_of(sparse)))
+    [site] = shipped.evaluate(book(plots_of(sparse)), controls="A")
     assert (site.model, site.variance_ratio, site.comparison.size.variance_ratio) == ("random", 1, 1)
     assert site.a_tt == pytest.approx(array_metrics(sparse, 1).a_tt)
     assert ("random" in site.notes[0], site.relative_efficiency <= 1) == (True, True)
@@ -121,7 +121,7 @@ def test_too_few_control_plots_get_the_random_model(shipped, book):
 
 def test_a_fixed_value_stays_where_there_is_one_but_is_not_ranked_against_a_random_one(shipped, book):
     tree = np.array([[1, 1, 0], [0, 1, 1], [0, 0, 1]])
-    [site] = shipped.evaluate(book(plots_of(tree)))
+    [site] = shipped.evaluate(book(plots_of(tree)), controls="A")
     assert (site.model, site.error_df, site.a_tt) == ("fixed", 0, pytest.approx(array_metrics(tree).a_tt))
     assert (site.comparison.size.model, site.comparison.a_tt) == ("random", pytest.approx(array_metrics(tree, 1).a_tt))
     assert f"{site.comparison.a_tt:.4f}" in site.notes[0]

@@ -97,3 +97,10 @@ def test_an_augmented_block_design_is_measured_by_its_blocks(shipped):
 def test_a_block_without_controls_and_a_single_block_are_measured_too(shipped, blocks, model):
     [site] = shipped.evaluate(in_blocks(blocks))
     assert (site.model, site.a_tt > 1.99, 0.5 < site.expected_accuracy < 0.7) == (model, True, True)
+
+
+def test_a_book_with_blocks_and_no_positions_is_read_and_shown(cli, tmp_path):
+    rows = [f"{plot.block},{plot.entry},{plot.plot}.5" for plot in in_blocks(BLOCKS).plots]
+    (tmp_path / "blocks.csv").write_text("\n".join(["block,entry,yield", *rows]))
+    shown = " ".join(cli("evaluate blocks.csv").out.split())
+    assert "32 plots in 4 blocks: 20 test lines" in shown and "with fixed blocks" in shown and "Accuracy 0.6" in shown
