@@ -11,6 +11,7 @@ from functools import partial
 from itertools import cycle
 from pathlib import Path
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,8 @@ SoilSource = Callable[[int, int, np.random.Generator], Floats]
 HARVESTS = 112
 HARVESTS_ON_OTHER_SOILS = 60
 PLANS = 4
+#: Estimates that spread less than this look the same in a report.
+_EQUAL = 1e-4
 OTHER_SOILS = {
     "lines half as variable": "lines=0.25",
     "lines four times as variable": "lines=2",
@@ -36,6 +39,12 @@ OTHER_SOILS = {
     "strong, small patches": "field=0.9,error=0.1,correlation=0.5",
     "striped soil": "rows=0.35,columns=0.35,field=0,error=0.4",
 }
+
+
+class Found(NamedTuple):
+    accuracy: float
+    #: The share of the harvests in which the lines' variance was estimated as 0.
+    without_variance: float
 
 
 def plans_of(catalogue: Catalogue, row: AdviceRow) -> list[Plan]:
@@ -53,9 +62,9 @@ def real(path: Path) -> SoilSource:
     return lambda rows, columns, _: next(trials)[:rows, :columns]
 
 
-def accuracy_found(catalogue: Catalogue, plans: list[Plan], soil: SoilSource, lines: float, harvests: int) -> float:
+def accuracy_found(catalogue: Catalogue, plans: list[Plan], soil: SoilSource, lines: float, harvests: int) -> Found:
     """The mean correlation of the true values with what `analyse` shows. It has to estimate the variances."""
-    random, found = np.random.default_rng(1), []
+    random, found, are_equal = np.random.default_rng(1), [], []
     books = [plan.to_frame().query("role != 'filler'") for plan in plans]
     rows, columns = plans[0].to_frame()[["row", "column"]].max()
     for number in range(harvests):
@@ -66,9 +75,10 @@ def accuracy_found(catalogue: Catalogue, plans: list[Plan], soil: SoilSource, li
         shown = catalogue.analyse(book.assign(harvest=values), "harvest").entries.query("role == 'test'")
         shown = shown.set_index("entry")
         # Where the lines' variance is estimated as 0, the estimates are all equal, and the breeder goes by the ranks.
-        score = shown["estimate"] if shown["estimate"].round(4).nunique() > 1 else -shown["rank"]
+        are_equal.append(shown["estimate"].std() < _EQUAL)
+        score = -shown["rank"] if are_equal[-1] else shown["estimate"]
         found.append(score.corr(truth) if score.nunique() > 1 else 0.0)
-    return fmean(found)
+    return Found(fmean(found), fmean(are_equal))
 
 
 def compare_with_harvests(catalogue: Catalogue, advice: Advice, where: str, soil: SoilSource) -> None:
@@ -77,8 +87,9 @@ def compare_with_harvests(catalogue: Catalogue, advice: Advice, where: str, soil
         plans = plans_of(catalogue, row)
         planned = [expected_precision_of_plots(plan.plots).accuracy for plan in plans]
         found = accuracy_found(catalogue, plans, soil, advice.variances.lines, HARVESTS)
-        print(f"  {row.choice}: expected {row.expected_accuracy:.3f}, found {found:.3f}")
-        report("    Difference", 1000 * abs(found - row.expected_accuracy), "thousandths", at_most=20)
+        print(f"  {row.choice}: expected {row.expected_accuracy:.3f}, found {found.accuracy:.3f}")
+        report("    The lines' variance was estimated as 0 in", 100 * found.without_variance, "% of the harvests")
+        report("    Difference", 1000 * abs(found.accuracy - row.expected_accuracy), "thousandths", at_most=20)
         worst = max(abs(accuracy - row.expected_accuracy) for accuracy in planned)
         report("    Its plans' expected accuracy differs by up to", 1000 * worst, "thousandths", at_most=3)
 
@@ -91,7 +102,7 @@ def with_wrong_variances(catalogue: Catalogue, advice: Advice) -> None:
         print(f"With {name} ({given})")
         for choice, plans in chosen.items():
             known = expected_precision_of_plots(plans[0].plots, true).accuracy
-            found = accuracy_found(catalogue, plans, simulated(true), true.lines, HARVESTS_ON_OTHER_SOILS)
+            found = accuracy_found(catalogue, plans, simulated(true), true.lines, HARVESTS_ON_OTHER_SOILS).accuracy
             print(f"  {choice}: found {found:.3f}, and expected {known:.3f} with the right variances", flush=True)
 
 
@@ -115,6 +126,8 @@ def main(soils: Path | None = None) -> None:
         speed(db, Path(scratch))
         advice = catalogue.advise(lines=256, k=4, field="autox20")
         compare_with_harvests(catalogue, advice, "simulated soil", simulated(advice.variances))
+        small = catalogue.advise(lines=80, k=3, field="autox10")
+        compare_with_harvests(catalogue, small, "simulated soil", simulated(small.variances))
         if soils:  # with 240 lines, every choice fits in their 16 rows
             fitting = catalogue.advise(lines=240, k=4, field="autox20")
             compare_with_harvests(catalogue, fitting, "real soils", real(soils))
