@@ -5,6 +5,7 @@ diagonal and rows that sum to `degree`. Its *excess* is the sum of h(h - 1)/2 ov
 *triangles* are sign tr(H^3)/6.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count, takewhile
@@ -126,12 +127,15 @@ def caps_for(form: Form, excess: int, a_abd: Fraction) -> Caps | None:
     if not fourth_caps:
         return None
     fewest, most = min(fourth_caps), max(fourth_caps)
+    caps = replace(caps, triangles=most, girth=_least_girth(form, total, most))
+    if caps.girth > 4 and not form.lists_configurations:  # then tr(H^4) is fixed
+        return caps
     # Any weight is sound. This one makes the cap about as tight at every number of triangles.
     fall = fourth_caps[fewest] - _trace_cap(form, total, [*traces, 6 * (most + 1)])
     weight = min(max(fall // (12 * (most + 1 - fewest)), 1), form.k**2)
     squares = max(cap + 12 * weight * triangles for triangles, cap in fourth_caps.items())
     squares += form.t * form.degree * (weight**2 - form.degree)
-    return replace(caps, triangles=most, girth=_least_girth(form, total, most), squares=squares, weight=weight)
+    return replace(caps, squares=squares, weight=weight)
 
 
 def next_power_cap(k: int, total: Fraction, sums: list[int]) -> Fraction:
@@ -181,22 +185,21 @@ def _least_girth(form: Form, total: Fraction, triangles: int) -> int:
     """The length of the shortest cycle that the listed graph may have."""
     if form.lists_configurations:
         return 8 if triangles == form.block_triangles else 6
-    if triangles > 0 or form.degree < 2:
+    # The sum of 1/(pole - h) over all the eigenvalues h of H is the sum of tr(H^j)/pole^(j + 1).
+    pole = form.k**2 - form.side + form.base
+    if pole <= form.degree or form.degree < 2:
         return 3
-    traces = [form.t, 0, form.t * form.degree, 0]
-    for length in range(4, form.t + 1):
-        # Below the girth every closed walk is one of a tree. The first cycles add 2 * length walks each.
-        in_trees = form.t * _closed_tree_walks(form.degree, length)
-        if _trace_cap(form, total, traces) >= in_trees + 2 * length:
-            return length
-        traces.append(in_trees)
-    return form.t
+    slack = total + Fraction(1, pole - form.degree)
+    for length, walks in enumerate(_closed_tree_walks(form.degree, 2 * form.t)):
+        slack -= Fraction(form.t * walks, pole ** (length + 1))
+    # A cycle adds 2 * length closed walks to those that a tree has.
+    return next((length for length in range(3, form.t) if Fraction(2 * length, pole ** (length + 1)) <= slack), form.t)
 
 
-def _closed_tree_walks(degree: int, length: int) -> int:
-    """The closed walks of a length from one vertex of an endless regular tree."""
-    at_distance = [1] + [0] * (length + 1)
-    for _ in range(length):
+def _closed_tree_walks(degree: int, longest: int) -> Iterator[int]:
+    """The closed walks of length 0, 1, ... from one vertex of an endless regular tree."""
+    at_distance = [1] + [0] * (longest + 1)
+    for _ in range(longest + 1):
+        yield at_distance[0]
         outward = [0, degree * at_distance[0], *((degree - 1) * walks for walks in at_distance[1:-1])]
         at_distance = [out + back for out, back in zip(outward, [*at_distance[1:], 0], strict=True)]
-    return at_distance[0]

@@ -12,7 +12,7 @@ from catalogue.search.square.proofs.kernels.blocks import possible_blocks
 #: Rounding moves either by under 1e-8.
 MARGIN = 1e-6
 #: A search that needs more than these gives up: decisions while listing blocks, blocks, and blocks tried in a cover.
-MOST_DECISIONS, MOST_BLOCKS, MOST_TRIES = 50_000_000, 50_000, 200_000
+MOST_DECISIONS, MOST_BLOCKS, MOST_TRIES = 30_000_000, 50_000, 200_000
 
 
 class Unsettled(Exception):

@@ -1,6 +1,6 @@
 """List every graph that a set of caps allows, once each up to isomorphism, by finishing one row at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from zlib import crc32
 
@@ -18,12 +18,14 @@ from catalogue.search.square.proofs.kernels.walks import walk_floors
 DEFINITE_MARGIN = 1e-6
 
 _BATCH = 1024
+#: Past this share of the rows, a test of order costs more than it saves, and so waits until the graph is finished.
+_TESTED_SHARE = 0.7
 #: Parts share out the first level with this many partial graphs for each, which evens out their work.
 _GRAPHS_PER_PART = 100
 #: An estimate follows this many partial graphs at each level, and tests this many of their next rows.
 _SAMPLED_GRAPHS, _SAMPLED_ROWS = 150, 1500
 #: Measured costs, in seconds: of an entry of a graph that is tested, and of a row that is compared for its order.
-_SECONDS_PER_ENTRY, _SECONDS_PER_COMPARISON = 6e-9, 5e-8
+_SECONDS_PER_ENTRY, _SECONDS_PER_COMPARISON = 6e-9, 4e-8
 
 
 @dataclass(frozen=True)
@@ -138,9 +140,12 @@ class Listing:
 
     def _survivors(self, graphs: NDArray[np.int8], done: int) -> NDArray[np.int8]:
         """The graphs that no rule drops. The cheaper rules go first."""
-        for rule in (self.within_triangles, self.within_squares, self.definite):
+        self.effort += _SECONDS_PER_ENTRY * graphs.size / 2  # to make them
+        for rule in self._rules():
             self.effort += _SECONDS_PER_ENTRY * graphs.size
             graphs = graphs[rule(graphs, done)]
+        if _TESTED_SHARE * self.order < done < self.order:
+            return graphs
         # A row that adds nothing seldom shows a graph to be out of order, so its test waits for the next.
         tested = graphs[:, done - 1, done:].any(axis=1) | (done == self.order)
         keep = np.ones(len(graphs), bool)
@@ -148,16 +153,22 @@ class Listing:
         self.effort += _SECONDS_PER_COMPARISON * compared
         return graphs[keep]
 
+    def _rules(self) -> Iterator[Callable[[NDArray[np.int8], int], NDArray[np.bool_]]]:
+        """Those that could drop a graph."""
+        caps, form = self.caps, self.caps.form
+        if caps.girth == 3:
+            yield self.within_triangles
+        if caps.squares is not None:
+            yield self.within_squares
+        if not form.lists_configurations and form.side - form.base < form.degree + 2 * caps.excess:
+            yield self.definite
+
     def within_triangles(self, graphs: NDArray[np.int8], done: int) -> NDArray[np.bool_]:
         caps = self.caps
-        if caps.form.lists_configurations:  # the walks count their triangles
-            return np.ones(len(graphs), bool)
         return cube_floors(graphs, done, self.degree, caps.excess, caps.form.sign) <= 6 * caps.triangles
 
     def within_squares(self, graphs: NDArray[np.int8], done: int) -> NDArray[np.bool_]:
         caps, form = self.caps, self.caps.form
-        if caps.squares is None:
-            return np.ones(len(graphs), bool)
         # In a configuration, H^2 also counts the s - 2 paths that stay within the block of an edge.
         weight = caps.weight + form.side - 2 if form.lists_configurations else caps.weight
         products, squares = walk_floors(graphs, self.degree, form.lists_configurations, weight)
@@ -166,10 +177,8 @@ class Listing:
     def definite(self, graphs: NDArray[np.int8], done: int) -> NDArray[np.bool_]:
         """M - (s^2/t) J has no negative eigenvalue."""
         form = self.caps.form
-        diagonal = form.side - form.base
-        if form.lists_configurations or diagonal >= form.degree + 2 * self.caps.excess:  # it cannot fail
-            return np.ones(len(graphs), bool)
-        return may_be_definite(graphs, done, form.sign, diagonal + DEFINITE_MARGIN, form.base - form.side**2 / form.t)
+        diagonal = form.side - form.base + DEFINITE_MARGIN
+        return may_be_definite(graphs, done, form.sign, diagonal, form.base - form.side**2 / form.t)
 
 
 def _with_rows(graphs: NDArray[np.int8], done: int, rows: NDArray[np.int8]) -> NDArray[np.int8]:

@@ -75,11 +75,13 @@ class Settler:
         value = exact_value(matrix, self.form.k)
         if findings.better and value >= findings.better[0]:
             return
+        if findings.unsettled and value >= findings.unsettled:  # only a design under that could rescue the proof
+            return
         try:
             if (incidence := find_cover(matrix, self.keep_going)) is not None:
                 self._offer(incidence)
         except Unsettled:
-            findings.unsettled = min(value, findings.unsettled or value)
+            findings.unsettled = value
 
     def _offer(self, incidence: NDArray[np.int64]) -> None:
         value = exact_value(incidence @ incidence.T, self.form.k)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from catalogue.search.compiling import helper, kernel
 
-_ONE = np.uint64(1)
+_NONE, _ONE, _ALL = np.uint64(0), np.uint64(1), np.uint64(2**64 - 1)
 
 
 @kernel
@@ -26,9 +26,9 @@ def next_rows(
     written, and how many rows those are.
     """
     order, kinds = matrices.shape[1], len(entries)
-    sums = np.zeros(order, np.int64)
+    sums, row = np.zeros(order, np.int64), np.zeros(order, np.int8)
     is_twin = np.zeros(order, np.bool_)
-    too_near = np.zeros(order, np.uint64)
+    too_near, scratch = np.zeros(order, np.uint64), np.zeros(order, np.uint64)
     barred = np.zeros(order + 1, np.uint64)
     # A choice is a column and an entry, as column * kinds + kind. A row is a rising list of them.
     choices = np.zeros(order + 1, np.int64)
@@ -36,9 +36,14 @@ def next_rows(
     for number in range(len(matrices)):
         matrix, count_before = matrices[number], count
         spare = excess - _survey(matrix, done, sums, is_twin)
-        row = matrix[done].copy()
-        must_be_weighted = spare > 0 and not row.any()
-        barred[0] = _bar_short_cycles(matrix, done, girth, too_near)
+        must_be_weighted = spare > 0
+        for column in range(order):
+            row[column] = matrix[done, column]
+            must_be_weighted &= row[column] == 0
+        _find_near(matrix, done, girth - 3, too_near, scratch)
+        if girth > 3 and not _has_partners(matrix, done, degree, sums, too_near):
+            continue
+        barred[0] = _barred_by_neighbours(matrix, done, done, too_near)
         if bipartite:
             barred[0] |= _own_side(matrix, done)
         wanted, depth, choice, is_new = degree - sums[done], 0, (done + 1) * kinds, True
@@ -57,7 +62,7 @@ def next_rows(
                 # Only negative entries can bring a sum back down, and each unit of them costs a unit of excess.
                 fits = left >= 0 and entry - wanted <= left and sums[column] + entry - degree <= left
                 in_order = not is_twin[column] or np.uint8(entry) <= np.uint8(row[column - 1])
-                if fits and in_order and not barred[depth] >> np.uint64(column) & _ONE:
+                if fits and in_order and not barred[depth] & _bit(column):
                     row[column], choices[depth] = entry, choice
                     barred[depth + 1] = barred[depth] | too_near[column]
                     wanted, spare, depth, is_new = wanted - entry, left, depth + 1, True
@@ -72,6 +77,11 @@ def next_rows(
             else:
                 break
     return len(matrices), count
+
+
+@helper
+def _bit(vertex: int) -> np.uint64:
+    return _ONE << np.uint64(vertex)
 
 
 @helper
@@ -96,27 +106,45 @@ def _survey(matrix: NDArray, done: int, sums: NDArray, is_twin: NDArray) -> int:
 
 
 @helper
-def _bar_short_cycles(matrix: NDArray, done: int, girth: int, too_near: NDArray) -> np.uint64:
-    """Two neighbours of a vertex must lie more than girth - 3 apart.
-
-    Fills `too_near` with the set that is too near each vertex, as bits, and returns what the next vertex's
-    present neighbours bar.
-    """
+def _find_near(matrix: NDArray, done: int, distance: int, near: NDArray, before: NDArray) -> None:
+    """The vertices within a distance of each, as bits. Two neighbours of a vertex lie more than girth - 3 apart."""
     order = len(matrix)
     for vertex in range(order):
-        too_near[vertex] = _ONE << np.uint64(vertex)
-    for _ in range(girth - 3):
-        before = too_near.copy()
+        near[vertex] = _bit(vertex)
+    for _ in range(distance):
+        for vertex in range(order):
+            before[vertex] = near[vertex]
         for row in range(done):
+            reached = before[row]
             for column in range(row + 1, order):
-                if matrix[row, column]:
-                    too_near[row] |= before[column]
-                    too_near[column] |= before[row]
-    barred = np.uint64(0)
+                edge = _ALL if matrix[row, column] else _NONE
+                reached |= before[column] & edge
+                near[column] |= before[row] & edge
+            near[row] |= reached
+
+
+@helper
+def _barred_by_neighbours(matrix: NDArray, done: int, vertex: int, too_near: NDArray) -> np.uint64:
+    barred = _bit(vertex)
     for neighbour in range(done):
-        if matrix[done, neighbour]:
-            barred |= too_near[neighbour]
+        barred |= too_near[neighbour] if matrix[vertex, neighbour] else _NONE
     return barred
+
+
+@helper
+def _has_partners(matrix: NDArray, done: int, degree: int, sums: NDArray, too_near: NDArray) -> bool:
+    """Whether each vertex of a plain graph has as many others to choose from as it lacks edges."""
+    lacking = _NONE
+    for vertex in range(done, len(matrix)):
+        if sums[vertex] < degree:
+            lacking |= _bit(vertex)
+    for vertex in range(done, len(matrix)):
+        partners = lacking & ~_barred_by_neighbours(matrix, done, vertex, too_near)
+        for _ in range(degree - sums[vertex]):
+            if not partners:
+                return False
+            partners &= partners - _ONE
+    return True
 
 
 @helper
