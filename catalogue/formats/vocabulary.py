@@ -147,7 +147,6 @@ VAGUE_ROLE_HEADINGS = tuple(
     )
     if key not in ROLE_HEADINGS
 )
-TYPE_HEADINGS = VAGUE_ROLE_HEADINGS
 
 
 def is_missing(text: str) -> bool:
@@ -340,6 +339,13 @@ BOOKKEEPING = frozenset(
     )
 )
 BOOKKEEPING_PATTERN = re.compile(r".*dbid|.*phenotypeid|plantedseedlot.*|germplasmpedigree.*")
+
+
+# ---- The headings of a design's long table ----
+
+#: blocksdesign writes `Level_1`.
+DESIGN_BLOCK_HEADINGS = (*BLOCK_HEADINGS, *keys("Level_1"))
+DESIGN_TREATMENT_HEADINGS = keys("treatment treatments trt treat entry variety point", *TREATMENT_HEADINGS)
 
 
 # ---- Totals, titles and labels ----

@@ -1,60 +1,88 @@
-"""Whether a grid of cells is an auxiliary design, in one of its forms, or the layout of a field."""
+"""Working out which form of design a grid of cells is. docs/files.md gives the rules."""
 
 from itertools import chain
 
 from catalogue.designs.rectangular.field import FieldDesign
 from catalogue.designs.square.auxiliary import AuxiliaryDesign
-from catalogue.errors import CatalogueError, InvalidRequest, LimitExceeded
-from catalogue.formats.designs.grids import interpret
+from catalogue.errors import CatalogueError, InvalidDesign, InvalidRequest, LimitExceeded
+from catalogue.formats.designs.findings import FoundDesign, NoTreatments, invalid
 from catalogue.formats.designs.layouts import has_only_marks, read_layout
+from catalogue.formats.designs.long_tables import read_long_table
+from catalogue.formats.designs.rectangles import read_rectangle
 from catalogue.formats.designs.squares import looks_square, read_square
 from catalogue.formats.designs.text import plain, tokenized
 from catalogue.formats.tables.cells import Row
 
 _MOST_CELLS_IN_A_DESIGN = 250_000  # a long table for t = 200 has up to 160,000
+#: Spaced text is aligned with up to this many spaces between its treatments.
+_SPACES_PER_TREATMENT = 4
+#: A square array's titles and header may make it this much taller than it is wide.
+_MOST_CAPTIONS = 3
 
 
-def read_grid(rows: list[Row]) -> tuple[AuxiliaryDesign | FieldDesign, str]:
-    """The design, and a phrase that says how it was read."""
-    if sum(cell.text.count(" ") // 4 + 1 for row in rows for cell in row) > _MOST_CELLS_IN_A_DESIGN:
+def read_grid(rows: list[Row]) -> FoundDesign:
+    cells = list(chain.from_iterable(rows))
+    if sum(1 + cell.text.count(" ") // _SPACES_PER_TREATMENT for cell in cells) > _MOST_CELLS_IN_A_DESIGN:
         raise LimitExceeded(f"It has more than {_MOST_CELLS_IN_A_DESIGN:,} cells, which no design up to t=200 has.")
-    for cell in chain.from_iterable(rows):
+    for cell in cells:
         if cell.text.isascii():  # an unclear code page changes no design
             cell.checked()
     tokens = tokenized(rows)
     # In a map of the field a cell is one name, even if it looks like a list.
-    whole = [[cell._replace(text=plain(cell.text)) for cell in row] for row in rows]
-    is_spaced = all(len(row) == 1 for row in rows) and len({row[0].column for row in rows}) == 1
-    as_map = tokens if is_spaced else whole
+    unsplit = [[cell._replace(text=plain(cell.text)) for cell in row] for row in rows]
+    as_map = tokens if _count_columns(rows) == 1 else unsplit
     try:
-        design, how = _read_auxiliary(tokens, whole)
+        found = _read_auxiliary(tokens, unsplit)
     except InvalidRequest:
         if as_map and (layout := read_layout(as_map)):
             return layout
         raise
-    return _layout_instead(design, as_map) or (design, how)
+    return _layout_instead(found, as_map) or found
 
 
-def _layout_instead(design: AuxiliaryDesign, rows: list[Row]) -> tuple[FieldDesign, str] | None:
-    """The rows of a layout can chance to be valid blocks, and part of it a square array."""
-    is_scattered = len({cell.column for row in rows for cell in row}) >= 2 * max(map(len, rows))
+def _count_columns(rows: list[Row]) -> int:
+    return len({cell.column for row in rows for cell in row})
+
+
+def _read_auxiliary(tokens: list[Row], unsplit: list[Row]) -> FoundDesign:
     try:
-        layout = read_layout(rows) if is_scattered or looks_square(rows) else None
+        return _read_tokens(tokens)
+    except InvalidRequest:
+        # The name of a control, such as `A 10 20`, may have been split as if it were a block.
+        is_too_tall = len(unsplit) > _count_columns(unsplit) + _MOST_CAPTIONS
+        if not looks_square(unsplit) or is_too_tall or "{" in unsplit[0][0].text:
+            raise
+    return read_square(unsplit)
+
+
+def _read_tokens(rows: list[Row]) -> FoundDesign:
+    if not rows:
+        raise invalid(NoTreatments())
+    if found := read_long_table(rows):
+        return found
+    try:
+        return read_rectangle(rows)
+    except InvalidDesign:
+        if not looks_square(rows):
+            raise
+    return read_square(rows)
+
+
+def _layout_instead(found: FoundDesign, rows: list[Row]) -> FoundDesign | None:
+    """The rows of a layout can chance to be valid blocks, and part of it a square array."""
+    is_scattered = max(map(len, rows)) <= _count_columns(rows) / 2
+    if not is_scattered and not looks_square(rows):
+        return None
+    try:
+        layout = read_layout(rows)
     except CatalogueError:
         return None
-    if layout is None or layout[0].k == 1:
+    if layout is None:
         return None
-    field = layout[0]
-    if (field.k, field.control_plots) != (design.k, design.t * design.k):
-        return layout
-    return layout if field.cells.shape != (design.t, design.t) and has_only_marks(rows, field.k) else None
-
-
-def _read_auxiliary(tokens: list[Row], whole: list[Row]) -> tuple[AuxiliaryDesign, str]:
-    try:
-        return interpret(tokens)
-    except InvalidRequest:
-        columns = {cell.column for row in whole for cell in row}
-        if not looks_square(whole) or len(whole) > len(columns) + 3 or "{" in whole[0][0].text:
-            raise
-    return read_square(whole)
+    design, field = found.design, layout.design
+    assert isinstance(design, AuxiliaryDesign) and isinstance(field, FieldDesign)
+    if field.k == 1:
+        return None  # an incidence matrix
+    has_other_controls = (field.k, field.control_plots) != (design.k, design.t * design.k)
+    has_more_plots = field.cells.shape != (design.t, design.t) and has_only_marks(rows, field.k)
+    return layout if has_other_controls or has_more_plots else None
