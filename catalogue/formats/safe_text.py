@@ -3,6 +3,7 @@
 import re
 
 _FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d.]*$))|[\t\r]")
+_LONGEST_UNBROKEN, _BREAK_EVERY = 60, 10
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
@@ -54,6 +55,9 @@ def for_latex(text: str) -> str:
     parts = []
     for word in re.split("( )", printable(text)):
         for n, character in enumerate(word):
-            parts.append("{}" * (character in "-,'" and word[n - 1 : n] == character))
-            parts.append(r"\allowbreak{}" * (len(word) > 60 and n % 10 == 9) + escape(character))
+            if character in "-,'" and word[n - 1 : n] == character:
+                parts.append("{}")
+            if len(word) > _LONGEST_UNBROKEN and (n + 1) % _BREAK_EVERY == 0:
+                parts.append(r"\allowbreak{}")
+            parts.append(escape(character))
     return "".join(parts)

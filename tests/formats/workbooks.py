@@ -1,13 +1,22 @@
 """One sheet, described once and saved as each kind of workbook."""
 
 import io
+import zipfile
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-import odfdo
 import openpyxl
 import xlwt
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
+
+
+class Formatted(NamedTuple):
+    """A value with a number format. An .ods stores what that shows, and the other kinds store the format."""
+
+    value: object
+    number_format: str
+    shown: str
 
 
 @dataclass
@@ -42,7 +51,12 @@ def xlsx(*pages):
         sheet = book.create_sheet(page.name)
         sheet.sheet_state = "hidden" if page.is_hidden else "visible"
         for r, c, value in page.cells:
-            sheet.cell(r, c, value).font = Font(strike=r in page.struck_rows)
+            cell = sheet.cell(r, c)
+            cell.font = Font(strike=r in page.struck_rows)
+            if isinstance(value, Formatted):
+                cell.value, cell.number_format = value.value, value.number_format
+            else:
+                cell.value = value
         for r in page.hidden_rows:
             sheet.row_dimensions[r].hidden = True
         for c in page.hidden_columns:
@@ -62,6 +76,8 @@ def xls(*pages):
         for r, c, value in page.cells:
             if value == "#N/A":
                 sheet.row(r - 1).set_cell_error(c - 1, 42)
+            elif isinstance(value, Formatted):
+                sheet.write(r - 1, c - 1, value.value, xlwt.easyxf(num_format_str=value.number_format))
             else:
                 stored = xlwt.Formula(value[1:]) if str(value).startswith("=") else value
                 sheet.write(r - 1, c - 1, stored, struck_out if r in page.struck_rows else xlwt.Style.default_style)
@@ -73,17 +89,30 @@ def xls(*pages):
 
 
 def ods(*pages):
-    book = odfdo.Document("spreadsheet")
-    book.body.clear()
-    for name, family, properties in (
-        ("unseen", "table", 'table-properties table:display="false"'),
-        ("struck", "table-cell", 'text-properties style:text-line-through-style="solid"'),
-    ):
-        style = f'<style:style style:name="{name}" style:family="{family}"><style:{properties}/></style:style>'
-        book.insert_style(odfdo.Element.from_tag(style), automatic=True)
-    for page in pages:
-        book.body.append(odfdo.Element.from_tag(_ods_table(page)))
-    return _saved(book)
+    return ods_of("".join(map(_ods_table, pages)))
+
+
+def ods_of(tables, prologue="", kind="spreadsheet", manifest=""):
+    """A workbook round the XML of its tables."""
+    names = ("office", "style", "table", "text")
+    spaces = " ".join(f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in names)
+    styles = "".join(
+        f'<style:style style:name="{name}" style:family="{family}"><style:{properties}/></style:style>'
+        for name, family, properties in (
+            ("unseen", "table", 'table-properties table:display="false"'),
+            ("struck", "table-cell", 'text-properties style:text-line-through-style="solid"'),
+        )
+    )
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("mimetype", f"application/vnd.oasis.opendocument.{kind}")
+        archive.writestr("META-INF/manifest.xml", f"<manifest>{manifest}</manifest>")
+        archive.writestr(
+            "content.xml",
+            f"{prologue}<office:document-content {spaces}><office:automatic-styles>{styles}</office:automatic-styles>"
+            f"<office:body><office:spreadsheet>{tables}</office:spreadsheet></office:body></office:document-content>",
+        )
+    return file.getvalue()
 
 
 def _ods_table(page):
@@ -94,11 +123,13 @@ def _ods_table(page):
             return "<table:table-cell/>"
         if str(value).startswith("="):
             return f'<table:table-cell table:formula="of:{value}"/>'
-        kind, shown = (
-            ('"string"', value) if isinstance(value, str) else (f'"float" office:value="{value}"', f"{value:.3g}")
-        )
+        if not isinstance(value, Formatted):
+            value = Formatted(value, "", value if isinstance(value, str) else f"{value:.3g}")
+        value, number_format, shown = value
+        number_kind = "percentage" if "%" in number_format else "float"
+        kind = '"string"' if isinstance(value, str) else f'"{number_kind}" office:value="{value}"'
         span = next((bottom - top + 1 for column, top, bottom in page.merges if (top, column) == (r, c)), 1)
-        style = 'table:style-name="struck"' * (r in page.struck_rows)
+        style = 'table:style-name="struck"' if r in page.struck_rows else ""
         return (
             f'<table:table-cell office:value-type={kind} table:number-rows-spanned="{span}" {style}>'
             f"<text:p>{shown}</text:p></table:table-cell>"
@@ -117,5 +148,5 @@ def _ods_table(page):
         '<table:table-row table:number-rows-repeated="1048000">'
         '<table:table-cell table:number-columns-repeated="16384"/></table:table-row>'
     )
-    style = 'table:style-name="unseen"' * page.is_hidden
+    style = 'table:style-name="unseen"' if page.is_hidden else ""
     return f'<table:table table:name="{page.name}" {style}>{columns}{rows}{blank}</table:table>'

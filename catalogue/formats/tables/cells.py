@@ -88,7 +88,6 @@ class Sheet:
     #: Blank rows and cells are left out.
     rows: list[Row]
     #: What was guessed or left out on the way here, to pass on to the user.
-    notes: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
 
 
@@ -110,9 +109,14 @@ def text_cell(raw: str, row: int, column: int) -> Cell | None:
     text = trim(raw)
     if not text:
         return None
-    if text[0] in "#E" and _ERROR.fullmatch(text) and (text.isupper() or not text.endswith(("!", "?"))):
-        return error_cell(text, row, column)
-    return Cell(text, row, column)
+    return error_cell(text, row, column) if _is_error(text) else Cell(text, row, column)
+
+
+def _is_error(text: str) -> bool:
+    """One that ends as #REF! does is in capitals, which a remark such as `#check!` is not."""
+    if not text.startswith(("#", "Err:")) or not _ERROR.fullmatch(text):
+        return False
+    return text.isupper() or not text.endswith(("!", "?"))
 
 
 def error_cell(text: str, row: int, column: int) -> Cell:
@@ -139,12 +143,14 @@ def over_its_columns(header: Row, body: list[Row], *, may_head_numbers: bool) ->
     Where the first heading may be that of a count, such as `plot`, a second count must stand beside the first.
     """
 
-    def counts(column: int) -> bool:
-        texts = {row[column - 1].text for row in body if row[column - 1 :] and row[column - 1].column == column}
+    def is_count(column: int) -> bool:
+        texts = {cell.text for row in body for cell in row[:column] if cell.column == column}
         return len(texts) == len(body) and all(map(str.isdecimal, texts))
 
-    overhangs = 2 * sum(row[-1].column == header[-1].column + 1 for row in body) > len(body) > 1
-    if overhangs and header[0].column == 1 and counts(1) and (counts(2) or not may_head_numbers):
+    overhanging = sum(row[-1].column == header[-1].column + 1 for row in body)
+    if len(body) < 2 or overhanging <= len(body) / 2 or header[0].column != 1:
+        return header
+    if is_count(1) and (is_count(2) or not may_head_numbers):
         return [cell._replace(column=cell.column + 1) for cell in header]
     return header
 

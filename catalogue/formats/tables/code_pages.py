@@ -22,39 +22,49 @@ _WIDER = {"shift_jis": "cp932", "gbk": "gb18030", "euc_kr": "cp949", "big5": "cp
 # What the letters of Central Europe, Turkey and the Baltic turn into, and Western names seldom have.
 _SELDOM_WESTERN = re.compile(r"[þðýû]|õ(?!e)|[ìòù]\w", re.IGNORECASE)
 _PUNCTUATION = "’‘“”\xa0×–—·\xad"
+#: A code page with this share of the leader's confidence fits about as well.
 _CLOSE_ENOUGH = 0.6
+#: With so many different words beyond ASCII, one detector is believed though the other prefers another code page.
+_WORDS_TO_TRUST_FIREFOX, _WORDS_TO_TRUST_CHARDET = 4, 3
+_SAMPLE_WORDS = 2000
 _MOST_RIVALS = 4
 
 
 def likely_code_pages(data: bytes) -> list[str]:
     """One code page where that is clear. Otherwise several that give different texts, the likeliest first."""
-    words = re.findall(rb"[^\s,;\"]+", data)
-    sample = b" ".join([word for word in words if not word.isascii()][:2000])
-    first = _name(chardetng_py.detect(sample + b"\n"))
+    words = [word for word in re.findall(rb"[^\s,;\"]+", data) if not word.isascii()][:_SAMPLE_WORDS]
+    sample, distinct_words = b" ".join(words), len(set(words))
+    firefox = _name(chardetng_py.detect(sample + b"\n"))
     guesses = chardet.detect_all(sample, ignore_threshold=True, include_encodings=_CODE_PAGES)
     confidence = {_name(guess["encoding"]): guess["confidence"] for guess in guesses if guess["encoding"]}
-    ranked = sorted(dict.fromkeys([*_CODE_PAGES, first]), key=lambda name: -confidence.get(name, 0))
-    texts = {name: text for name in ranked if (text := _decoded(sample, name))}
-    flaws = {name: sum(map(_is_garbled, text.split())) for name, text in texts.items()}
-    fitting = [name for name in texts if flaws[name] == min(flaws.values())]
-    by_text: dict[str, str] = {}
-    for name in fitting:
-        by_text.setdefault(texts[name], name)
-    rivals = list(by_text.values())
-    best, lead = rivals[0], confidence.get(rivals[0], 0)
-    if first not in fitting:
-        is_clear = best in _OFF_THE_WEB
-    elif first == "iso8859-2" and "cp1250" in fitting and texts[first] != texts["cp1250"]:
-        return ["cp1250", first]  # they differ in a few letters, and spreadsheets write the first
-    elif first != "cp1252":
-        needed = _CLOSE_ENOUGH if len(set(sample.split())) > 3 else 1
-        best, is_clear = first, confidence.get(by_text[texts[first]], 0) >= needed * lead
-    elif _SELDOM_WESTERN.search(texts[first]):  # chardetng answers cp1252 when it cannot tell
+    ranked = sorted(dict.fromkeys([*_CODE_PAGES, firefox]), key=lambda name: -confidence.get(name, 0))
+    texts = _least_garbled(sample, ranked)
+    likeliest_for: dict[str, str] = {}
+    for name, text in texts.items():
+        likeliest_for.setdefault(text, name)
+    rivals = list(likeliest_for.values())
+    leader, lead = rivals[0], confidence.get(rivals[0], 0)
+    if firefox not in texts:
+        choice, is_clear = leader, leader in _OFF_THE_WEB
+    elif firefox == "iso8859-2" and "cp1250" in texts and texts[firefox] != texts["cp1250"]:
+        return ["cp1250", firefox]  # they differ in a few letters, and spreadsheets write the first
+    elif firefox != "cp1252":
+        needed = _CLOSE_ENOUGH * lead if distinct_words >= _WORDS_TO_TRUST_FIREFOX else lead
+        choice, is_clear = firefox, confidence.get(likeliest_for[texts[firefox]], 0) >= needed
+    elif _SELDOM_WESTERN.search(texts[firefox]):  # chardetng answers cp1252 when it cannot tell
         is_ahead = all(confidence.get(name, 0) < _CLOSE_ENOUGH * lead for name in rivals[1:])
-        is_clear = is_ahead and len(set(sample.split())) > 2
+        choice, is_clear = leader, is_ahead and distinct_words >= _WORDS_TO_TRUST_CHARDET
     else:
-        best, is_clear = first, True
-    return [best] if is_clear else rivals[:_MOST_RIVALS]
+        choice, is_clear = firefox, True
+    return [choice] if is_clear else rivals[:_MOST_RIVALS]
+
+
+def _least_garbled(sample: bytes, code_pages: list[str]) -> dict[str, str]:
+    """The text in each of the code pages that garble the fewest words, in the same order."""
+    texts = {name: text for name in code_pages if (text := _decoded(sample, name))}
+    garbled = {name: sum(map(_is_garbled, text.split())) for name, text in texts.items()}
+    fewest = min(garbled.values())
+    return {name: text for name, text in texts.items() if garbled[name] == fewest}
 
 
 def _name(encoding: str) -> str:

@@ -6,13 +6,16 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from catalogue.errors import InvalidFile
 from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Row, check_cell_count, heading_key, text_cell, trim
 
 _DELIMITERS = "\t;,|"
+#: So much of a file is enough to show its delimiter.
+_SAMPLE_ROWS, _SAMPLE_CHARACTERS, _SAMPLE_FROM_R = 300, 1_000_000, 20_000
 _DECLARED = re.compile(r'"?sep=(.)"?(?=\n)')
-_LINE = re.compile(r'^ *"(?:[^"]|"")*+" *$|^.*$', re.MULTILINE)
+_LONE_CELL = re.compile(r'^ *"(?:[^"]|"")*+" *$|^.*$', re.MULTILINE)
 # R's write.table parts the cells by spaces or tabs, and quotes all text.
 _FROM_R = re.compile(r'(?:(?:"[^"]*"|[-+.\deE]++|NA|TRUE|FALSE)(?:[ \t]|$)){2,}')
 
@@ -21,7 +24,7 @@ def split_text(text: str, delimiter: str | None) -> list[Row]:
     check_cell_count(text.count("\n") + max(map(text.count, _DELIMITERS)))
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
-    records = _records(text, delimiter) if delimiter else [[_unquoted(trim(line))] for line in _LINE.findall(text)]
+    records = _records(text, delimiter) if delimiter else _one_column(text)
     rows = (
         [cell for c, raw in enumerate(record, 1) if raw and (cell := text_cell(raw, r, c))]
         for r, record in enumerate(records, 1)
@@ -29,8 +32,12 @@ def split_text(text: str, delimiter: str | None) -> list[Row]:
     return [row for row in rows if row]
 
 
-def _unquoted(line: str) -> str:
-    return line[1:-1].replace('""', '"') if re.fullmatch(r'"(?:[^"]|"")*+"', line) else line
+def _one_column(text: str) -> list[list[str]]:
+    return [[_unquoted(trim(raw))] for raw in _LONE_CELL.findall(text)]
+
+
+def _unquoted(raw: str) -> str:
+    return raw[1:-1].replace('""', '"') if re.fullmatch(r'"(?:[^"]|"")*+"', raw) else raw
 
 
 def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -55,24 +62,31 @@ def find_delimiter(text: str, headings: Collection[str]) -> str | None:
     """The one that splits most rows, and most evenly. None for a single column."""
     if declared := _DECLARED.match(text):
         return declared[1]
-    lines = text[:20_000].split("\n")[1:-1]
-    if lines and all('"' in line and _FROM_R.fullmatch(line) for line in lines):
-        return "\t" if "\t" in lines[0] else " "
-    best, winner = (False, 0), None
-    for delimiter in _DELIMITERS:
-        filled = (record for record in _reader(text[:1_000_000], delimiter) if any(map(str.strip, record)))
-        records = list(islice(filled, 300))
-        split = [record for record in records if len(record) > 1]
-        headed = any(
-            len(record) > 1 and heading_key(cell) in headings
-            for record in records[: MOST_TITLE_ROWS + 1]
-            for cell in record
-        )
-        alone = any(
-            len(record) == 1 and heading_key(record[0]) in headings for record in records[: MOST_TITLE_ROWS + 1]
-        )
-        if (headed and not alone) or 2 * len(split) > len(records):
-            count = max(Counter(map(len, split)).values())
-            if (headed, count) > best and (headed or not alone):
-                best, winner = (headed, count), delimiter
-    return winner
+    whole_rows = text[:_SAMPLE_FROM_R].split("\n")[1:-1]
+    if whole_rows and all('"' in row and _FROM_R.fullmatch(row) for row in whole_rows):
+        return "\t" if "\t" in whole_rows[0] else " "
+    fits = {delimiter: fit for delimiter in _DELIMITERS if (fit := _fit(text, delimiter, headings))}
+    return max(fits, key=lambda delimiter: fits[delimiter], default=None)
+
+
+class _Fit(NamedTuple):
+    """How well a delimiter suits a text. The greater is the better."""
+
+    parts_a_known_heading: bool
+    rows_of_one_width: int
+
+
+def _fit(text: str, delimiter: str, headings: Collection[str]) -> _Fit | None:
+    filled = (record for record in _reader(text[:_SAMPLE_CHARACTERS], delimiter) if any(map(str.strip, record)))
+    records = list(islice(filled, _SAMPLE_ROWS))
+    widths = [len(record) for record in records if len(record) > 1]
+    headers = [
+        record for record in records[: MOST_TITLE_ROWS + 1] if any(heading_key(cell) in headings for cell in record)
+    ]
+    parts_a_heading = any(len(header) > 1 for header in headers)
+    splits_most_rows = len(widths) > len(records) / 2
+    if any(len(header) == 1 for header in headers):  # the list has one column, unless that heading is a title
+        is_possible = parts_a_heading and splits_most_rows
+    else:
+        is_possible = parts_a_heading or splits_most_rows
+    return _Fit(parts_a_heading, max(Counter(widths).values())) if is_possible else None

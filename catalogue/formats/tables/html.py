@@ -29,9 +29,9 @@ def _worksheet(table: Any, name: str) -> Worksheet:
     sheet = Worksheet(name, _is_hidden(table))
     covered_to: dict[int, int] = {}
     count = 0
-    for number, line in enumerate(table.iter("tr"), 1):
+    for number, table_row in enumerate(table.iter("tr"), 1):
         row, column = [], 1
-        for element in line.iter("td", "th"):
+        for element in table_row.iter("td", "th"):
             while covered_to.get(column, 0) >= number:
                 column += 1
             height, width = _span(element, "rowspan"), min(_span(element, "colspan"), _WIDEST_SPAN)
@@ -46,7 +46,7 @@ def _worksheet(table: Any, name: str) -> Worksheet:
         count += column
         if row:
             sheet.rows.append(row)
-        if _is_hidden(line):
+        if _is_hidden(table_row):
             sheet.hidden_rows.add(number)
     return sheet
 

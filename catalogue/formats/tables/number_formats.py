@@ -3,7 +3,8 @@
 Two things differ from a spreadsheet, so that no value is lost. A number gets as many decimals as it needs, and is never
 rounded. One that would show no letter or digit, such as 0 as a dash, is written plainly.
 
-The Python libraries for this all round, and none is both established and maintained. Dates do not come here.
+No library does this well enough: ssf 0.2.2 fails to start with Babel 2.19, and xlfmt 0.1.0 shows 1 in `000"/"00` as
+001/1. Dates do not come here.
 """
 
 import operator
@@ -67,6 +68,8 @@ def shown_number(number: float, number_format: str) -> str:
     section, sign = _section_for(number, _sections(number_format))
     if not section.is_supported:
         raise UnsupportedFormat(number_format)
+    if section.has("@") and any(token.text.strip() for token in section.tokens):
+        raise UnsupportedFormat(number_format)  # spreadsheets disagree on whether a number gets the text round @
     if section.has("General") or section.has("@"):
         shown = _with_value(section, plain_number(abs(number)))
     else:

@@ -16,6 +16,7 @@ from catalogue.formats.tables.number_formats import plain_number
 from catalogue.formats.tables.worksheets import (
     HAS_A_PASSWORD,
     MOST_COLUMNS,
+    NO_SUCH_DATE,
     Merge,
     Worksheet,
     uncomputed_cell,
@@ -28,6 +29,7 @@ _NAMESPACES = {
 _OFFICE, _TABLE, _TEXT = (f"{{{_NAMESPACES[name]}}}" for name in ("office", "table", "text"))
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_NUMBER_AND_UNIT = re.compile(r"-?[\d.,' ]*\d(\D*)")
 _MOST_SPACES = 200  # a run of spaces is stored as a count, which could be vast
 
 
@@ -108,7 +110,7 @@ def _cell(element: Any, row: int, column: int) -> Cell | None:
         cell = _number_cell(float(element.get(f"{_OFFICE}value")), trim(shown), row, column)
         return cell._replace(is_percentage=kind == "percentage")
     if kind == "date":
-        return value_cell(datetime.fromisoformat(element.get(f"{_OFFICE}date-value")), "", row, column)
+        return _date_cell(element.get(f"{_OFFICE}date-value"), row, column)
     if kind == "time":
         return value_cell(_duration(element.get(f"{_OFFICE}time-value")), "", row, column)
     if kind == "boolean":
@@ -131,6 +133,13 @@ def _text_of(element: Any) -> str:
     return "".join(parts)
 
 
+def _date_cell(written: str, row: int, column: int) -> Cell | None:
+    try:
+        return value_cell(datetime.fromisoformat(written), "", row, column)
+    except ValueError:  # past the year 9999: a long number, in a column that was formatted for dates
+        return error_cell(NO_SUCH_DATE, row, column)
+
+
 def _duration(written: str) -> timedelta:
     """From ISO 8601, such as PT12H30M00S."""
     found = _DURATION.fullmatch(written)
@@ -151,11 +160,13 @@ def _number_cell(number: float, shown: str, row: int, column: int) -> Cell:
     is_scientific = re.fullmatch(r"-?\d+([.,]\d+)?E[+-]\d+", shown)
     if _has_every_digit(shown, number) and not is_scientific:
         return plain._replace(text=shown)
-    if re.fullmatch(r"-?[\d.,' ]+", shown):  # only rounded
-        return plain
-    if re.fullmatch(r"-?[\d.,' ]+%", shown):
-        return plain._replace(text=f"{Decimal(repr(number)).scaleb(2).normalize():f}%")
-    return plain._replace(is_shown_otherwise=True)
+    rounded = _NUMBER_AND_UNIT.fullmatch(shown)
+    if rounded is None:
+        return plain._replace(is_shown_otherwise=True)
+    unit = rounded[1]
+    if "%" in unit:
+        return plain._replace(text=f"{Decimal(repr(number)).scaleb(2).normalize():f}{unit}")
+    return plain._replace(text=plain.text + unit)
 
 
 def _has_every_digit(shown: str, number: float) -> bool:

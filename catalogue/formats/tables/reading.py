@@ -4,11 +4,12 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
-from catalogue.formats.findings import Finding, as_notes
+from catalogue.formats.findings import Finding
 from catalogue.formats.tables.cells import Cell, Row, Sheet
 from catalogue.formats.tables.delimited import find_delimiter, split_text
 from catalogue.formats.tables.faults import UnclearEncoding
 from catalogue.formats.tables.findings import HiddenSheets
+from catalogue.formats.tables.html import read_html
 from catalogue.formats.tables.text import Decoded, decode, is_structured
 from catalogue.formats.tables.workbooks import is_workbook, read_workbook
 from catalogue.formats.tables.worksheets import Worksheet
@@ -29,8 +30,6 @@ class Document:
         self._decoded = decode(data, encoding)
         text = self._decoded.text
         if text.lstrip().startswith("<") and re.search(r"<t[dh][\s>]", text, re.IGNORECASE):
-            from catalogue.formats.tables.html import read_html
-
             self._worksheets = [replace(sheet, rows=self._doubted(sheet.rows)) for sheet in read_html(text)]
         else:
             self.text = text
@@ -60,7 +59,7 @@ class Document:
             if delimiter not in self._rows_by_delimiter:
                 self._rows_by_delimiter[delimiter] = self._doubted(split_text(self.text, delimiter))
             rows = self._rows_by_delimiter[delimiter]
-            return [Sheet(None, rows, as_notes(findings), tuple(findings))] if rows else []
+            return [Sheet(None, rows, tuple(findings))] if rows else []
         if self.hidden_sheets and not include_hidden:
             findings.append(HiddenSheets(tuple(self.hidden_sheets)))
         seen = (
@@ -68,9 +67,7 @@ class Document:
             for sheet in self._worksheets
             if include_hidden or not sheet.is_hidden
         )
-        return [
-            Sheet(s.name, s.rows, as_notes((*findings, *s.findings)), (*findings, *s.findings)) for s in seen if s.rows
-        ]
+        return [replace(sheet, findings=(*findings, *sheet.findings)) for sheet in seen if sheet.rows]
 
     def _doubted(self, rows: list[Row]) -> list[Row]:
         """An unclear code page is the fault of each cell that it changes, so an accent in a title stops nothing."""

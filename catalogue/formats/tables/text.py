@@ -12,13 +12,19 @@ from catalogue.formats.tables.findings import GuessedEncoding
 
 MAX_BYTES = 20_000_000
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: So much of a file shows its form of Unicode, or holds the encoding that it declares.
+_OPENING_BYTES = 4000
+#: In UTF-16, the zero bytes are nearly all at even places or at odd ones, and more than this share of the bytes.
+_ZERO_IMBALANCE, _SHARE_OF_ZEROS = 4, 0.025
+_WORD_BEYOND_ASCII = re.compile(r"[^\s,;\"]{0,30}[^\x00-\x7f][^\s,;\"]{0,30}")
+_DECLARATION = re.compile(rb"""\s*<.*?(?:charset|encoding)=["']?([\w-]+)""", re.DOTALL | re.IGNORECASE)
 _NOT_TEXT = "The file is neither text nor a workbook. Save it as .xlsx or as CSV."
 
 
@@ -52,31 +58,35 @@ class Decoded(NamedTuple):
 
 
 def decode(data: bytes, encoding: str | None = None) -> Decoded:
-    guess, rivals = None, []
-    chosen = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unicode_form(data)
-    chosen = chosen or _declared_encoding(data)
-    if chosen is None:
-        from catalogue.formats.tables.code_pages import likely_code_pages
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    if known := marked or encoding or _unicode_form(data) or _declared_encoding(data):
+        return Decoded(_text_in(known, data))
+    if re.search(b"[\x00-\x08]", data.rstrip(b"\x00")):
+        raise InvalidFile(_NOT_TEXT)
+    _check_not_mixed(data)
+    # The detectors are slow to import, and few files need them.
+    from catalogue.formats.tables.code_pages import likely_code_pages
 
-        if re.search(b"[\x00-\x08]", data.rstrip(b"\x00")):
-            raise InvalidFile(_NOT_TEXT)
-        _check_not_mixed(data)
-        rivals = likely_code_pages(data)
-        chosen = rivals[0]
-        sample = re.search(r"[^\s,;\"]{0,30}[^\x00-\x7f][^\s,;\"]{0,30}", data.decode(chosen, "replace"))
-        guess = GuessedEncoding(chosen, sample[0] if sample else None)
+    likely = likely_code_pages(data)
+    text = _text_in(likely[0], data)
+    sample = _WORD_BEYOND_ASCII.search(text)
+    guess = GuessedEncoding(likely[0], sample[0] if sample else None)
+    return Decoded(text, guess, tuple(likely) if len(likely) > 1 else ())
+
+
+def _text_in(encoding: str, data: bytes) -> str:
     try:
-        text = data.decode(chosen)
+        text = data.decode(encoding)
     except LookupError:
-        raise InvalidRequest(f"The encoding {chosen!r} is unknown. Try utf-8, cp1252 or cp1251.") from None
+        raise InvalidRequest(f"The encoding {encoding!r} is unknown. Try utf-8, cp1252 or cp1251.") from None
     except UnicodeError as error:
-        raise InvalidFile(f"The file is not valid {chosen} text: {error}.") from None
+        raise InvalidFile(f"The file is not valid {encoding} text: {error}.") from None
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if re.search("[\x00-\x08]", text):
         raise InvalidFile(_NOT_TEXT)
     text = re.sub("\r+\n|\r", "\n", text)
     fenced = re.fullmatch(r"\s*```\w*(\n.*)\n```\s*", text, re.DOTALL)  # as copied from a chat or a README
-    return Decoded(fenced[1] if fenced else text, guess, tuple(rivals) if rivals[1:] else ())
+    return fenced[1] if fenced else text
 
 
 def is_structured(text: str) -> bool:
@@ -85,8 +95,9 @@ def is_structured(text: str) -> bool:
 
 
 def _unicode_form(data: bytes) -> str | None:
-    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
-    if max(even, odd) > 4 * min(even, odd) + len(data[:2000]) // 40:
+    opening = data[:_OPENING_BYTES]
+    even, odd = opening[::2].count(0), opening[1::2].count(0)
+    if max(even, odd) > _ZERO_IMBALANCE * min(even, odd) + _SHARE_OF_ZEROS * len(opening):
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         data.decode("utf-8")
@@ -97,7 +108,7 @@ def _unicode_form(data: bytes) -> str | None:
 
 def _declared_encoding(data: bytes) -> str | None:
     """What a web page or XML says of itself."""
-    found = re.match(rb"""\s*<.*?(?:charset|encoding)=["']?([\w-]+)""", data[:4000], re.DOTALL | re.IGNORECASE)
+    found = _DECLARATION.match(data[:_OPENING_BYTES])
     try:
         name = codecs.lookup(found[1].decode()).name if found else None
     except LookupError:

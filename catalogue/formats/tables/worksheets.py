@@ -18,6 +18,8 @@ from catalogue.formats.tables.number_formats import (
 )
 
 MOST_COLUMNS = 16_384  # in any spreadsheet
+#: The error that openpyxl gives a number too large for its date format. The other kinds of workbook follow it.
+NO_SUCH_DATE = "#VALUE!"
 HAS_A_PASSWORD = "The workbook has a password. Save a copy without one."
 
 

@@ -8,7 +8,14 @@ import xlrd
 
 from catalogue.errors import InvalidFile
 from catalogue.formats.tables.cells import Cell, check_cell_count, error_cell
-from catalogue.formats.tables.worksheets import HAS_A_PASSWORD, Merge, Worksheet, uncomputed_cell, value_cell
+from catalogue.formats.tables.worksheets import (
+    HAS_A_PASSWORD,
+    NO_SUCH_DATE,
+    Merge,
+    Worksheet,
+    uncomputed_cell,
+    value_cell,
+)
 
 
 def read_xls(data: bytes) -> Iterator[Worksheet]:
@@ -49,7 +56,10 @@ def _cell(book: Any, stored: Any, row: int, column: int, is_calculated: bool) ->
     if value == "" and not is_calculated:
         return uncomputed_cell("=", row, column)
     if stored.ctype == xlrd.XL_CELL_DATE:
-        value = xlrd.xldate_as_datetime(value, book.datemode)
+        try:
+            value = xlrd.xldate_as_datetime(value, book.datemode)
+        except OverflowError:
+            return error_cell(NO_SUCH_DATE, row, column)
     elif stored.ctype == xlrd.XL_CELL_BOOLEAN:
         value = bool(value)
     style = book.xf_list[stored.xf_index]
