@@ -199,7 +199,8 @@ def test_made_ids_and_numbers_do_not_depend_on_the_order_of_the_rows():
     book = read(PLAIN)
     assert [plot.plot for plot in book.trial.plots] == list(range(1, 17))
     assert book.trial == read([PLAIN[0], *reversed(PLAIN[1:])]).trial
-    assert book.trial.plots[0].plot_id in book.numbering_note and book.numbering_note in book.notes
+    [note] = set(book.notes) - set(book.notes_on_the_trial)
+    assert book.trial.plots[0].plot_id in note
     other = read(lines_of("row,col,entry", "{r},{c},{name}", MIRRORED))
     assert len({plot.plot_id for plot in (*book.trial.plots, *other.trial.plots)}) == 32
 

@@ -90,7 +90,8 @@ def test_a_copied_id_is_refused_and_an_added_plot_gets_one(plan, rows):
     added = ["", "", "South", 9, 1, "Late", "test"]
     book = read(as_csv([plan.header, *rows, added]))
     assert (book.trial.plots[64].plot, book.trial.plots[64].entry) == (165, "Late")
-    assert book.trial.plots[64].plot_id in book.numbering_note
+    [note] = set(book.notes) - set(book.notes_on_the_trial)
+    assert book.trial.plots[64].plot_id in note
     with pytest.raises(InvalidFile, match="row 2, column 1 and row 130, column 1 both have"):
         read(as_csv([plan.header, *rows, [rows[0][0], *added[1:]]]))
 

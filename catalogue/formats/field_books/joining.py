@@ -1,6 +1,7 @@
 """Joining an export to the plan that it was made from."""
 
 from catalogue.formats.field_books.findings import plots as found
+from catalogue.formats.field_books.findings.places import TextAt
 from catalogue.formats.field_books.plot_table import AXES, DraftPlot, FileRow, PlotTable, whole_number
 from catalogue.formats.field_books.positions import find_repeated_rows, plots_of
 from catalogue.formats.findings import Finding, refusal
@@ -35,9 +36,9 @@ def _pairs(table: PlotTable, plots: list[DraftPlot], sites: _Sites, findings: li
     if has_planned_ids or ("plot_id" in table.headings and not has_layout):
         return _pairs_by_id(table, by_id)
     if has_positions:
-        findings.append(found.JoinedByPosition())
+        findings.append(found.JoinedWithoutIds("rows and columns"))
         return _pairs_by_position(table, plots, sites, findings)
-    findings.append(found.JoinedByNumber())
+    findings.append(found.JoinedWithoutIds("numbers"))
     return _pairs_by_number(table, plots, sites)
 
 
@@ -46,7 +47,7 @@ def _pairs_by_id(table: PlotTable, by_id: dict[str, DraftPlot]) -> _Pairs:
     for file_row in table.rows:
         plot = by_id.get(file_row.text("plot_id"))
         if plot is None:
-            raise refusal(found.IdNotInPlan(file_row.text_at("plot_id")))
+            raise refusal(found.NotInPlan("id", file_row.text_at("plot_id")))
         pairs.append((file_row, plot))
     return pairs
 
@@ -58,7 +59,7 @@ def _pairs_by_position(table: PlotTable, plots: list[DraftPlot], sites: _Sites, 
         first = read.file_rows[0]
         plot = by_position.get((_planned_site(read.site, first, sites), read.row, read.column))
         if plot is None:
-            raise refusal(found.PositionNotInPlan(read.row, read.column, first.place("row")))
+            raise refusal(found.NotInPlan("row and column", TextAt(f"{read.row}, {read.column}", first.place("row"))))
         pairs += [(file_row, plot) for file_row in read.file_rows]
     return pairs
 
@@ -70,7 +71,7 @@ def _pairs_by_number(table: PlotTable, plots: list[DraftPlot], sites: _Sites) ->
         site = _planned_site(file_row.text("site") or file_row.sheet or "", file_row, sites)
         plot = by_number.get((site, whole_number(file_row.text("plot"))))
         if plot is None:
-            raise refusal(found.NumberNotInPlan(file_row.text_at("plot")))
+            raise refusal(found.NotInPlan("number", file_row.text_at("plot")))
         pairs.append((file_row, plot))
     return pairs
 

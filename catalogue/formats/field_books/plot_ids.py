@@ -73,7 +73,7 @@ def _read_numbers(table: PlotTable, plots: list[DraftPlot], findings: list[Findi
     if None in numbers:
         unusable = found.PlotNumberNotWhole(heading, _text_at(numbered[numbers.index(None)], part))
     elif twice := _first_repeat(numbered, [(plot.site, n) for plot, n in zip(numbered, numbers, strict=True)]):
-        unusable = found.PlotNumberTwice(heading, _text_at(twice[0], part), _text_at(twice[1], part))
+        unusable = found.PlotLabelTwice("numbers", heading, _text_at(twice[0], part), _text_at(twice[1], part))
     if unusable:
         if part == "plot":
             findings.append(unusable)
@@ -92,7 +92,7 @@ def _read_ids(table: PlotTable, plots: list[DraftPlot], findings: list[Finding])
         first, second = (_text_at(plot, "plot_id") for plot in twice)
         if table.is_ours:
             raise refusal(found.PlannedIdTwice(first, second))
-        findings.append(found.PlotIdTwice(table.headings["plot_id"], first, second))
+        findings.append(found.PlotLabelTwice("ids", table.headings["plot_id"], first, second))
         table.carry("plot_id")
         return list(plots)
     for plot, plot_id in zip(named, ids, strict=True):

@@ -1,7 +1,8 @@
 """Reading a field book, ours or anyone's, as the trial that it describes. docs/field-books.md has the rules.
 
-The steps, each in a module of its name: find the `tables` of plots, decide the `sites`, gather the plots by their
-`positions`, give them `roles` and `plot_ids`, and carry the `other_columns`. Each step adds to a list of `findings`.
+The steps, each in a module of its name: find the `tables` of plots, leave out `copies`, decide the `sites`, gather the
+plots by their `positions` or `blocks`, give them `roles` and `plot_ids`, and carry the `other_columns`. Each step adds
+to a list of `findings`.
 """
 
 import re
@@ -49,10 +50,6 @@ class FieldBook:
     def notes_on_the_trial(self) -> tuple[str, ...]:
         """Without the note on plot numbers and ids that were made, which matters only where they are written."""
         return as_notes(finding for finding in self.findings if not isinstance(finding, NumbersAndIdsMade))
-
-    @property
-    def numbering_note(self) -> str | None:
-        return next((finding.message() for finding in self.findings if isinstance(finding, NumbersAndIdsMade)), None)
 
     @property
     def variance_ratio(self) -> float | None:

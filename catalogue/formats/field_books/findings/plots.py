@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from catalogue.formats.field_books.findings.places import Place, PlannedPlot, TextAt
 from catalogue.formats.findings import Finding
@@ -109,27 +110,15 @@ class PlotNumberNotWhole(Finding):
 
 
 @dataclass(frozen=True)
-class PlotNumberTwice(Finding):
+class PlotLabelTwice(Finding):
+    kind: Literal["numbers", "ids"]
     heading: str
     first: TextAt
     second: TextAt
 
     def message(self) -> str:
         return (
-            f"{self.heading!r} is carried along, and not used as the plots' numbers: {self.first.place} and "
-            f"{self.second.place} both have {self.first.text}."
-        )
-
-
-@dataclass(frozen=True)
-class PlotIdTwice(Finding):
-    heading: str
-    first: TextAt
-    second: TextAt
-
-    def message(self) -> str:
-        return (
-            f"{self.heading!r} is carried along, and not used as the plots' ids: {self.first.place} and "
+            f"{self.heading!r} is carried along, and not used as the plots' {self.kind}: {self.first.place} and "
             f"{self.second.place} both have {self.first.text!r}."
         )
 
@@ -152,15 +141,11 @@ _ASK_ABOUT_THE_PLAN = "Is it the plan that was planted? If a line was replaced, 
 
 
 @dataclass(frozen=True)
-class JoinedByPosition(Finding):
-    def message(self) -> str:
-        return "The file has none of the plan's plot ids, so its plots were found by their rows and columns."
+class JoinedWithoutIds(Finding):
+    by: Literal["rows and columns", "numbers"]
 
-
-@dataclass(frozen=True)
-class JoinedByNumber(Finding):
     def message(self) -> str:
-        return "The file has no plot ids, so its plots were found by their numbers."
+        return f"The file has none of the plan's plot ids, so its plots were found by their {self.by}."
 
 
 @dataclass(frozen=True)
@@ -193,33 +178,15 @@ class SiteNotInPlan(Finding):
 
 
 @dataclass(frozen=True)
-class IdNotInPlan(Finding):
-    plot_id: TextAt
+class NotInPlan(Finding):
+    by: Literal["id", "number", "row and column"]
+    typed: TextAt
 
     def message(self) -> str:
-        return _not_in_plan(repr(self.plot_id.text), self.plot_id.place)
-
-
-@dataclass(frozen=True)
-class NumberNotInPlan(Finding):
-    number: TextAt
-
-    def message(self) -> str:
-        return _not_in_plan(f"numbered {self.number.text!r}", self.number.place)
-
-
-@dataclass(frozen=True)
-class PositionNotInPlan(Finding):
-    row: int
-    column: int
-    place: Place
-
-    def message(self) -> str:
-        return _not_in_plan(f"at row {self.row}, column {self.column}", self.place)
-
-
-def _not_in_plan(plot: str, place: Place | PlannedPlot) -> str:
-    return f"The plan has no plot {plot}, which the file has in {place}. {_ASK_ABOUT_THE_PLAN}"
+        return (
+            f"The plan has no plot with the {self.by} {self.typed.text!r}, which the file has in {self.typed.place}. "
+            f"{_ASK_ABOUT_THE_PLAN}"
+        )
 
 
 @dataclass(frozen=True)
