@@ -22,10 +22,9 @@ class Criterion:
         self.variances: dict[str, float] = dict(zip(names, parameters.tolist(), strict=False))
         self.correlations: list[float] = parameters[len(names) :].tolist()
         self.on_single = equations.is_single[equations.data.entry]
+        of_single_lines = np.where(self.on_single, self.variances.get("lines", 0), 0)
         #: The diagonal of R⁻¹.
-        self.weights = 1 / (
-            equations.known_variance + self.variances["error"] + self.variances.get("lines", 0) * self.on_single
-        )
+        self.weights = 1 / (equations.known_variance + self.variances["error"] + of_single_lines)
         values = self.weights @ equations.pairs
         log_determinant = -float(np.log(self.weights).sum())
         self._precisions = {name: placed.term.precision(self.correlations) for name, placed in equations.terms.items()}
@@ -70,7 +69,7 @@ class Criterion:
     def gradient(self) -> Floats:
         """tr(P dV) - y'P (dV) Py for each parameter."""
         by_observation = self.projection_diagonal - self.projected**2
-        slopes = {"lines": by_observation @ self.on_single, "error": by_observation.sum()}
+        slopes = {"lines": by_observation[self.on_single].sum(), "error": by_observation.sum()}
         by_correlation = []
         for name, placed in self.equations.terms.items():
             precision, variance = self._precisions[name], self.variances[name]
@@ -97,7 +96,7 @@ class Criterion:
         variates = self.equations.incidence @ self.effect_slopes
         variates[:, len(self.variances) - 1] += self.projected
         if "lines" in self.variances:
-            variates[:, 0] += self.projected * self.on_single
+            variates[self.on_single, 0] += self.projected[self.on_single]
         return variates, *self.project(variates)
 
     @cached_property

@@ -1,4 +1,9 @@
-"""Finding the REML estimates, by Newton steps that keep every parameter in its range."""
+"""Finding the REML estimates, by Newton steps that keep every parameter in its range.
+
+The optimizer is our own because SciPy's do not fit. L-BFGS-B keeps bounds but cannot use the average information,
+which comes almost free with the gradient, so it needs several times as many factorizations. `trust-constr` can use
+it, but stays inside its bounds, and a variance of exactly zero is an ordinary result here.
+"""
 
 from dataclasses import dataclass
 
@@ -17,6 +22,8 @@ MOST_ITERATIONS = 100
 _TOLERANCE = 1e-7
 #: A promise below this may be lost in rounding.
 _ROUNDING = 1e-3
+#: Only a variance that is already this small may step to zero.
+_NEAR_ZERO = 0.02
 
 
 @dataclass(frozen=True)
@@ -56,14 +63,15 @@ def minimize(equations: Equations, start: Floats) -> Optimum:
         if promise < 1:
             correction = _corrected(correction, point, better)
         # The correlations of a faint field overshoot, and would cut every step short.
-        point, trust = better, min(2 * trust, 1) if share == 1 else max(share * trust, 1e-3)
+        trust = min(2 * trust, 1) if share == 1 else max(share * trust, 1e-3)
+        point = better
     return Optimum(point, False, MOST_ITERATIONS)
 
 
 def _reach(point: Criterion, trust: float) -> tuple[Floats, Floats]:
     """How far one step may go. A leap to zero would hide the field's correlations before they had been found."""
     variances, correlations = np.split(point.parameters, [len(point.variances)])
-    low = [np.where(variances < 0.02, ZERO, variances / 8), np.maximum(correlations - 0.3 * trust, 0)]
+    low = [np.where(variances < _NEAR_ZERO, ZERO, variances / 8), np.maximum(correlations - 0.3 * trust, 0)]
     high = [10 * variances + 1, np.minimum(correlations + (1 - correlations) * 0.6 * trust, MOST_CORRELATION)]
     return np.concatenate(low), np.concatenate(high)
 

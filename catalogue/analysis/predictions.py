@@ -64,7 +64,7 @@ class _Entries:
         equations = point.equations
         #: One observation of each entry.
         self._seen = np.unique(equations.data.entry, return_index=True)[1]
-        self._share = point.variances.get("lines", 0) * point.weights[self._seen] * equations.is_single
+        self._share = np.where(equations.is_single, point.variances.get("lines", 0) * point.weights[self._seen], 0)
         self._plots = equations.incidence[self._seen]
         self._own = self._plots.multiply(equations.is_entry_effect).tocsr()
         self._rows = sparse.csr_array(self._own - self._plots.multiply(self._share[:, None]))
@@ -81,7 +81,7 @@ class _Entries:
         point, equations = self._point, self._point.equations
         inverse = sparse.csr_array((point.inverse, (equations.first, equations.second)))
         with_average = point.factor.solve(self.average)
-        left = point.variances.get("lines", 0) * (1 - self._share) * equations.is_single
+        left = np.where(equations.is_single, point.variances.get("lines", 0) * (1 - self._share), 0)
         diagonal = left + _quadratic_forms(self._rows, inverse) + (2 * self._rows @ with_average)
         diagonal += self.average @ with_average
 
@@ -98,7 +98,7 @@ class _Entries:
         slopes = self._own @ point.effect_slopes + self.average @ point.effect_slopes
         slopes -= self.of(solved) + self.own_share(variates)
         if "lines" in point.variances:
-            slopes[:, 0] += point.projected[self._seen] * point.equations.is_single
+            slopes[:, 0] += np.where(point.equations.is_single, point.projected[self._seen], 0)
         return point.equations.unit * slopes
 
 

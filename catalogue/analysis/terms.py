@@ -99,7 +99,9 @@ class Surface:
             np.add.outer(rows.first * columns.size, columns.first).ravel(),
             np.add.outer(rows.second * columns.size, columns.second).ravel(),
         )
-        self.correlations: tuple[str, ...] = ("rows",) * (rows.size > 1) + ("columns",) * (columns.size > 1)
+        self.correlations: tuple[str, ...] = tuple(
+            name for name, axis in (("rows", rows), ("columns", columns)) if axis.size > 1
+        )
 
     @property
     def places(self) -> Integers:
