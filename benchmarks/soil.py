@@ -17,6 +17,13 @@ class Soil:
     error: float = 0.4
     correlations: tuple[float, float] = (0.7, 0.5)
 
+    def covariance(self, rows: int, columns: int) -> Floats:
+        """Of the plots, row by row."""
+        down, across = (np.abs(np.subtract.outer(place, place)) for place in np.indices((rows, columns)).reshape(2, -1))
+        patches = self.field * self.correlations[0] ** down * self.correlations[1] ** across
+        stripes = np.where(down == 0, self.rows, 0) + np.where(across == 0, self.columns, 0)
+        return stripes + patches + self.error * np.eye(rows * columns)
+
     def draw(self, rows: int, columns: int, random: np.random.Generator) -> Floats:
         down, across = (
             np.linalg.cholesky(correlation ** np.abs(np.subtract.outer(np.arange(size), np.arange(size))))

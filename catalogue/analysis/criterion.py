@@ -43,6 +43,8 @@ class Criterion:
             self._products[name] = effects[first] * effects[second]
             squares += float(self._products[name] @ self._precisions[name].values) / self.variances[name]
         self.deviance = float(log_determinant + self.factor.log_determinant + squares)
+        if equations.prior:
+            self.deviance += float((equations.prior.deviates(self.variances) ** 2).sum())
 
     def project(self, response: Floats) -> tuple[Floats, Floats]:
         """The solution of the equations for a response, or for each column of a matrix, and P times it."""
@@ -77,7 +79,10 @@ class Criterion:
             slopes[name] = slopes.get(name, 0) + (placed.term.size - moments @ precision.values) / variance
             for values, log_determinant in zip(precision.value_slopes, precision.log_determinant_slopes, strict=True):
                 by_correlation.append(moments @ values - log_determinant)
-        return np.array([*(slopes[name] for name in self.variances), *by_correlation])
+        gradient = np.array([*(slopes[name] for name in self.variances), *by_correlation])
+        if prior := self.equations.prior:
+            gradient += 2 * prior.deviates(self.variances) @ prior.slopes(self.variances)
+        return gradient
 
     @cached_property
     def effect_slopes(self) -> Floats:
@@ -104,4 +109,7 @@ class Criterion:
         """The mean of the observed and the expected second derivatives of the deviance."""
         variates, _, projected = self.working
         product = variates.T @ projected
+        if prior := self.equations.prior:
+            slopes = prior.slopes(self.variances)
+            product += 2 * slopes.T @ slopes
         return (product + product.T) / 2

@@ -2,7 +2,7 @@
 
 With W the incidence of all effects, R the variances of the observations and G those of the random effects, the
 equations have the matrix C = W'R⁻¹W + G⁻¹. An unreplicated test line has no equation: its effect is only extra
-variance, in R, on its one plot.
+variance, in R, on its one plot. A family is one more random effect of its lines, and a covariate one more column of W.
 """
 
 from dataclasses import dataclass
@@ -12,8 +12,12 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from catalogue.analysis.dissection import Dissection
-from catalogue.analysis.observations import Floats, Integers, Observations
+from catalogue.analysis.observations import Floats, Integers, Observations, numbered
+from catalogue.analysis.prior import RatioPrior
 from catalogue.analysis.terms import Independent, Surface, Term
+
+#: The random terms that are part of a test line's own value.
+GENETIC = ("lines", "families")
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Equations:
 
     `places` puts each observation on a grid, to order the equations. `terms` are the other random terms. `sites`
     is a further fixed factor, and `known_variance` a part of each observation's variance that is not estimated.
+    `prior` steadies variances that the data hardly tell apart.
     """
 
     def __init__(
@@ -39,37 +44,57 @@ class Equations:
         terms: dict[str, Term],
         sites: Integers | None = None,
         known_variance: Floats | None = None,
+        prior: RatioPrior | None = None,
     ) -> None:
-        self.data = data
+        self.data, self.prior = data, prior
         count = len(data.values)
         #: For each entry. A lone test line is its own mean.
         self.is_random = ~data.is_control & ((~data.is_control).sum() > 1)
         self.is_single = self.is_random & (data.replication == 1)
         #: For each entry, the unknown that is its fixed effect.
-        self.mean_of = np.unique(np.where(self.is_random, -1, np.arange(len(self.is_random))), return_inverse=True)[1]
-        replicated = self.is_random & ~self.is_single
-        if replicated.any():
-            terms = {"lines": Independent(np.where(replicated, replicated.cumsum() - 1, -1)[data.entry]), **terms}
+        self.mean_of = numbered(np.where(self.is_random, -1, np.arange(len(self.is_random))))
+        terms = self._genetic_terms() | terms
 
-        fixed = [self.mean_of[data.entry], *([] if sites is None else [sites - 1])]
+        # Each column of `unknown` says, for one factor or covariate, which unknown each observation has, or -1.
+        factors = [self.mean_of[data.entry]]
+        if sites is not None:
+            factors.append(sites - 1)
+        fixed = factors + [np.zeros(count, dtype=np.intp)] * len(data.covariates)
         levels = [*fixed, *(term.level for term in terms.values())]
         starts = np.cumsum([0, *(level.max() + 1 for level in fixed), *(term.size for term in terms.values())])
         self.size = int(starts[-1])
         unknown = np.column_stack([np.where(level < 0, -1, level + starts[n]) for n, level in enumerate(levels)])
-        observation, factor = np.nonzero(unknown >= 0)
+        coefficient = np.ones(unknown.shape)
+        coefficient[:, len(factors) : len(fixed)] = data.standard_covariates
+        present = unknown >= 0
+        observation = np.nonzero(present)[0]
         #: W.
-        self.incidence = _ones(observation, unknown[observation, factor], (count, self.size))
+        self.incidence = sparse.csr_array((coefficient[present], (observation, unknown[present])), (count, self.size))
         self.transposed = self.incidence.T.tocsr()
         spans = {name: slice(int(starts[n]), int(starts[n + 1])) for n, name in enumerate(terms, len(fixed))}
+        #: The unknowns that are the covariates' slopes.
+        self.slopes = slice(int(starts[len(factors)]), int(starts[len(fixed)]))
         #: The unknowns that belong to entries rather than to places.
         self.is_entry_effect = np.arange(self.size) <= self.mean_of.max()
-        self.is_entry_effect[spans.get("lines", slice(0))] = True
+        for name in spans.keys() & GENETIC:
+            self.is_entry_effect[spans[name]] = True
 
-        self._find_pattern(unknown, terms, spans)
-        self.dissection = Dissection(self.first, self.second, *self._boxes(places))
-        self._standardize(self.incidence[:, : starts[len(fixed)]], known_variance)
+        self._find_pattern(unknown, coefficient, terms, spans)
+        self.dissection = Dissection(self.first, self.second, *self._boxes(unknown[present], places[observation]))
+        self._standardize(self.incidence[:, : self.slopes.stop], known_variance)
 
-    def _find_pattern(self, unknown: Integers, terms: dict[str, Term], spans: dict[str, slice]) -> None:
+    def _genetic_terms(self) -> dict[str, Term]:
+        data, terms = self.data, dict[str, Term]()
+        replicated = self.is_random & ~self.is_single
+        if replicated.any():
+            terms["lines"] = Independent(np.where(replicated, replicated.cumsum() - 1, -1)[data.entry])
+        if data.family is not None:
+            terms["families"] = Independent(data.family[data.entry])
+        return terms
+
+    def _find_pattern(
+        self, unknown: Integers, coefficient: Floats, terms: dict[str, Term], spans: dict[str, slice]
+    ) -> None:
         present = unknown >= 0
         observation, one, other = np.nonzero(present[:, :, None] & present[:, None, :])
         keys = [unknown[observation, one] * self.size + unknown[observation, other]]
@@ -80,16 +105,16 @@ class Equations:
         of_pairs, *of_terms = np.split(entry, np.cumsum([len(part) for part in keys[:-1]]))
         #: Where C has entries.
         self.first, self.second = np.divmod(distinct, self.size)
-        #: The entries of C to which each observation adds its weight.
-        self.pairs = _ones(observation, of_pairs, (len(unknown), len(distinct)))
+        products = coefficient[observation, one] * coefficient[observation, other]
+        #: What each observation adds to each entry of C, for a weight of 1.
+        self.pairs = sparse.csr_array((products, (observation, of_pairs)), (len(unknown), len(distinct)))
         self.terms = {name: Placed(terms[name], spans[name], at) for name, at in zip(terms, of_terms, strict=True)}
 
-    def _boxes(self, places: Integers) -> tuple[Integers, Integers]:
-        """The corners of the box around each unknown's observations."""
+    def _boxes(self, unknown: Integers, places: Integers) -> tuple[Integers, Integers]:
+        """The corners of the box around each unknown's observations, given the place of each time that it occurs."""
         low, high = np.full((self.size, 2), places.max()), np.zeros((self.size, 2), dtype=np.intp)
-        observation, unknown = self.incidence.nonzero()
-        np.minimum.at(low, unknown, places[observation])
-        np.maximum.at(high, unknown, places[observation])
+        np.minimum.at(low, unknown, places)
+        np.maximum.at(high, unknown, places)
         for placed in self.terms.values():
             if isinstance(placed.term, Surface):
                 low[placed.unknowns] = high[placed.unknowns] = placed.term.places
@@ -114,9 +139,10 @@ class Equations:
         return [*lines, *(name for name in self.terms if name != "lines"), "error"]
 
     @property
+    def genetic_names(self) -> list[str]:
+        """They come first among the variances."""
+        return [name for name in self.variance_names if name in GENETIC]
+
+    @property
     def correlation_names(self) -> list[str]:
         return [name for placed in self.terms.values() for name in placed.term.correlations]
-
-
-def _ones(rows: Integers, columns: Integers, shape: tuple[int, int]) -> sparse.csr_array:
-    return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)

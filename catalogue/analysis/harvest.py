@@ -1,6 +1,6 @@
 """A trial with its measurements."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from catalogue.trials.trial import Trial
 
@@ -19,3 +19,6 @@ class Harvest:
     traits: tuple[Trait, ...]
     #: How it was read.
     notes: tuple[str, ...] = ()
+    covariates: tuple[Trait, ...] = ()
+    #: The family of each test line that has one, by the line's name. Empty if families are not to be used.
+    families: dict[str, str] = field(default_factory=dict)

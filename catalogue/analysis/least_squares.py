@@ -1,25 +1,26 @@
 """The paper's model, with fixed entries, rows and columns.
 
-Entries are absorbed, so the only matrix inverted has one row for each field row and column. With Z their incidence,
-R the replications and W the mean of each entry's rows of Z, that matrix is D = Z'Z - W'RW.
+Entries are absorbed, so the only matrix inverted has one row for each field row and column, or block, and for each
+covariate. With Z their incidence, R the replications and W the mean of each entry's rows of Z, that matrix is
+D = Z'Z - W'RW.
 """
 
 import numpy as np
 from scipy import sparse, special
 
 from catalogue.analysis.checks import check_comparable
-from catalogue.analysis.observations import Covariance, FieldObservations, Fit, Flags, Floats
+from catalogue.analysis.observations import Covariance, Fit, Flags, Floats, SiteObservations
 
 _ZERO = 1e-9
 
 
 class LeastSquares:
-    def __init__(self, data: FieldObservations) -> None:
+    def __init__(self, data: SiteObservations) -> None:
         self._data = data
         plots = np.arange(len(data.values))
-        row, column = (np.unique(labels, return_inverse=True)[1] for labels in (data.row, data.column))
-        effects = np.concatenate([row, column + row.max() + 1])
-        self._incidence = sparse.csr_array((np.ones(len(effects)), (np.tile(plots, 2), effects)))
+        places = [sparse.csr_array((np.ones(len(plots)), (plots, level))) for level in data.place_factors.values()]
+        self._incidence = sparse.hstack([*places, sparse.csr_array(data.standard_covariates)], format="csr")
+        self._slopes = slice(sum(part.shape[1] for part in places), None)
         self._means = sparse.csr_array((1 / data.replication[data.entry], (data.entry, plots))) @ self._incidence
         totals = self._means.multiply(data.replication[:, None])
         self._information = (self._incidence.T @ self._incidence - self._means.T @ totals).toarray()
@@ -36,14 +37,17 @@ class LeastSquares:
         root = vectors[:, estimable] / np.sqrt(values[estimable])
         centred = data.values - data.values.mean()
         within = centred - data.entry_means(centred)[data.entry]
-        place = incidence @ (root @ (within @ incidence @ root))
+        effects = root @ (within @ incidence @ root)
+        place = incidence @ effects
+        covariate_effects = data.standard_covariates @ effects[self._slopes]
         residuals = within - place + data.entry_means(place)[data.entry]
 
         known = self._comparable(vectors[:, ~estimable])
         check_comparable(known)
         on_known = known[data.entry]
         average = on_known / on_known.sum() @ incidence
-        trend = place - place[on_known].mean()
+        average[self._slopes] = 0  # the covariates' mean
+        trend = place - average @ effects
         estimates = np.where(known, data.entry_means(data.values - trend), np.nan)
         squares = float(residuals @ residuals)
         covariance, deviates, variances = None, np.full(len(trend), np.nan), {}
@@ -59,16 +63,19 @@ class LeastSquares:
             spread = _squared_lengths(means, root) - 2 * means @ with_average + average @ with_average
             covariance = Covariance(error * (1 / data.replication + spread), times)
             deviates = self._deviates(residuals, root, df)
+        slope_variances = variances.get("error", np.nan) * (root[self._slopes] ** 2).sum(axis=1)
         return Fit(
             estimates=estimates,
             covariance=covariance,
             interval_df=df,
             unshrunk=estimates,
             unshrunk_variance=covariance.diagonal if covariance else np.full(len(estimates), np.nan),
-            trend=np.where(on_known, trend, np.nan),
+            trend=np.where(on_known, trend - covariate_effects, np.nan),
             residuals=np.where(data.replication[data.entry] > 1, residuals, np.nan),
             deviates=deviates,
             variances=variances,
+            covariate_effects=covariate_effects if data.covariates else None,
+            slopes=data.slopes(effects[self._slopes], slope_variances),
         )
 
     def _comparable(self, confounded: Floats) -> Flags:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
@@ -20,6 +20,10 @@ class Observations:
     entry: Integers
     #: For each entry.
     is_control: Flags
+    #: For each entry, the number of its family, from 0. A control has -1. None if the model has no families.
+    family: Integers | None = field(default=None, kw_only=True)
+    #: By name, the value of each covariate on each observation.
+    covariates: dict[str, Floats] = field(default_factory=dict, kw_only=True)
 
     @cached_property
     def replication(self) -> Integers:
@@ -33,13 +37,51 @@ class Observations:
     def entry_means(self, values: Floats) -> Floats:
         return np.bincount(self.entry, values) / self.replication
 
+    @cached_property
+    def standard_covariates(self) -> Floats:
+        """A column for each covariate, with mean 0 and variance 1, so that its unit never matters."""
+        columns = np.empty((len(self.values), len(self.covariates)))
+        for number, values in enumerate(self.covariates.values()):
+            columns[:, number] = (values - values.mean()) / values.std()
+        return columns
+
+    def slopes(self, effects: Floats, variances: Floats) -> dict[str, tuple[float, float]]:
+        """Each covariate's slope and standard error in its own unit, from those of `standard_covariates`."""
+        return {
+            name: (float(effect / values.std()), float(np.sqrt(variance) / values.std()))
+            for (name, values), effect, variance in zip(self.covariates.items(), effects, variances, strict=True)
+        }
+
 
 @dataclass(frozen=True)
 class FieldObservations(Observations):
-    """One trait on the measured plots of one site."""
+    """One trait on the measured plots of a site with rows and columns."""
 
     row: Integers
     column: Integers
+
+    @cached_property
+    def place_factors(self) -> dict[str, Integers]:
+        return {"rows": numbered(self.row), "columns": numbered(self.column)}
+
+
+@dataclass(frozen=True)
+class BlockObservations(Observations):
+    """One trait on the measured plots of a site with blocks, where the plots' positions are not known."""
+
+    block: Integers
+
+    @cached_property
+    def place_factors(self) -> dict[str, Integers]:
+        return {"blocks": numbered(self.block)}
+
+
+SiteObservations = FieldObservations | BlockObservations
+
+
+def numbered(labels: ArrayLike) -> Integers:
+    """Each label's place among the distinct ones, from 0."""
+    return np.unique(labels, return_inverse=True)[1]
 
 
 @dataclass(frozen=True)
@@ -79,6 +121,11 @@ class Fit:
     deviates: Floats
     variances: dict[str, float]
     correlations: dict[str, float] = field(default_factory=dict)
+    #: For each observation: what the covariates add to it. None if there are none.
+    covariate_effects: Floats | None = None
+    #: Each covariate's slope and its standard error.
+    slopes: dict[str, tuple[float, float]] = field(default_factory=dict)
     heritability: float | None = None
+    heritability_interval: tuple[float, float] | None = None
     converged: bool = True
     iterations: int = 0

@@ -5,6 +5,7 @@ which comes almost free with the gradient, so it needs several times as many fac
 it, but stays inside its bounds, and a variance of exactly zero is an ordinary result here.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +26,9 @@ _ROUNDING = 1e-3
 #: Only a variance that is already this small may step to zero.
 _NEAR_ZERO = 0.02
 
+#: Called before each step of a fit, so that a long one can show that it is alive.
+OnStep = Callable[[], None]
+
 
 @dataclass(frozen=True)
 class Optimum:
@@ -36,24 +40,28 @@ class Optimum:
 def starting_point(equations: Equations, correlation: float = 0.6) -> Floats:
     """The variance of replicates, shared out. Lines get whatever more their plots vary."""
     names = equations.variance_names
-    shares = {"rows": 1, "columns": 1, "field": 3, "error": 3}
+    shares = {"rows": 1, "columns": 1, "blocks": 2, "field": 3, "error": 3}
     total = sum(shares.get(name, 0) for name in names)
     start = {name: share / total for name, share in shares.items()}
     if "lines" in names:
         start["lines"] = max(float(equations.response[equations.is_random[equations.data.entry]].var()) - 1, 0.2)
+    if "families" in names:
+        start["families"] = start["lines"] = start["lines"] / 2
     return np.array([*(start[name] for name in names), *[correlation] * len(equations.correlation_names)])
 
 
-def minimize(equations: Equations, start: Floats) -> Optimum:
+def minimize(equations: Equations, start: Floats, on_step: OnStep | None = None) -> Optimum:
     point = Criterion(equations, start)
     correction, trust = np.zeros((len(start), len(start))), 1.0
     for iteration in range(MOST_ITERATIONS):
+        if on_step:
+            on_step()
         correction = _tempered(correction, point.curvature)
         target = _newton_target(point, point.curvature + correction, trust)
         promise = -float(point.gradient @ (target - point.parameters))
         if promise < _TOLERANCE:
             # A stale correction could hide a slope, so the average information alone must nearly agree.
-            correction, target = 0 * correction, _newton_target(point, point.curvature, 1)
+            correction, target = np.zeros_like(correction), _newton_target(point, point.curvature, 1)
             promise = -float(point.gradient @ (target - point.parameters))
             if promise < 100 * _TOLERANCE:
                 return Optimum(point, True, iteration)

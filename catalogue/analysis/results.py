@@ -14,6 +14,7 @@ HERITABILITY = (
     "difference between test lines, over twice the variance of lines."
 )
 VARIANCES = ("lines", "rows", "columns", "field", "lines_by_sites", "error")
+_FURTHER_VARIANCES = ("families", "families_by_sites", "blocks")
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +37,11 @@ class EntryEstimate:
         vs_control_mean: Its estimate minus the mean of the controls' estimates.
         vs_control_mean_se: The standard error of that difference.
         outliers: How many of its plots are flagged, whether kept or dropped.
+        unshrunk: Its estimate as a fixed effect, which is not drawn towards the other lines. A genomic or
+            multi-year model takes this.
+        unshrunk_se: The standard error of that. Its weight in such a model is 1 over the square of this.
+        percent_of_controls: Its estimate as a percentage of the controls' mean. None if the trait has negative values.
+        family: A test line's family, if families were given.
     """
 
     entry: str
@@ -53,6 +59,10 @@ class EntryEstimate:
     vs_control_mean: float | None = None
     vs_control_mean_se: float | None = None
     outliers: int = 0
+    unshrunk: float | None = None
+    unshrunk_se: float | None = None
+    percent_of_controls: float | None = None
+    family: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,22 +71,25 @@ class PlotValue:
 
     Attributes:
         plot_id: Its label in the field book.
-        row: Its row.
-        column: Its column.
+        row: Its row, or None at a site that has only blocks.
+        column: Its column, likewise.
         entry: What is planted in it.
         role: control, test or filler.
         raw: As measured, or the mean of repeated measurements.
-        trend: How much better its place is than the field's average: its row, its column and the spatial field.
-        corrected: The raw value minus the trend.
+        trend: How much better its place is than the field's average: its row, its column and the spatial field,
+            or its block.
+        corrected: The raw value minus the trend and the covariates' effect.
         residual: The corrected value minus the entry's estimate.
         standardized_residual: The residual in its own standard deviations.
         outlier: Whether that is too large to be chance.
         dropped: Whether it was left out of the fit as an outlier.
+        covariate_effect: What its covariates add to it, against a plot at their means.
+        block: Its block, at a site that has no rows and columns.
     """
 
     plot_id: str
-    row: int
-    column: int
+    row: int | None
+    column: int | None
     entry: str
     role: str
     raw: float | None
@@ -86,6 +99,29 @@ class PlotValue:
     standardized_residual: float | None = None
     outlier: bool = False
     dropped: bool = False
+    covariate_effect: float | None = None
+    block: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class SiteWeight:
+    """One site's part in the ranking of one trait over sites. A number that cannot be estimated is None.
+
+    Attributes:
+        site: Its name.
+        weight: Its share in the estimate of a line that is at every site. The weights add up to 1.
+        agreement: The correlation of its lines' unshrunk estimates with those of the other sites together.
+        scale: The standard deviation of the lines' true values there, in its own unit.
+        heritability: That of the site's own analysis.
+        status: used, tells nothing, disagrees, left out (as asked) or not usable.
+    """
+
+    site: str
+    weight: float
+    agreement: float | None
+    scale: float | None
+    heritability: float | None
+    status: str
 
 
 def worst_first(plots: Sequence[PlotValue]) -> list[PlotValue]:
@@ -93,7 +129,7 @@ def worst_first(plots: Sequence[PlotValue]) -> list[PlotValue]:
     return sorted((plot for plot in plots if plot.outlier), key=lambda plot: -abs(plot.standardized_residual or 0))
 
 
-def _as_dict(item: EntryEstimate | PlotValue) -> dict[str, Any]:
+def _as_dict(item: EntryEstimate | PlotValue | SiteWeight) -> dict[str, Any]:
     return {name: getattr(item, name) for name in item.__slots__}
 
 
@@ -104,7 +140,7 @@ class TraitResult:
     Attributes:
         site: The site's name, or None for the ranking over all sites.
         trait: The trait's name.
-        model: spatial, mixed or fixed. Over all sites, the model that each site had.
+        model: spatial, mixed or fixed. A site with only blocks is never spatial. Over all sites, the sites' model.
         lower_is_better: Whether the lowest estimate ranks first.
         plots: How many plots were used.
         entries: Every entry, best first, and then those with no estimate.
@@ -113,13 +149,20 @@ class TraitResult:
         notes: What else to know before selecting.
         converged: Whether the fit reached its optimum. None if there was no fit.
         error_df: The degrees of freedom for error that fixed rows and columns leave, whatever the model.
-        variances: Those that the model has, of lines, rows, columns, field, lines_by_sites and error.
+        variances: Those that the model has, of lines, families, rows, columns, blocks, field, lines_by_sites,
+            families_by_sites and error.
         correlations: Of the spatial field, between neighbouring `rows` and between neighbouring `columns`.
+            Empty if the field has next to no variance.
         heritability: From 0 to 1, as `to_dict()["heritability_definition"]` defines it. If None, a note says why.
         average_sed: The standard error of a difference between test lines: the root of the mean variance of one.
         t_value: A difference's 95% interval is this many of its standard errors each way.
         best_control: The name of the control that ranks first.
         control_mean: The mean of the controls' estimates.
+        heritability_lower: The low end of the heritability's 95% interval.
+        heritability_upper: The high end.
+        slopes: For each covariate, how much the trait rises with one unit of it.
+        slope_errors: The standard errors of those.
+        sites: Over all sites, each site's weight and its agreement with the others. Empty at a site.
     """
 
     site: str | None
@@ -140,6 +183,11 @@ class TraitResult:
     t_value: float | None = None
     best_control: str | None = None
     control_mean: float | None = None
+    heritability_lower: float | None = None
+    heritability_upper: float | None = None
+    slopes: dict[str, float] = field(default_factory=dict)
+    slope_errors: dict[str, float | None] = field(default_factory=dict)
+    sites: tuple[SiteWeight, ...] = field(default=(), repr=False)
 
     @property
     def outliers(self) -> list[PlotValue]:
@@ -152,6 +200,7 @@ class TraitResult:
         return facts | {
             "notes": list(self.notes),
             "heritability_definition": HERITABILITY,
+            "sites": [_as_dict(site) for site in self.sites],
             "outliers": [_as_dict(plot) for plot in self.outliers],
             "entries": [_as_dict(entry) for entry in self.entries],
             "plot_values": [_as_dict(plot) for plot in self.plot_values],
@@ -167,6 +216,11 @@ class TraitResult:
             "outliers": len(self.outliers),
             **{name: getattr(self, name) for name in ("lower_is_better", "converged", "problem")},
             "notes": " ".join(self.notes),
+            "heritability_lower": self.heritability_lower,
+            "heritability_upper": self.heritability_upper,
+            **{f"variance_{name}": self.variances.get(name) for name in _FURTHER_VARIANCES},
+            **{f"slope_{name}": slope for name, slope in self.slopes.items()},
+            **{f"slope_se_{name}": error for name, error in self.slope_errors.items()},
         }
 
 
@@ -202,6 +256,11 @@ class Analysis:
         """A row for each site and trait, with its variances, heritability and notes."""
         return _frame(summary_table(self.results))
 
+    @property
+    def sites(self) -> "pd.DataFrame":
+        """A row for each trait and site, with the attributes of `SiteWeight`. Empty if there is only one site."""
+        return _frame(site_table(self.results))
+
     def result(self, trait: str, site: str | None = None) -> TraitResult:
         """Find one result.
 
@@ -233,7 +292,13 @@ def plot_table(results: tuple[TraitResult, ...]) -> Table:
 
 def summary_table(results: tuple[TraitResult, ...]) -> Table:
     rows = [result.to_row() for result in results]
-    return list(rows[0]), [list(row.values()) for row in rows]
+    header = list(dict.fromkeys(name for row in rows for name in row))
+    return header, [[row.get(name) for name in header] for row in rows]
+
+
+def site_table(results: tuple[TraitResult, ...]) -> Table:
+    rows = [[r.trait, *_as_dict(site).values()] for r in results for site in r.sites]
+    return ["trait", *SiteWeight.__slots__], rows
 
 
 def _frame(table: Table) -> "pd.DataFrame":
@@ -241,6 +306,8 @@ def _frame(table: Table) -> "pd.DataFrame":
 
     frame = pd.DataFrame(table[1], columns=table[0])
     # A column of nothing but None would not be numeric, and whole numbers with gaps would turn into floats.
-    empty = set(frame.columns[frame.isna().all()]) - {"site", "best_control", "converged", "problem"}
+    not_numbers = {"site", "trait", "family", "block", "status", "best_control", "converged", "problem"}
+    empty = set(frame.columns[frame.isna().all()]) - not_numbers
     whole = {"rank", "error_df"} & set(frame.columns)
+    whole |= {name for name in ("row", "column") if name in frame and frame[name].hasnans}
     return frame.astype(dict.fromkeys(empty, "float64") | dict.fromkeys(whole, "Int64"))

@@ -6,20 +6,32 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from catalogue.analysis.equations import GENETIC
 from catalogue.analysis.observations import Fit, Flags, Floats
+from catalogue.analysis.optimizer import ZERO
 from catalogue.analysis.results import EntryEstimate, TraitResult
 from catalogue.messages import first_few
 
+#: Estimates are equal if they differ by less than this share of their range.
+_ROUNDING = 1e-9
+#: A field with less than this share of the plots' variance says nothing of its correlations.
+_FAINT_FIELD = 0.02
 
-def with_estimates(result: TraitResult, fit: Fit) -> TraitResult:
-    """Completes a result whose entries have only their raw values. Those that have plots are the fit's, in order."""
+
+def with_estimates(result: TraitResult, fit: Fit, *, is_positive: bool) -> TraitResult:
+    """Completes a result whose entries have only their raw values. Those that have plots are the fit's, in order.
+
+    `is_positive` says that no plot has a value below 0, so that a percentage means something.
+    """
     used = [entry for entry in result.entries if entry.plots]
     is_control = np.array([entry.role == "control" for entry in used])
     known = ~np.isnan(fit.estimates)
-    merit = -fit.estimates if result.lower_is_better else fit.estimates.copy()
-    if fit.variances.get("lines") == 0:
-        merit[~is_control] = merit[~is_control].mean()
-    columns = {"estimate": fit.estimates}
+    merit = -fit.estimates if result.lower_is_better else fit.estimates
+    columns = {
+        "estimate": fit.estimates,
+        "unshrunk": fit.unshrunk,
+        "unshrunk_se": np.where(known, np.sqrt(fit.unshrunk_variance), np.nan),
+    }
 
     t_value = average_sed = None
     if fit.covariance:
@@ -37,6 +49,8 @@ def with_estimates(result: TraitResult, fit: Fit) -> TraitResult:
     if (controls := known & is_control).any():
         best = int(np.where(controls, merit, -np.inf).argmax())
         best_control, control_mean = used[best].entry, float(fit.estimates[controls].mean())
+        if is_positive and control_mean > 0:
+            columns["percent_of_controls"] = np.where(fit.estimates >= 0, 100 * fit.estimates / control_mean, np.nan)
         for name, chosen in (("vs_best_control", np.arange(len(used)) == best), ("vs_control_mean", controls)):
             columns[name] = fit.estimates - fit.estimates[chosen].mean()
             if fit.covariance:
@@ -44,7 +58,9 @@ def with_estimates(result: TraitResult, fit: Fit) -> TraitResult:
                 itself = chosen & (chosen.sum() == 1)
                 columns[f"{name}_se"] = np.where(known, np.where(itself, 0, np.sqrt(variance)), np.nan)
 
-    rows = zip(used, _ranks(merit), *map(or_none, columns.values()), strict=True)
+    # A variance of 0 was fitted as ZERO, so the lines are in their order for a variance just above 0, only closer.
+    rounding = _ROUNDING * ZERO if fit.variances.get("lines") == 0 else _ROUNDING
+    rows = zip(used, _ranks(merit, rounding), *map(or_none, columns.values()), strict=True)
     entries = [
         EntryEstimate(
             e.entry,
@@ -54,23 +70,29 @@ def with_estimates(result: TraitResult, fit: Fit) -> TraitResult:
             e.raw,
             rank=rank,
             outliers=e.outliers,
+            family=e.family,
             **dict(zip(columns, row, strict=True)),
         )
         for e, rank, *row in rows
     ]
     entries.sort(key=lambda entry: (entry.rank or math.inf, entry.entry))
+    lower, upper = fit.heritability_interval or (None, None)
     return replace(
         result,
         entries=(*entries, *(entry for entry in result.entries if not entry.plots)),
         notes=(*_cautions(result, fit, entries), *result.notes),
         converged=fit.converged,
         variances=fit.variances,
-        correlations=fit.correlations,
+        correlations={} if _has_faint_field(fit) else fit.correlations,
         heritability=fit.heritability,
         average_sed=average_sed,
         t_value=t_value,
         best_control=best_control,
         control_mean=control_mean,
+        heritability_lower=lower,
+        heritability_upper=upper,
+        slopes={name: slope for name, (slope, _) in fit.slopes.items()},
+        slope_errors={name: None if math.isnan(error) else error for name, (_, error) in fit.slopes.items()},
     )
 
 
@@ -78,15 +100,20 @@ def or_none(values: Floats) -> list[float | None]:
     return [None if math.isnan(value) else value for value in values.tolist()]
 
 
+def _has_faint_field(fit: Fit) -> bool:
+    of_plots = sum(variance for name, variance in fit.variances.items() if name not in GENETIC)
+    return fit.variances.get("field", 0) < _FAINT_FIELD * of_plots
+
+
 def _compared(known: Flags, is_control: Flags) -> Flags:
     """The test lines, or in a trial that has none, the controls."""
     return known if is_control.all() else known & ~is_control
 
 
-def _ranks(merit: Floats) -> list[int | None]:
+def _ranks(merit: Floats, rounding: float) -> list[int | None]:
     """One more than the number of better entries. Rounding error does not break a tie."""
     ordered = np.sort(merit[~np.isnan(merit)])
-    better = len(ordered) - np.searchsorted(ordered, merit + 1e-9 * np.ptp(ordered), side="right")
+    better = len(ordered) - np.searchsorted(ordered, merit + rounding * np.ptp(ordered), side="right")
     return [None if math.isnan(value) else count + 1 for value, count in zip(merit, better.tolist(), strict=True)]
 
 
@@ -96,8 +123,16 @@ def _cautions(result: TraitResult, fit: Fit, entries: list[EntryEstimate]) -> li
         notes.append(
             f"The fit did not converge in {fit.iterations} steps, so its numbers may be off. Try another model."
         )
-    if fit.variances.get("lines") == 0:
-        notes.append("The test lines differ no more than error explains, so they share one rank.")
+    if fit.variances.get("lines") == 0 and fit.variances.get("families"):
+        notes.append(
+            "Within a family, the variance of lines is estimated as 0, so its lines have the same estimate. They are "
+            "ranked as they would be for a variance just above 0. Treat the order within a family with caution."
+        )
+    elif fit.variances.get("lines") == 0:
+        notes.append(
+            "The variance of lines is estimated as 0: they differ no more than error explains, so they have the same "
+            "estimate. They are ranked as they would be for a variance just above 0. Treat that order with caution."
+        )
     elif fit.heritability is None:
         reason = (
             "the fixed model has no variance of lines"
@@ -107,8 +142,8 @@ def _cautions(result: TraitResult, fit: Fit, entries: list[EntryEstimate]) -> li
         notes.append(f"No heritability: {reason}.")
     if lost := [entry.entry for entry in entries if entry.estimate is None]:
         notes.append(
-            f"No estimate for {first_few(lost, 8, ', ')}: fixed rows and columns cut them off from the rest. "
-            "Try the spatial model."
+            f"No estimate for {first_few(lost, 8, ', ')}: no measured control joins them to the rest, as the fixed "
+            "model needs. Try the default model."
         )
     if absent := [entry.entry for entry in result.entries if not entry.plots]:
         notes.append(f"No value to use, and so no estimate, for {first_few(absent, 8, ', ')}.")

@@ -1,143 +1,209 @@
 """One trait at one site."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 
 import numpy as np
 from scipy import special
 
+from catalogue.analysis import site_notes
 from catalogue.analysis.analysis_options import AnalysisOptions
-from catalogue.analysis.checks import Unsupported
-from catalogue.analysis.harvest import Trait
+from catalogue.analysis.checks import Unsupported, fits_fixed_model
+from catalogue.analysis.families import family_numbers
+from catalogue.analysis.harvest import Harvest, Trait
 from catalogue.analysis.least_squares import LeastSquares
 from catalogue.analysis.models import fit_field
-from catalogue.analysis.observations import FieldObservations, Fit
-from catalogue.analysis.results import EntryEstimate, PlotValue, TraitResult, worst_first
+from catalogue.analysis.observations import (
+    BlockObservations,
+    FieldObservations,
+    Fit,
+    Floats,
+    SiteObservations,
+    numbered,
+)
+from catalogue.analysis.optimizer import OnStep
+from catalogue.analysis.results import EntryEstimate, PlotValue, TraitResult
 from catalogue.analysis.selection import or_none, with_estimates
-from catalogue.messages import counted
 from catalogue.trials.trial import Plot
 
 #: The chance that a site with no wrong value has any plot flagged.
 FALSE_ALARMS = 0.05
-_FEW_DF = 10
 
 
 @dataclass(frozen=True)
 class SiteAnalysis:
     result: TraitResult
     #: The entries' unshrunk estimates and their variances, by name.
-    unshrunk: dict[str, tuple[float, float]]
+    unshrunk: dict[str, tuple[float, float]] = field(default_factory=dict)
     #: The degrees of freedom on which those variances rest.
     df: float = 0
+    #: Whether no plot that was used has a value below 0.
+    is_positive: bool = False
 
 
-def analyse_site(name: str, plots: dict[int, Plot], trait: Trait, options: AnalysisOptions) -> SiteAnalysis:
-    """`plots` are the site's, by their index in the trial."""
-    measured = [index for index, plot in plots.items() if plot.role != "filler" and index in trait.values]
-    # The order of a file's rows must not reach the last digits, where it would break ties.
-    used = sorted(measured, key=lambda index: (plots[index].row, plots[index].column))
-    dropped: dict[int, float] = {}
-    data, fit, problem = _attempt(plots, used, trait, options.model)
-    if fit and options.drop_outliers and (dropped := _flagged(used, fit)):
-        used = [index for index in used if index not in dropped]
-        data, fit, problem = _attempt(plots, used, trait, options.model)
+@dataclass(frozen=True)
+class _Attempt:
+    """A fit to some of the site's plots, or the reason why there is none."""
 
-    flagged = dropped | (_flagged(used, fit) if fit else {})
-    entries = _raw_entries(plots, used, trait, flagged)
-    values = _plot_values(plots, used, trait, fit, flagged)
-    notes = _outlier_notes(values, entries)
-    if fillers := sum(plot.role == "filler" and plot.raw is not None for plot in values):
-        notes.append(f"Left out: the values of {counted(fillers, 'filler plot')}.")
-    result = TraitResult(name, trait.name, options.model, trait.lower_is_better, len(used), entries, values, problem)
-    if fit is None:
-        return SiteAnalysis(replace(result, notes=tuple(notes)), {})
-    error_df = LeastSquares(data).error_df
-    result = with_estimates(replace(result, error_df=error_df, notes=(*notes, *_error_notes(fit))), fit)
-    names = [entry.entry for entry in entries if entry.plots]
-    unshrunk = zip(names, fit.unshrunk.tolist(), fit.unshrunk_variance.tolist(), strict=True)
-    known = {name: (value, variance) for name, value, variance in unshrunk if np.isfinite(value + variance)}
-    return SiteAnalysis(result, known, fit.interval_df)
+    used: list[int]
+    #: With only their raw values.
+    entries: tuple[EntryEstimate, ...]
+    data: SiteObservations
+    fit: Fit | None = None
+    problem: str | None = None
+
+    def outliers(self) -> dict[int, float]:
+        """Their standardized residuals, by Bonferroni's rule over the plots that can be checked."""
+        if self.fit is None:
+            return {}
+        deviates = self.fit.deviates
+        limit = -special.ndtri(FALSE_ALARMS / 2 / max(int(np.isfinite(deviates).sum()), 1))
+        return {self.used[n]: float(deviates[n]) for n in np.flatnonzero(np.abs(deviates) > limit)}
 
 
-def _attempt(
-    plots: dict[int, Plot], used: list[int], trait: Trait, model: str
-) -> tuple[FieldObservations, Fit | None, str | None]:
-    chosen = [plots[index] for index in used]
-    roles = dict(sorted((plot.entry, plot.role) for plot in chosen))
-    numbers = {name: number for number, name in enumerate(roles)}
-    data = FieldObservations(
-        np.array([trait.values[index] for index in used]),
-        np.array([numbers[plot.entry] for plot in chosen]),
-        np.array([role == "control" for role in roles.values()]),
-        np.array([plot.row for plot in chosen]),
-        np.array([plot.column for plot in chosen]),
-    )
-    try:
-        return data, fit_field(data, model), None
-    except Unsupported as reason:
-        return data, None, str(reason)
+@dataclass(frozen=True)
+class Site:
+    name: str
+    #: By their index in the trial.
+    plots: dict[int, Plot]
+    harvest: Harvest
 
+    @property
+    def has_positions(self) -> bool:
+        return next(iter(self.plots.values())).has_position
 
-def _flagged(used: list[int], fit: Fit) -> dict[int, float]:
-    """The outliers' standardized residuals, by Bonferroni's rule over the plots that can be checked."""
-    checked = max(int(np.isfinite(fit.deviates).sum()), 1)
-    limit = -special.ndtri(FALSE_ALARMS / 2 / checked)
-    return {used[n]: float(fit.deviates[n]) for n in np.flatnonzero(np.abs(fit.deviates) > limit)}
+    def analyse(self, trait: Trait, options: AnalysisOptions, on_step: OnStep | None = None) -> SiteAnalysis:
+        model = "mixed" if options.model == "spatial" and not self.has_positions else options.model
+        measured = self._measured(trait)
+        attempt = self._attempt(measured, trait, model, on_step)
+        flagged = attempt.outliers()
+        others = [index for index in measured if index not in flagged]
+        notes = []
+        if flagged and options.drop_outliers:
+            attempt = self._attempt(others, trait, model, on_step)
+            flagged |= attempt.outliers()
+        elif flagged and attempt.fit and attempt.fit.variances.get("lines") == 0:
+            notes += site_notes.outliers_as_cause(self._attempt(others, trait, model, on_step).fit, len(flagged))
 
-
-def _raw_entries(
-    plots: dict[int, Plot], used: list[int], trait: Trait, flagged: dict[int, float]
-) -> tuple[EntryEstimate, ...]:
-    roles = dict(sorted((plot.entry, plot.role) for plot in plots.values() if plot.role != "filler"))
-    values, outliers = defaultdict(list), [plots[index].entry for index in flagged]
-    for index in used:
-        values[plots[index].entry].append(trait.values[index])
-    return tuple(
-        EntryEstimate(name, role, len(own), int(bool(own)), fmean(own) if own else None, outliers=outliers.count(name))
-        for name, role in roles.items()
-        for own in [values[name]]
-    )
-
-
-def _plot_values(
-    plots: dict[int, Plot], used: list[int], trait: Trait, fit: Fit | None, flagged: dict[int, float]
-) -> tuple[PlotValue, ...]:
-    fitted: dict[int, Sequence[float | None]] = {}
-    if fit:
-        corrected = np.array([trait.values[index] for index in used]) - fit.trend
-        columns = map(or_none, (fit.trend, corrected, fit.residuals, fit.deviates))
-        fitted = dict(zip(used, zip(*columns, strict=True), strict=True))
-    dropped, values = flagged.keys() - set(used), []
-    for index, plot in plots.items():
-        trend, value, residual, deviate = fitted.get(index, (None, None, None, flagged.get(index)))
-        place = plot.plot_id, plot.row, plot.column, plot.entry, plot.role
-        values.append(
-            PlotValue(
-                *place, trait.values.get(index), trend, value, residual, deviate, index in flagged, index in dropped
-            )
+        counts = Counter(self.plots[index].entry for index in flagged)
+        entries = tuple(replace(e, outliers=counts[e.entry]) if e.entry in counts else e for e in attempt.entries)
+        values = self._plot_values(trait, attempt, flagged)
+        notes += site_notes.of_values(trait.name, values, entries)
+        result = TraitResult(
+            self.name, trait.name, model, trait.lower_is_better, len(attempt.used), entries, values, attempt.problem
         )
-    return tuple(values)
+        data, fit = attempt.data, attempt.fit
+        if fit is None:
+            return SiteAnalysis(replace(result, notes=tuple(notes)))
+
+        notes += site_notes.of_fit(fit, data, model, has_families=bool(self.harvest.families))
+        for covariate in self.harvest.covariates:
+            lacking = [self.plots[index] for index in attempt.used if index not in covariate.values]
+            notes += site_notes.of_covariate(covariate.name, fit, lacking, len(attempt.used))
+        is_positive = bool(data.values.min() >= 0)
+        result = replace(result, error_df=_error_df(data, fit), notes=tuple(notes))
+        names = [entry.entry for entry in entries if entry.plots]
+        is_known = np.isfinite(fit.unshrunk + fit.unshrunk_variance)
+        pairs = zip(fit.unshrunk.tolist(), fit.unshrunk_variance.tolist(), strict=True)
+        unshrunk = {name: pair for name, pair, known in zip(names, pairs, is_known, strict=True) if known}
+        return SiteAnalysis(
+            with_estimates(result, fit, is_positive=is_positive), unshrunk, fit.interval_df, is_positive
+        )
+
+    def _measured(self, trait: Trait) -> list[int]:
+        """In an order of their own, since that of a file's rows must not reach the last digits and break ties."""
+        order = {
+            index: (plot.row, plot.column, plot.block, plot.entry, trait.values[index])
+            for index, plot in self.plots.items()
+            if plot.role != "filler" and index in trait.values
+        }
+        return sorted(order, key=order.__getitem__)
+
+    def _attempt(self, used: list[int], trait: Trait, model: str, on_step: OnStep | None) -> _Attempt:
+        entries = self._raw_entries(used, trait)
+        data = self._observations(used, trait, [entry for entry in entries if entry.plots])
+        try:
+            return _Attempt(used, entries, data, fit_field(data, model, on_step))
+        except Unsupported as reason:
+            return _Attempt(used, entries, data, problem=str(reason))
+
+    def _raw_entries(self, used: list[int], trait: Trait) -> tuple[EntryEstimate, ...]:
+        roles = {plot.entry: plot.role for plot in self.plots.values() if plot.role != "filler"}
+        values = defaultdict(list)
+        for index in used:
+            values[self.plots[index].entry].append(trait.values[index])
+        entries = []
+        for name in sorted(roles):
+            family = self.harvest.families.get(name)
+            if own := values.get(name):
+                entries.append(EntryEstimate(name, roles[name], len(own), 1, fmean(own), family=family))
+            else:
+                entries.append(EntryEstimate(name, roles[name], 0, 0, None, family=family))
+        return tuple(entries)
+
+    def _observations(self, used: list[int], trait: Trait, entries: list[EntryEstimate]) -> SiteObservations:
+        plots = [self.plots[index] for index in used]
+        numbers = {entry.entry: number for number, entry in enumerate(entries)}
+        values = np.array([trait.values[index] for index in used])
+        entry = np.array([numbers[plot.entry] for plot in plots])
+        is_control = np.array([entry.role == "control" for entry in entries])
+        family = family_numbers(entries) if self.harvest.families else None
+        covariates = {covariate.name: _filled(covariate, used) for covariate in self.harvest.covariates}
+        if not self.has_positions:
+            block = numbered([str(plot.block) for plot in plots])
+            return BlockObservations(values, entry, is_control, block, family=family, covariates=covariates)
+        row, column = np.array([plot.row for plot in plots]), np.array([plot.column for plot in plots])
+        return FieldObservations(values, entry, is_control, row, column, family=family, covariates=covariates)
+
+    def _plot_values(self, trait: Trait, attempt: _Attempt, flagged: dict[int, float]) -> tuple[PlotValue, ...]:
+        fitted = _fitted(attempt)
+        dropped, values = flagged.keys() - set(attempt.used), []
+        for index, plot in self.plots.items():
+            row, column = (plot.row, plot.column) if plot.has_position else (None, None)
+            trend, corrected, residual, deviate, effect = fitted.get(index, (None,) * 5)
+            values.append(
+                PlotValue(
+                    plot.plot_id,
+                    row,
+                    column,
+                    plot.entry,
+                    plot.role,
+                    trait.values.get(index),
+                    trend,
+                    corrected,
+                    residual,
+                    flagged.get(index, deviate),
+                    outlier=index in flagged,
+                    dropped=index in dropped,
+                    covariate_effect=effect,
+                    block=plot.block or None,
+                )
+            )
+        return tuple(values)
 
 
-def _outlier_notes(values: Sequence[PlotValue], entries: Sequence[EntryEstimate]) -> list[str]:
-    notes, outliers = [], worst_first(values)
-    for dropped, action in ((True, "dropped, as asked"), (False, "flagged and kept")):
-        if found := [plot for plot in outliers if plot.dropped == dropped]:
-            listed = "; ".join(f"{p.entry} at row {p.row}, column {p.column} ({p.raw:g})" for p in found[:5])
-            notes.append(f"{counted(len(found), 'outlier')} {action}: {listed}{'; and more' * (len(found) > 5)}.")
-    if notes and not any(plot.dropped for plot in values):
-        notes[0] += " Check the records, or give --drop-outliers."
-    if any(entry.outliers and entry.role == "test" and entry.plots <= 1 for entry in entries):
-        notes[-1] += " A line with one plot is also flagged if it really is exceptional."
-    return notes
+def _filled(covariate: Trait, used: list[int]) -> Floats:
+    """A plot that lacks the covariate takes its mean, and so is not corrected for it."""
+    known = [covariate.values[index] for index in used if index in covariate.values]
+    mean = fmean(known) if known else 0.0
+    return np.array([covariate.values.get(index, mean) for index in used])
 
 
-def _error_notes(fit: Fit) -> list[str]:
-    if fit.covariance is None:
-        cause = "The model fits every plot exactly" if fit.interval_df else "Fixed rows and columns leave no error df"
-        return [f"{cause}, so there are no standard errors."]
-    if fit.interval_df < _FEW_DF:
-        return [f"Error rests on only {counted(int(fit.interval_df), 'degree')} of freedom, so its estimate is rough."]
-    return []
+def _fitted(attempt: _Attempt) -> dict[int, tuple[float | None, ...]]:
+    """For each plot that was used: its trend, corrected value, residual, deviate and covariates' effect."""
+    fit = attempt.fit
+    if fit is None:
+        return {}
+    corrected, effects = attempt.data.values - fit.trend, np.full(len(attempt.used), np.nan)
+    if fit.covariate_effects is not None:
+        effects = fit.covariate_effects
+        corrected -= effects
+    columns = map(or_none, (fit.trend, corrected, fit.residuals, fit.deviates, effects))
+    return dict(zip(attempt.used, zip(*columns, strict=True), strict=True))
+
+
+def _error_df(data: SiteObservations, fit: Fit) -> int | None:
+    if not fits_fixed_model(data):
+        return None
+    return LeastSquares(replace(data, covariates={name: data.covariates[name] for name in fit.slopes})).error_df

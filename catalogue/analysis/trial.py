@@ -1,31 +1,76 @@
 """Every trait at every site of a trial, and then over all its sites."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from catalogue.analysis.analysis_options import AnalysisOptions
 from catalogue.analysis.combined import combine
 from catalogue.analysis.harvest import Harvest
 from catalogue.analysis.results import Analysis
-from catalogue.analysis.site import analyse_site
+from catalogue.analysis.site import Site
 from catalogue.analysis.threads import one_thread
+from catalogue.errors import InvalidRequest
+from catalogue.messages import first_few
+from catalogue.options import split_names
 from catalogue.progress import Progress, silent
+from catalogue.trials.entries import loosely
 from catalogue.trials.trial import Plot
+
+#: About how many steps a fit takes. Counting steps, and not only fits, lets one large field show progress too.
+_STEPS_IN_A_FIT = 12
+
+
+class _Steps:
+    def __init__(self, fits: int, progress: Progress) -> None:
+        self._progress, self._total = progress, fits * _STEPS_IN_A_FIT
+        self._fits = self._steps = 0
+
+    def step(self) -> None:
+        self._steps = min(self._steps + 1, _STEPS_IN_A_FIT - 1)
+        self._report()
+
+    def end_fit(self) -> None:
+        self._fits, self._steps = self._fits + 1, 0
+        self._report()
+
+    def _report(self) -> None:
+        self._progress("Analysing", self._fits * _STEPS_IN_A_FIT + self._steps, self._total)
 
 
 def analyse_harvest(harvest: Harvest, options: AnalysisOptions, progress: Progress = silent) -> Analysis:
-    sites: dict[str, dict[int, Plot]] = defaultdict(dict)
+    plots: dict[str, dict[int, Plot]] = defaultdict(dict)
     for index, plot in enumerate(harvest.trial.plots):
-        sites[plot.site][index] = plot
+        plots[plot.site][index] = plot
+    sites = [Site(name, own, harvest) for name, own in plots.items()]
+    left_out = _sites_to_leave_out(options.leave_out_site or (), list(plots))
     traits = len(harvest.traits)
-    total = (len(sites) + (len(sites) > 1)) * traits
-    done, combined = [], []
-    for name, plots in sites.items():
+    rankings = traits if len(sites) > 1 else 0
+    steps = _Steps(len(sites) * traits + rankings, progress)
+
+    at_sites, over_sites = [], []
+    for site in sites:
         for trait in harvest.traits:
             with one_thread():
-                done.append(analyse_site(name, plots, trait, options))
-            progress("Analysing", len(done), total)
-    for number in range(total - len(done)):
+                at_sites.append(site.analyse(trait, options, steps.step))
+            steps.end_fit()
+    for number in range(rankings):
         with one_thread():
-            combined.append(combine(done[number::traits]))
-        progress("Analysing", len(done) + len(combined), total)
-    return Analysis((*(site.result for site in done), *combined), harvest.notes)
+            over_sites.append(combine(at_sites[number::traits], options.model, left_out, steps.step))
+        steps.end_fit()
+    return Analysis((*(site.result for site in at_sites), *over_sites), harvest.notes)
+
+
+def _sites_to_leave_out(given: str | Sequence[str], sites: list[str]) -> set[str]:
+    """A text that is no site's name, as `Ames, IA` may be, is a list with commas."""
+    alike = {loosely(site): site for site in sites}
+    found = set()
+    for text in map(str, [given] if isinstance(given, str | int) else given):
+        for name in [text] if loosely(text) in alike else split_names(text):
+            if loosely(name) not in alike:
+                raise InvalidRequest(
+                    f"There is no site {name!r} to leave out. The sites are {first_few(sites, 20, ', ')}."
+                )
+            found.add(name if name in sites else alike[loosely(name)])
+    if len(found) == len(sites):
+        raise InvalidRequest("That would leave out every site.")
+    return found

@@ -41,11 +41,12 @@ class AnalysisMethods(Opened):
 
         Returns:
             A result for each site and trait, and with several sites one for each trait over all of them. Its
-            `entries`, `plots` and `summary` are DataFrames.
+            `entries`, `plots`, `summary` and `sites` are DataFrames.
 
         Raises:
-            InvalidRequest: An option or a trait is unknown.
-            InvalidFile: The source is no field book, contradicts the plan, or has text in a trait.
+            InvalidRequest: An option, a column or a site is unknown.
+            InvalidFile: The source is no field book, contradicts the plan, has text in a trait or a covariate, or
+                puts a line in two families.
             LimitExceeded: A file is too large.
 
         Examples:
@@ -93,5 +94,5 @@ class AnalysisMethods(Opened):
         """
         from catalogue.reports.analysis.files import save
 
-        save(analysis, self._output(path))
+        save(analysis, self._output(path), self._progress)
         return Path(path)

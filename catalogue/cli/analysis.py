@@ -6,15 +6,24 @@ from typing import Any
 
 import click
 
-from catalogue.analysis.analysis_options import AnalysisOptions
+from catalogue.analysis.analysis_options import REPEATABLE, AnalysisOptions
 from catalogue.analysis.results import Analysis, TraitResult
 from catalogue.cli import shared_options
 from catalogue.cli.printing import labelled, note, table
+from catalogue.cli.progress import Reporter
 from catalogue.cli.shared_options import FILE, open_catalogue
 from catalogue.errors import CannotBeMet
+from catalogue.formats import output
 from catalogue.formats.field_books.book_options import BookOptions
 from catalogue.formats.safe_text import printable
+from catalogue.options import options_of
 from catalogue.reports.analysis import wording
+
+_OPTIONS = options_of(AnalysisOptions)
+_REPEATED = [
+    click.option(item.flag, item.name, metavar=item.metavar, multiple=True, help=f"{item.help} Repeat it for more.")
+    for item in map(_OPTIONS.__getitem__, REPEATABLE)
+]
 
 
 @click.command()
@@ -44,7 +53,10 @@ from catalogue.reports.analysis import wording
     help="How many test lines the table shows.",
 )
 @shared_options.together(
-    shared_options.declared(AnalysisOptions), shared_options.declared(BookOptions), shared_options.style
+    shared_options.declared(AnalysisOptions, *(name for name in _OPTIONS if name not in REPEATABLE)),
+    *_REPEATED,
+    shared_options.declared(BookOptions),
+    shared_options.style,
 )
 def analyse(path: Path, outputs: tuple[Path, ...], top: int, style: str, **asked: Any) -> None:
     """Rank the lines of a harvested trial, corrected for the field.
@@ -53,16 +65,17 @@ def analyse(path: Path, outputs: tuple[Path, ...], top: int, style: str, **asked
     each trait also gets one ranking over them all. A trait that cannot be analysed says why, and the others go on.
     `analyze` is the same command.
     """
-    from catalogue.reports.analysis.files import check_target, write_text
+    from catalogue.reports.analysis.files import check_targets, write_text
 
-    for target in outputs:
-        check_target(target, tuple(str(source) for source in (path, asked["plan"]) if source))
+    check_targets(outputs, tuple(str(source) for source in (path, asked["plan"]) if source))
     catalogue = open_catalogue()
     analysis = catalogue.analyse(path, **asked)
     for text in analysis.notes:
         note(text)
-    for target in outputs:
-        catalogue.save_analysis(analysis, target)
+    with output.all_or_none():
+        for target in outputs:
+            catalogue.save_analysis(analysis, target)
+    Reporter.clear()
     if style == "table":
         _show(analysis, top)
     else:
@@ -83,8 +96,13 @@ def _show(analysis: Analysis, top: int) -> None:
     combined = {result.trait for result in analysis.results if result.site is None and not result.problem}
     traits = list(dict.fromkeys(result.trait for result in analysis.results))
     for number, result in enumerate(sorted(analysis.results, key=lambda result: traits.index(result.trait))):
-        print("\n" * bool(number) + printable(wording.title(result)))
+        if number:
+            print()
+        print(printable(wording.title(result)))
         labelled([*wording.facts(result), *(("Note", text) for text in result.notes)])
+        if result.sites:
+            print()
+            table(wording.SITE_HEADER, wording.site_rows(result), (0, len(wording.SITE_HEADER) - 1))
         if result.site is None or result.trait not in combined:
             _show_leaders(result, top)
 
@@ -92,7 +110,8 @@ def _show(analysis: Analysis, top: int) -> None:
 def _show_leaders(result: TraitResult, top: int) -> None:
     if leaders := wording.leaders(result, top):
         print()
-        table(wording.HEADER, wording.rows(result, leaders), (1, len(wording.HEADER) - 1))
+        header, rows = wording.ranking(result, leaders)
+        table(header, rows, [number for number, heading in enumerate(header) if heading in wording.TEXT_HEADINGS])
 
 
 COMMANDS = (analyse,)

@@ -3,6 +3,7 @@
 import base64
 import io
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
@@ -12,7 +13,7 @@ from fastapi.responses import Response
 from pydantic import ConfigDict, Field, create_model
 from starlette import datastructures
 
-from catalogue.analysis.analysis_options import AnalysisOptions
+from catalogue.analysis.analysis_options import REPEATABLE, AnalysisOptions
 from catalogue.analysis.harvest import Harvest
 from catalogue.analysis.results import Analysis
 from catalogue.errors import CannotBeMet, InvalidRequest, LimitExceeded
@@ -20,8 +21,9 @@ from catalogue.formats.field_books.harvests import Source, read_harvest
 from catalogue.formats.field_books.reading import BookOptions
 from catalogue.options import options_of, pick
 from catalogue.reports.analysis import files, page
+from catalogue.trials.trial import Plot
 from catalogue.web import forms
-from catalogue.web.limits import HEAVY_WORK, MAX_BODY_BYTES, MAX_UPLOAD_BYTES
+from catalogue.web.limits import MAX_BODY_BYTES, MAX_UPLOAD_BYTES
 from catalogue.web.rendering import MEDIA_TYPES, render, status_of
 from catalogue.web.routing import api_router
 from catalogue.web.schemas import Problem, declared
@@ -32,24 +34,31 @@ api, pages = api_router(), APIRouter()
 MAX_PLACES = 10_000
 MAX_VALUES = 50_000
 MAX_FITS = 100
-#: Entries with several plots at a site are solved together, in a time that grows as the cube of their number.
+#: Families and replicated entries are solved together, in a time that grows as the cube of their number.
 MAX_REPLICATED = 1_000
 LIMITS = (
     f"The limits are {MAX_UPLOAD_BYTES // 10**6} MB a file, {MAX_PLACES:,} plots over all sites (holes included), "
     f"{MAX_VALUES:,} plots times traits, {MAX_FITS} sites times traits, and {MAX_REPLICATED:,} replicated "
-    "entries at a site."
+    "entries and families at a site."
 )
 _TYPES = {extension: MEDIA_TYPES.get(extension, "text/html") for extension in files.FORMATS}
 _FORM: dict[str, Any] = {"options": options_of(AnalysisOptions) | options_of(BookOptions), "limits": LIMITS}
+#: The options that the form shows at once. The others say how to read the file.
+_FORM["first"] = ("lower_is_better", "model", "drop_outliers", "family_column", *REPEATABLE)
 _FORMAT: Any = Literal[files.FORMATS]
 _UPLOADS = ("file", "plan")
+_REPEATED: dict[str, Any] = {
+    name: (list[str], Field([], description=f"{item.help} Repeat it for more."))
+    for name, item in options_of(AnalysisOptions).items()
+    if name in REPEATABLE
+}
 
 AnalysisQuery = create_model(
     "AnalysisQuery",
     __config__=ConfigDict(extra="forbid"),
     trait=(list[str], Field([], description="A column to analyse. Repeat it for more. Default: the numeric columns.")),
     format=(_FORMAT, "json"),
-    **declared(AnalysisOptions),
+    **(declared(AnalysisOptions) | _REPEATED),
     **declared(BookOptions),
 )
 AnalysisForm = create_model(
@@ -87,16 +96,16 @@ def _analyse(sources: dict[str, Source], asked: dict[str, Any]) -> Analysis:
         if len(source.data) > MAX_UPLOAD_BYTES:
             raise LimitExceeded(f"{source.name} is too large. {LIMITS} `catalogue analyse` takes more.")
     options, reading = pick(AnalysisOptions, asked), pick(BookOptions, asked)
-    with HEAVY_WORK:
-        harvest = read_harvest(sources["file"], asked["trait"], options, reading, sources.get("plan"))
-        _check_size(harvest)
-        return replace(analyse_harvest(harvest, options), inputs=(sources["file"].name,))
+    harvest = read_harvest(sources["file"], asked["trait"], options, reading, sources.get("plan"))
+    _check_size(harvest)
+    return replace(analyse_harvest(harvest, options), inputs=(sources["file"].name,))
 
 
 def _check_size(harvest: Harvest) -> None:
     sites, traits = [site.plots for site in harvest.trial.by_site().values()], len(harvest.traits)
-    places = sum(len({plot.row for plot in plots}) * len({plot.column for plot in plots}) for plots in sites)
+    places = sum(map(_places, sites))
     replicated = max(sum(count > 1 for count in Counter(plot.entry for plot in plots).values()) for plots in sites)
+    replicated += sum(count > 1 for count in Counter(harvest.families.values()).values())
     if (
         places > MAX_PLACES
         or places * traits > MAX_VALUES
@@ -109,10 +118,13 @@ def _check_size(harvest: Harvest) -> None:
         )
 
 
+def _places(plots: Sequence[Plot]) -> int:
+    return max(len({plot.row for plot in plots}) * len({plot.column for plot in plots}), len(plots))
+
+
 def _send(analysis: Analysis, extension: str) -> Response:
     body = io.BytesIO()
-    with HEAVY_WORK:
-        files.write(body, analysis, extension)
+    files.write(body, analysis, extension)
     headers = {"Content-Disposition": f'attachment; filename="analysis.{extension}"'}
     return Response(body.getvalue(), media_type=_TYPES[extension], headers=None if extension == "json" else headers)
 
@@ -144,13 +156,13 @@ def _respond(asked: dict[str, str]) -> Response:
     extension = asked.pop("format", None)
     try:
         wanted = asked | {"trait": [asked["traits"]] if "traits" in asked else [], "format": extension or "html"}
+        wanted |= {name: [asked[name]] for name in REPEATABLE if name in asked}
         analysis = _analyse(_kept(asked), vars(forms.parse(AnalysisQuery, wanted)))
         if extension:
             return _send(analysis, extension)
     except (InvalidRequest, CannotBeMet) as error:
         return render("analysis.html", status_of(error), asked=asked, results=None, error=str(error), **_FORM)
-    with HEAVY_WORK:
-        return render("analysis.html", asked=asked, results=page.body(analysis), error=None, **_FORM)
+    return render("analysis.html", asked=asked, results=page.body(analysis), error=None, **_FORM)
 
 
 def _kept(asked: dict[str, str]) -> dict[str, Source]:

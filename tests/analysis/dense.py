@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 from benchmarks.soil import Soil, diagonal_array, harvest
 from catalogue.analysis.analysis_options import AnalysisOptions
 from catalogue.analysis.harvest import Harvest, Trait
+from catalogue.analysis.observations import BlockObservations
 from catalogue.analysis.trial import analyse_harvest
 from catalogue.trials.trial import Plot, Trial
 
@@ -20,7 +21,7 @@ class Dense:
     """y = Xb + Zg + the places' effects + error."""
 
     def __init__(self, data, sites=None, known=0):
-        self.data, self.known = data, known
+        self.data, self.sites, self.known = data, sites, known
         entries = indicators(data.entry)
         self.means = np.column_stack([np.eye(entries.shape[1])[:, data.is_control], ~data.is_control])
         self.z = entries * ~data.is_control
@@ -28,8 +29,18 @@ class Dense:
         if sites is not None:  # they sum to zero, so the means are over sites
             self.x = np.column_stack([self.x, indicators(sites)[:, 1:] - indicators(sites)[:, :1]])
             self.means = np.pad(self.means, ((0, 0), (0, sites.max())))
+        for values in data.covariates.values():
+            self.x = np.column_stack([self.x, values - values.mean()])
+            self.means = np.pad(self.means, ((0, 0), (0, 1)))
+        family = np.full(len(data.is_control), -1) if data.family is None else data.family
+        self.related = (family[:, None] == family) & (family >= 0)
+
+    def kinship(self, variances):
+        return variances["lines"] * np.diag(~self.data.is_control) + variances.get("families", 0) * self.related
 
     def of_places(self, variances, correlations):
+        if "blocks" in variances:
+            return variances["blocks"] * (self.data.block[:, None] == self.data.block)
         if not variances.keys() & {"rows", "columns", "field"}:
             return np.zeros((len(self.x),) * 2)
         down, across = (abs(np.subtract.outer(place, place)) for place in (self.data.row, self.data.column))
@@ -39,7 +50,10 @@ class Dense:
 
     def covariance(self, variances, correlations):
         errors = np.eye(len(self.x)) * (variances["error"] + self.known)
-        return variances["lines"] * self.z @ self.z.T + self.of_places(variances, correlations) + errors
+        entry = np.ix_(self.data.entry, self.data.entry)
+        if "families_by_sites" in variances:
+            errors += variances["families_by_sites"] * (self.related[entry] & (self.sites[:, None] == self.sites))
+        return self.kinship(variances)[entry] + self.of_places(variances, correlations) + errors
 
     def projection(self, variances, correlations):
         """P, and the operator that estimates b."""
@@ -52,7 +66,12 @@ class Dense:
         solved = np.linalg.solve(v, np.column_stack([self.x, y]))
         information, total = self.x.T @ solved[:, :-1], self.x.T @ solved[:, -1]
         squares = y @ solved[:, -1] - total @ np.linalg.solve(information, total)
-        return np.linalg.slogdet(v)[1] + np.linalg.slogdet(information)[1] + squares
+        return np.linalg.slogdet(v)[1] + np.linalg.slogdet(information)[1] + squares + self.penalty(variances)
+
+    def penalty(self, variances):
+        """Over sites, the logarithm of a variance over that of its interaction is normal about log 3, with SD 1.5."""
+        pairs = [("lines", "error"), ("families", "families_by_sites")] if self.sites is not None else []
+        return sum((np.log(variances[a] / variances[b] / 3) / 1.5) ** 2 for a, b in pairs if a in variances)
 
     def optimum(self, variance_names, correlation_names, *more_starts):
         """The best that a general optimizer finds. The criterion can have several local minima."""
@@ -74,8 +93,8 @@ class Dense:
         """Each entry's value over the mean of the places, and the covariance of the errors of those."""
         projection, fixed = self.projection(variances, correlations)
         places = self.of_places(variances, correlations)
-        with_y = variances["lines"] * self.z.T + places.mean(axis=0)
-        own = variances["lines"] * np.diag(~self.data.is_control) + places.mean()
+        with_y = self.kinship(variances) @ self.z.T + places.mean(axis=0)
+        own = self.kinship(variances) + places.mean()
         operator = self.means @ fixed + with_y @ projection
         cross = operator @ with_y.T
         errors = operator @ self.covariance(variances, correlations) @ operator.T - cross - cross.T + own
@@ -101,8 +120,31 @@ def untidy(seed=1):
     return keeping(data, random.random(len(entry)) > 0.08)
 
 
+def in_families(data, count=8, variance=0.6):
+    """The test lines, dealt into families that differ. The same count gives the same families and effects."""
+    family = np.where(data.is_control, -1, np.arange(len(data.is_control)) % count)
+    effects = np.append(np.random.default_rng(count).normal(0, variance**0.5, count), 0)
+    return replace(data, values=data.values + effects[family[data.entry]], family=family)
+
+
+def with_stand(data, slope=0.15):
+    """A covariate, which follows the rows a little."""
+    stand = 50 + data.row % 4 + np.random.default_rng(7).normal(0, 5, len(data.values))
+    return replace(data, values=data.values + slope * (stand - 50), covariates={"stand": stand})
+
+
+def in_blocks(data):
+    """Each row as a block."""
+    return BlockObservations(data.values, data.entry, data.is_control, data.row)
+
+
 def plots_of(data, site="1"):
     roles = np.where(data.is_control, "control", "test")
+    if isinstance(data, BlockObservations):
+        return [
+            Plot(f"{site}-{n}", n, site, 0, 0, f"E{entry:03}", str(roles[entry]), block=f"{block:02}")
+            for n, (block, entry) in enumerate(zip(data.block, data.entry, strict=True), 1)
+        ]
     return [
         Plot(f"{site}-{n}", n, site, int(row), int(column), f"E{entry:03}", str(roles[entry]))
         for n, (row, column, entry) in enumerate(zip(data.row, data.column, data.entry, strict=True), 1)
@@ -112,5 +154,12 @@ def plots_of(data, site="1"):
 def analysed(*sites, lower=False, **options):
     """The results for one trait, with a site for each set of observations."""
     plots = tuple(plot for number, data in enumerate(sites, 1) for plot in plots_of(data, str(number)))
-    values = dict(enumerate(np.concatenate([data.values for data in sites]).tolist()))
-    return analyse_harvest(Harvest(Trial(plots), (Trait("yield", values, lower),)), AnalysisOptions(**options)).results
+
+    def trait(name, parts, lower=False):
+        return Trait(name, dict(enumerate(np.concatenate(parts).tolist())), lower)
+
+    covariates = tuple(trait(name, [data.covariates[name] for data in sites]) for name in sites[0].covariates)
+    family = () if sites[0].family is None else sites[0].family
+    families = {f"E{entry:03}": f"F{number}" for entry, number in enumerate(family) if number >= 0}
+    traits = (trait("yield", [data.values for data in sites], lower),)
+    return analyse_harvest(Harvest(Trial(plots), traits, (), covariates, families), AnalysisOptions(**options)).results

@@ -12,7 +12,8 @@ from benchmarks.soil import Soil
 from catalogue.analysis import checks
 from catalogue.analysis.models import fit_field
 from catalogue.analysis.observations import Observations
-from tests.analysis.dense import Dense, analysed, field, keeping, untidy
+from catalogue.analysis.scales import site_scales
+from tests.analysis.dense import Dense, analysed, field, in_families, keeping, untidy
 from tests.analysis.test_models import matrix_of
 
 MODELS = ["fixed", "mixed", "spatial"]
@@ -111,11 +112,19 @@ def test_an_exact_fit_has_estimates_and_no_errors():
     assert (result.average_sed, {entry.standard_error for entry in result.entries}) == (None, {None})
 
 
-def test_lines_that_do_not_differ_share_a_rank():
+def test_lines_that_do_not_differ_are_ranked_as_for_a_variance_just_above_zero():
     data = field()
-    (result,) = analysed(replace(data, values=np.where(data.entry < 3, 3, 0.3) * (data.values - 10)), model="mixed")
+    data = replace(data, values=np.where(data.entry < 3, 3, 0.3) * (data.values - 10))
+    (result,) = analysed(data, model="mixed")
     assert (result.variances["lines"], result.heritability) == (0, 0)
-    assert len({entry.rank for entry in result.entries if entry.role == "test"}) == 1
+    lines = by_number(result)[3:]
+    assert np.ptp([line.estimate for line in lines]) < 1e-4
+    just_above = Dense(data).predict(result.variances | {"lines": 1e-5}, {})[0][3:]
+    assert np.argsort([line.rank for line in lines]).tolist() == np.argsort(-just_above).tolist()
+    assert len({line.rank for line in lines}) == len(lines)
+    assert "Treat that order with caution" in result.notes[0]
+    assert not any("Outliers are the cause" in note for note in result.notes)
+    assert result.heritability_lower == 0 < result.heritability_upper
 
 
 @pytest.mark.parametrize("tests", [0, 1])
@@ -148,20 +157,30 @@ def _sites(count):
     return sites
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_the_second_stage_is_its_dense_model(model):
+@pytest.mark.parametrize(("model", "families"), [("fixed", 0), ("mixed", 0), ("spatial", 0), ("mixed", 8)])
+def test_the_second_stage_is_its_dense_model(model, families):
     sites = _sites(3)
+    if families:
+        sites = [in_families(data, families) for data in sites]
     fits, combined = [fit_field(data, model) for data in sites], analysed(*sites, model=model)[-1]
-    count = len(sites[0].is_control)
-    stacked = Observations(
-        np.concatenate([f.unshrunk for f in fits]), np.tile(np.arange(count), 3), sites[0].is_control
-    )
-    dense = Dense(stacked, np.repeat(np.arange(3), count), np.concatenate([fit.unshrunk_variance for fit in fits]))
-    variances, _ = dense.optimum(["lines", "error"], [])
+    is_control, count = sites[0].is_control, len(sites[0].is_control)
+    values, errors = np.array([(fit.unshrunk, fit.unshrunk_variance) for fit in fits]).transpose(1, 0, 2)
+    scales = site_scales(values[:, ~is_control], errors[:, ~is_control], np.array([fit.interval_df for fit in fits]))
+    stretch = scales.scale.mean() / scales.scale[:, None]
+    site = np.repeat(np.arange(3), count)
+    stacked = Observations((values * stretch).ravel(), np.tile(np.arange(count), 3), is_control, family=sites[0].family)
+    dense = Dense(stacked, site, (errors * scales.error_factor[:, None] * stretch**2).ravel())
+    names = ["lines", "families", "families_by_sites", "error"] if families else ["lines", "error"]
+    variances, _ = dense.optimum(names, [])
     assert combined.site is None
     assert combined.t_value == approx(special.stdtrit(sum(fit.interval_df for fit in fits), 0.975))
-    assert combined.variances == approx({"lines": variances["lines"], "lines_by_sites": variances["error"]}, abs=1e-3)
-    assert [entry.estimate for entry in by_number(combined)] == approx(dense.predict(variances, {})[0], abs=1e-3)
+    assert list(combined.variances) == [*names[:-1], "lines_by_sites"]
+    assert list(combined.variances.values()) == approx(list(variances.values()), abs=1e-3)
+    later_sites = (dense.projection(variances, {})[1] @ stacked.values)[-2:]
+    at_each_site = dense.predict(variances, {})[0] + np.array([-later_sites.sum(), *later_sites])[:, None]
+    expected = (at_each_site / stretch).mean(axis=0)  # each in its own unit
+    assert [entry.estimate for entry in by_number(combined)] == approx(expected, abs=2e-3)
+    assert [site.scale for site in combined.sites] == approx(scales.scale)
 
 
 def test_a_line_missing_from_a_rich_site_is_not_marked_down():

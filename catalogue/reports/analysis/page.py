@@ -5,6 +5,7 @@ from markupsafe import Markup
 
 from catalogue.analysis.results import HERITABILITY, Analysis
 from catalogue.formats.safe_text import printable
+from catalogue.progress import Progress, reported, silent
 from catalogue.reports.analysis import pictures, wording
 
 _TOP_LINES = 20
@@ -27,11 +28,13 @@ def stylesheet() -> str:
     return _templates.get_template("results.css").render()
 
 
-def body(analysis: Analysis) -> Markup:
+def body(analysis: Analysis, progress: Progress = silent) -> Markup:
     """The rankings over all sites come first: they are what a breeder selects on."""
     results = sorted(analysis.results, key=lambda result: result.site is not None)
-    return Markup(_templates.get_template("results.html").render(results=results, notes=analysis.notes))
+    sections = reported("Drawing the page", list(enumerate(results, 1)), progress)
+    template = _templates.get_template("results.html")
+    return Markup(template.render(results=results, sections=sections, notes=analysis.notes))
 
 
-def whole_page(analysis: Analysis, title: str) -> str:
-    return _templates.get_template("page.html").render(title=title, body=body(analysis))
+def whole_page(analysis: Analysis, title: str, progress: Progress = silent) -> str:
+    return _templates.get_template("page.html").render(title=title, body=body(analysis, progress))

@@ -1,21 +1,24 @@
 """The geometry of the pictures. A template sets it as SVG with no style attribute, which the web pages forbid."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from catalogue.analysis.observations import Floats
-from catalogue.analysis.results import EntryEstimate, TraitResult
+from catalogue.analysis.results import EntryEstimate, PlotValue, TraitResult
 from catalogue.reports.analysis.wording import Scale
 
 #: ColorBrewer's BrBG, by Cynthia Brewer, which colour-blind readers can tell apart.
 COLOURS = ("#8c510a", "#bf812d", "#dfc27d", "#f6e8c3", "#f5f5f5", "#c7eae5", "#80cdc1", "#35978f", "#01665e")
 NO_VALUE = "#9a9a9a"
 _WIDEST_GAP = 3
+
+#: Where each row and each column is drawn, by its label, and the place of each plot, across and then down.
+_Layout = tuple[dict[str, int], dict[str, int], list[tuple[int, int]]]
 
 
 @dataclass(frozen=True)
@@ -32,11 +35,13 @@ class Maps:
     width: int
     height: int
     #: Where some rows and columns are, by their numbers.
-    row_labels: dict[int, int]
-    column_labels: dict[int, int]
+    row_labels: dict[str, int]
+    column_labels: dict[str, int]
     maps: list[Map]
     controls: str
     outliers: list[tuple[int, int]]
+    #: The plots have no positions, so each block is drawn as a row.
+    of_blocks: bool
 
 
 def field_maps(result: TraitResult) -> Maps | None:
@@ -45,8 +50,8 @@ def field_maps(result: TraitResult) -> Maps | None:
     raw = np.array([plot.raw for plot in plots if plot.raw is not None])
     if not len(raw) or not np.ptp(raw):
         return None
-    down, across = _positions({plot.row for plot in plots}), _positions({plot.column for plot in plots})
-    places = [(across[plot.column], down[plot.row]) for plot in plots]
+    of_blocks = plots[0].row is None
+    down, across, places = _block_places(plots) if of_blocks else _field_places(plots)
     middle, trend = float(np.median(raw)), [plot.trend for plot in plots]
     reach = _reach(raw - middle)
     maps = [_map("Raw values", places, [plot.raw for plot in plots], middle, reach, scale)]
@@ -56,7 +61,7 @@ def field_maps(result: TraitResult) -> Maps | None:
     deviates = [plot.standardized_residual for plot in plots]
     if any(value is not None for value in deviates):
         maps.append(_map("Residuals, in standard deviations", places, deviates, 0, 3, "{:g}".format))
-    width, height = max(across.values()) + 1, max(down.values()) + 1
+    width, height = max(x for x, _ in places) + 1, max(down.values()) + 1
     return Maps(
         width,
         height,
@@ -65,7 +70,22 @@ def field_maps(result: TraitResult) -> Maps | None:
         maps,
         "".join(f"M{x}.5 {y}.5h0" for (x, y), plot in zip(places, plots, strict=True) if plot.role == "control"),
         [place for place, plot in zip(places, plots, strict=True) if plot.outlier],
+        of_blocks,
     )
+
+
+def _field_places(plots: Sequence[PlotValue]) -> _Layout:
+    down, across = _positions({plot.row or 0 for plot in plots}), _positions({plot.column or 0 for plot in plots})
+    return down, across, [(across[str(plot.column)], down[str(plot.row)]) for plot in plots]
+
+
+def _block_places(plots: Sequence[PlotValue]) -> _Layout:
+    down: dict[str, int] = {}
+    filled, places = Counter[str](), []
+    for block in (plot.block or "" for plot in plots):
+        places.append((filled[block], down.setdefault(block, len(down))))
+        filled[block] += 1
+    return down, {}, places
 
 
 def _reach(deviations: Floats) -> float:
@@ -95,17 +115,17 @@ def _colour(value: float | None, centre: float, reach: float) -> str:
     return COLOURS[side + round(side * min(max((value - centre) / reach, -1), 1))]
 
 
-def _positions(labels: set[int]) -> dict[int, int]:
+def _positions(labels: set[int]) -> dict[str, int]:
     """A gap in the numbers shows, but never so wide that it crowds out the plots."""
     ordered = sorted(labels)
     gaps = [after - before for before, after in pairwise(ordered)]
     step, positions = math.gcd(*gaps), {ordered[0]: 0}
     for (before, after), gap in zip(pairwise(ordered), gaps, strict=True):
         positions[after] = positions[before] + min(gap // step, _WIDEST_GAP)
-    return positions
+    return {str(label): position for label, position in positions.items()}
 
 
-def _some(positions: dict[int, int], longest: int) -> dict[int, int]:
+def _some(positions: dict[str, int], longest: int) -> dict[str, int]:
     return dict(list(positions.items())[:: math.ceil(max(len(positions), longest / 3) / 9)])
 
 

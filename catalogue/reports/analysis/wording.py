@@ -5,6 +5,10 @@ import math
 from catalogue.analysis.results import EntryEstimate, TraitResult
 from catalogue.messages import counted
 
+TEXT_HEADINGS = ("Entry", "Family", "Note")
+SITE_HEADER = ("Site", "Weight", "Agreement", "Heritability", "Scale", "Note")
+_LEAST_CONTROLS_SHOWN = 12
+
 
 class Scale:
     """Writes a trait's numbers to the place that their errors support, whatever the unit."""
@@ -41,11 +45,14 @@ def facts(result: TraitResult) -> list[tuple[str, str]]:
     if result.problem:
         return [("Not analysed", result.problem)]
     scale, lines = Scale(result), sum(entry.role == "test" and entry.plots > 0 for entry in result.entries)
-    model = result.model if result.site is not None else f"{result.model} at each site, then weighted over sites"
+    model = result.model
+    if result.site is None and sum(site.weight > 0 for site in result.sites) > 1:
+        model += " at each site, then weighted over sites"
     order = "lowest" if result.lower_is_better else "highest"
     told = [("Model", f"{model}: {counted(result.plots, 'plot')}, {counted(lines, 'test line')}, {order} first")]
     if result.heritability is not None:
-        told.append(("Heritability", f"{result.heritability:.2f} (generalized, of Cullis)"))
+        interval = f"95% interval {result.heritability_lower:.2f} to {result.heritability_upper:.2f}"
+        told.append(("Heritability", f"{result.heritability:.2f}, with the {interval} (generalized, of Cullis)"))
     if result.average_sed and result.t_value:
         told.append(
             (
@@ -60,6 +67,10 @@ def facts(result: TraitResult) -> list[tuple[str, str]]:
     if result.correlations:
         parts = (f"{value:.2f} between neighbouring {name}" for name, value in result.correlations.items())
         told.append(("Correlation", ", ".join(parts)))
+    for name, slope in result.slopes.items():
+        error = result.slope_errors[name]
+        with_error = "" if error is None else f" (SE {_three_digits(error)})"
+        told.append(("Covariate", f"each unit of {name} adds {_three_digits(slope)}{with_error}"))
     if result.best_control is not None:
         best = next(entry for entry in result.entries if entry.entry == result.best_control)
         told.append(("Controls", f"mean {scale(result.control_mean)}; best {best.entry}, {scale(best.estimate)}"))
@@ -67,40 +78,71 @@ def facts(result: TraitResult) -> list[tuple[str, str]]:
 
 
 def _three_digits(value: float) -> str:
-    return f"{value:,.0f}" if 100 <= value < 1e9 else f"{value:.3g}"
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}"
 
 
 def leaders(result: TraitResult, count: int) -> list[EntryEstimate]:
-    """The best test lines and the controls, in order of rank. Lines that all tie have no best."""
+    """The best test lines and the controls, in order of rank."""
     ranked = [entry for entry in result.entries if entry.rank]
-    lines = [] if result.variances.get("lines") == 0 else [entry for entry in ranked if entry.role == "test"]
+    lines = [entry for entry in ranked if entry.role == "test"]
     shown = {
         entry.entry
-        for entry in (*lines[:count], *[entry for entry in ranked if entry.role != "test"][: max(count, 12)])
+        for entry in (
+            *lines[:count],
+            *[entry for entry in ranked if entry.role != "test"][: max(count, _LEAST_CONTROLS_SHOWN)],
+        )
     }
     return [entry for entry in ranked if entry.entry in shown]
 
 
-HEADER = ("Rank", "Entry", "Raw", "Estimate", "SE", "vs best control (SE)", "vs control mean (SE)", "Note")
-
-
-def rows(result: TraitResult, entries: list[EntryEstimate]) -> list[list[str]]:
-    """Under `HEADER`."""
+def ranking(result: TraitResult, entries: list[EntryEstimate]) -> tuple[list[str], list[list[str]]]:
+    """The headings, and a row for each entry. A column that would say nothing is left out."""
     scale, sites = Scale(result), max(entry.sites for entry in result.entries)
-    return [_cells(entry, scale, sites) for entry in entries]
+    rows = [_cells(entry, scale, sites) for entry in entries]
+    needless = {
+        "Family": not any(entry.family for entry in entries),
+        "Unshrunk": all(entry.unshrunk == entry.estimate for entry in entries),
+        "% of controls": all(entry.percent_of_controls is None for entry in entries),
+    }
+    header = [heading for heading in rows[0] if not needless.get(heading)]
+    return header, [[row[heading] for heading in header] for row in rows]
 
 
-def _cells(entry: EntryEstimate, scale: Scale, sites: int) -> list[str]:
+def _cells(entry: EntryEstimate, scale: Scale, sites: int) -> dict[str, str]:
     marks = {
         "control": entry.role == "control",
-        "outlier": entry.outliers,
+        "outlier": entry.outliers > 0,
         counted(entry.sites, "site"): entry.sites < sites,
     }
+    return {
+        "Rank": str(entry.rank or "-"),
+        "Entry": entry.entry,
+        "Family": entry.family or "",
+        "Raw": scale(entry.raw),
+        "Unshrunk": scale(entry.unshrunk),
+        "Estimate": scale(entry.estimate),
+        "SE": scale(entry.standard_error),
+        "% of controls": _written(entry.percent_of_controls, ".1f"),
+        "vs best control (SE)": scale.difference(entry.vs_best_control, entry.vs_best_control_se),
+        "vs control mean (SE)": scale.difference(entry.vs_control_mean, entry.vs_control_mean_se),
+        "Note": ", ".join(mark for mark, applies in marks.items() if applies),
+    }
+
+
+def site_rows(result: TraitResult) -> list[list[str]]:
+    """Under `SITE_HEADER`."""
     return [
-        str(entry.rank or "-"),
-        entry.entry,
-        *map(scale, (entry.raw, entry.estimate, entry.standard_error)),
-        scale.difference(entry.vs_best_control, entry.vs_best_control_se),
-        scale.difference(entry.vs_control_mean, entry.vs_control_mean_se),
-        ", ".join(mark for mark, applies in marks.items() if applies),
+        [
+            site.site,
+            f"{site.weight:.0%}",
+            _written(site.agreement, "z.2f"),
+            _written(site.heritability, ".2f"),
+            "-" if site.scale is None else _three_digits(site.scale),
+            "" if site.status == "used" else site.status,
+        ]
+        for site in result.sites
     ]
+
+
+def _written(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)

@@ -1,0 +1,47 @@
+"""The values that a user says stand for a lost plot, as `--missing 0` or `--missing yield=0` does."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from catalogue.errors import InvalidRequest
+from catalogue.formats.field_books.harvest_columns import Columns, heading_named, headings_like
+from catalogue.formats.tables.cells import Cell
+from catalogue.options import split_names
+
+Missing = str | float | Sequence[str | float] | None
+
+
+def without_missing(columns: Columns, missing: Missing) -> tuple[Columns, dict[str, list[Cell]]]:
+    """The columns without the cells that hold those values, and those cells under each heading."""
+    rules = list(_rules(missing, columns))
+    kept, lost = dict(columns), {}
+    for heading, found in columns.items():
+        if values := {value for only, value in rules if only in (None, heading)}:
+            kept[heading] = [measured for measured in found if _held(measured.cell) not in values]
+            lost[heading] = [cell for _, cell in found if _held(cell) in values]
+    return kept, lost
+
+
+def _rules(missing: Missing, headings: Collection[str]) -> Iterator[tuple[str | None, float | str]]:
+    """Each value, with the one heading that it is for, or None for all."""
+    if missing is None:
+        return
+    for text in map(str, [missing] if isinstance(missing, str | int | float) else missing):
+        name = text.rpartition("=")[0]
+        is_one_rule = bool(name and headings_like(name, headings))  # the heading may hold a comma
+        for rule in [text] if is_one_rule and "," not in text[len(name) :] else split_names(text):
+            name, _, value = rule.rpartition("=")
+            if not value.strip():
+                raise InvalidRequest(f"Cannot read {text!r} as a missing value. Write it as 0, or as yield=0.")
+            yield heading_named(name, headings, "trait") if name else None, _meaning(value)
+
+
+def _held(cell: Cell) -> float | str:
+    return _meaning(cell.text) if cell.number is None else cell.number
+
+
+def _meaning(text: str) -> float | str:
+    """0, 0.0, 0,00 and 0% are one value. A word is the same in any case."""
+    try:
+        return float(text.strip().removesuffix("%").replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        return text.strip().casefold()
