@@ -36,7 +36,7 @@ def entry_list(entries: EntriesLike | None, options: PlanOptions, reading: ListO
         data = read_bytes(Path(entries))
         with naming(Path(entries)):
             return read_entry_list(data, reps_columns=options.reps_columns, **vars(reading))
-    items = _rows_of_frame(entries) if hasattr(entries, "columns") else list(entries)
+    items: list[Any] = _rows_of_frame(entries) if hasattr(entries, "columns") else list(entries)
     if not any(isinstance(item, Mapping) for item in items):
         return EntryList.of_names(items)
     if not all(isinstance(item, Mapping) for item in items):
