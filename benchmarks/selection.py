@@ -6,6 +6,7 @@ values. It is set beside that of the best linear predictor, which is told how th
 
 import sys
 import time
+import timeit
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from statistics import mean
@@ -188,7 +189,9 @@ def measure(name: str, case: Case, shape: tuple[int, int], random: np.random.Gen
             for kind, share in coverage(trial, result).items():
                 covered[kind].append(share)
     report(f"With {name}, the best predictor scores", 100 * mean(best), "%")
-    report(f"With {name}, the ranking scores", 100 * mean(ours), "%", at_least=100 * (mean(best) - case.margin))
+    report(
+        f"With {name}, the ranking scores", 100 * mean(ours), "%", at_least=round(100 * (mean(best) - case.margin), 2)
+    )
     report("  The interval for heritability covers", 100 * mean(holds_heritability), "%")
     if covered:
         shares = [100 * mean(found) for found in covered.values()]
@@ -210,9 +213,12 @@ def cost_of_the_terms(random: np.random.Generator) -> None:
 
 
 def _seconds(harvest: Harvest, model: str) -> float:
-    start = time.process_time()
-    analyse_harvest(harvest, AnalysisOptions(model=model))
-    return time.process_time() - start
+    """The least of three runs."""
+    return min(
+        timeit.repeat(
+            lambda: analyse_harvest(harvest, AnalysisOptions(model=model)), timer=time.process_time, repeat=3, number=1
+        )
+    )
 
 
 def main(seed: int = 1, shape: tuple[int, int] = (16, 20), trials: int = 40) -> None:

@@ -18,6 +18,8 @@ from catalogue.analysis.terms import Independent, Surface, Term
 
 #: The random terms that are part of a test line's own value.
 GENETIC = ("lines", "families")
+#: Over sites, a family's interaction with a site. It is neither part of a line's value nor of a site's.
+FAMILIES_BY_SITES = "families_by_sites"
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,10 @@ class Equations:
         self.is_entry_effect = np.arange(self.size) <= self.mean_of.max()
         for name in spans.keys() & GENETIC:
             self.is_entry_effect[spans[name]] = True
+        #: The unknowns whose mean over the observations is part of every estimate.
+        self.is_condition = ~self.is_entry_effect
+        if FAMILIES_BY_SITES in spans:
+            self.is_condition[spans[FAMILIES_BY_SITES]] = False
 
         self._find_pattern(unknown, coefficient, terms, spans)
         self.dissection = Dissection(self.first, self.second, *self._boxes(unknown[present], places[observation]))

@@ -40,7 +40,7 @@ def predict(optimum: Optimum, shares: Floats | None = None, df: float | None = N
             heritability = 0.0
 
     covariate_effects = equations.data.standard_covariates @ effects[equations.slopes]
-    of_places = equations.incidence @ np.where(equations.is_entry_effect, 0, effects) - covariate_effects
+    of_places = equations.incidence @ np.where(equations.is_condition, effects, 0) - covariate_effects
     trend = of_places - entries.average @ effects
     slope_variances = unit**2 * entries.inverse.diagonal()[equations.slopes]
     checked = point.projection_diagonal > 1e-9 * point.weights  # a control's only plot is fitted exactly
@@ -87,7 +87,7 @@ class _Entries:
         self._plots = equations.incidence[self._seen]
         self._own = self._plots.multiply(equations.is_entry_effect).tocsr()
         self._rows = sparse.csr_array(self._own - self._plots.multiply(self._share[:, None]))
-        self.average = np.where(equations.is_entry_effect, 0, shares @ equations.incidence)
+        self.average = np.where(equations.is_condition, shares @ equations.incidence, 0)
 
     @cached_property
     def inverse(self) -> sparse.csr_array:

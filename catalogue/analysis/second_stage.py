@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from catalogue.analysis import checks
-from catalogue.analysis.equations import Equations
+from catalogue.analysis.equations import FAMILIES_BY_SITES, Equations
 from catalogue.analysis.observations import Fit, Flags, Floats, Integers, Observations, numbered
 from catalogue.analysis.optimizer import OnStep, minimize
 from catalogue.analysis.predictions import predict
@@ -103,8 +103,8 @@ def _equations(data: Observations, site: Integers, known_variance: Floats) -> Eq
         family = data.family[data.entry]
         is_line, level = family >= 0, np.full(len(family), -1)
         level[is_line] = numbered(family[is_line] * (site.max() + 1) + site[is_line])
-        terms["families_by_sites"] = Independent(level)
-        interactions["families"] = "families_by_sites"
+        terms[FAMILIES_BY_SITES] = Independent(level)
+        interactions["families"] = FAMILIES_BY_SITES
         order = np.argsort(np.argsort(data.family, kind="stable"))  # relatives together, so that families part
     places = np.column_stack([order[data.entry], np.zeros_like(data.entry)])
     return Equations(data, places, terms, site, known_variance, RatioPrior(interactions))

@@ -97,7 +97,9 @@ def with_estimates(result: TraitResult, fit: Fit, *, is_positive: bool) -> Trait
 
 
 def or_none(values: Floats) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in values.tolist()]
+    listed = values.astype(object)
+    listed[np.isnan(values)] = None
+    return list(listed)
 
 
 def _has_faint_field(fit: Fit) -> bool:
