@@ -138,7 +138,7 @@ class PlanOptions(FieldOptions):
         "Blank is 1, and 0 leaves the line out.",
         metavar="HEADING|A,B",
         label="Or columns of plot counts",
-        hint="Reps, or North, South",
+        hint="North, South",
     )
     group: str = option(GROUPS[0], "The group that permutes rows and columns.", choices=GROUPS, label="Permutations")
     best_of: int = option(

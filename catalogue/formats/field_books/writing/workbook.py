@@ -1,5 +1,6 @@
 """The sheets that follow the field book in a plan's workbook: the maps, the summary and the seed that is needed."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Iterator
 from math import ceil
@@ -13,6 +14,8 @@ from catalogue.trials.plan import Plan, Site, origin_of
 _MAP_COLUMNS_ON_A_PAGE = 26
 # A map's columns are as wide as its longest name, in letters, within these limits. A longer name wraps.
 _NARROWEST, _WIDEST = 9, 16
+_SUMMARY_WIDTH = 110
+_LINE_HEIGHT, _TALLEST_ROW = 15, 409  # in points; the second is Excel's limit
 _PLOT_STYLE = {"border": 1, "text_wrap": True, "align": "center", "valign": "vcenter", "font_size": 9}
 _ROLES_IN_ORDER = ("control", "test", "filler")
 
@@ -65,11 +68,13 @@ def _add_map(book: Workbook, name: str, plan: Plan, site: Site) -> None:
 def _add_summary(book: Workbook, plan: Plan) -> None:
     sheet = book.add_sheet("Summary")
     sheet.set_column(0, 0, 18)
-    sheet.set_column(1, 1, 110)
+    sheet.set_column(1, 1, _SUMMARY_WIDTH)
     sheet.fit_to_pages(1, 0)
     for row, (label, text) in enumerate([*plan.summary(), *(("Note", note) for note in plan.notes)]):
+        # LibreOffice does not fit a row to its wrapped text by itself.
+        sheet.set_row(row, min(_LINE_HEIGHT * len(textwrap.wrap(text, _SUMMARY_WIDTH)), _TALLEST_ROW))
         book.put(sheet, row, 0, label, bold=True, valign="top")
-        book.put(sheet, row, 1, text, text_wrap=True)
+        book.put(sheet, row, 1, text, text_wrap=True, valign="top")
 
 
 def _seed_needed(plan: Plan) -> Iterator[list[Any]]:
