@@ -6,79 +6,20 @@ it out, and `analyse` ranks the harvest.
 The names in `__all__` are the public interface, which later releases keep. Submodules are private.
 """
 
-from catalogue.analysis.results import Analysis, EntryEstimate, PlotValue, TraitResult
-from catalogue.analysis.variances import Variances
-from catalogue.designs.rectangular.field import FieldDesign, FieldSize
-from catalogue.designs.sizes import Window
-from catalogue.designs.square.auxiliary import AuxiliaryDesign
-from catalogue.errors import (
-    CannotBeMet,
-    CatalogueError,
-    InvalidDesign,
-    InvalidFile,
-    InvalidRequest,
-    LimitExceeded,
-    NotFound,
-    StoreError,
-)
-from catalogue.evaluation.assessment import Assessed, AssessedField, Comparison, Layout, Skipped
-from catalogue.ingest.outcomes import Ingested, Verification
-from catalogue.library import Catalogue
-from catalogue.on_demand.searches import Searched, SearchedField
-from catalogue.planning.advice.results import Advice, AdviceRow
-from catalogue.query.coverage import Coverage
-from catalogue.query.field_results import FieldOptimality, FieldRecord
-from catalogue.query.history import FieldImprovement, Improvement, Run
-from catalogue.query.listing import Listing
-from catalogue.query.square_results import Design, Optimality
-from catalogue.store.rows import Source
-from catalogue.store.schema import Upgrade
-from catalogue.trials.plan import Plan, Site
-from catalogue.trials.trial import Plot, Trial
+# The names are listed in library.py, and are loaded on first use. Python runs this file before the command's first
+# line, and a Ctrl-C while NumPy and SQLAlchemy loaded here would end in a traceback.
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "Advice",
-    "AdviceRow",
-    "Analysis",
-    "Assessed",
-    "AssessedField",
-    "AuxiliaryDesign",
-    "CannotBeMet",
-    "Catalogue",
-    "CatalogueError",
-    "Comparison",
-    "Coverage",
-    "Design",
-    "EntryEstimate",
-    "FieldDesign",
-    "FieldImprovement",
-    "FieldOptimality",
-    "FieldRecord",
-    "FieldSize",
-    "Improvement",
-    "Ingested",
-    "InvalidDesign",
-    "InvalidFile",
-    "InvalidRequest",
-    "Layout",
-    "LimitExceeded",
-    "Listing",
-    "NotFound",
-    "Optimality",
-    "Plan",
-    "Plot",
-    "PlotValue",
-    "Run",
-    "Searched",
-    "SearchedField",
-    "Site",
-    "Skipped",
-    "Source",
-    "StoreError",
-    "TraitResult",
-    "Trial",
-    "Upgrade",
-    "Variances",
-    "Verification",
-    "Window",
-]
+if TYPE_CHECKING:
+    from catalogue.library import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        is_a_class = name[:1].isupper()  # Python asks here for a submodule too, before it imports that
+        if name == "__all__" or (is_a_class and name in import_module("catalogue.library").__all__):
+            return getattr(import_module("catalogue.library"), name)
+        raise AttributeError(f"module 'catalogue' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*globals(), "__all__", *import_module("catalogue.library").__all__]
