@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 0.3  # quick work shows nothing
 _WORTH_A_LINE = 2  # nor, in a log, does work with fewer seconds than this to go
+_LONGEST_SILENCE = 3  # unless it goes on all the same, as work of uneven steps may
 _LOG_EVERY = 30
 
 
@@ -84,7 +85,8 @@ class Reporter(logging.Handler):
         now = self._clock()
         if self._task is None or self._task.name != task or done < self._task.done:
             self._end()
-            self._task = _Task(task, now, done, total, None, now, now + (_QUIET_SECONDS if total else 0))
+            due = now + _QUIET_SECONDS if total else now
+            self._task = _Task(task, began=now, done=done, total=total, first_step=None, stepped=now, due=due)
         current = self._task
         if done != current.done:
             current.stepped = now
@@ -104,6 +106,8 @@ class Reporter(logging.Handler):
             _say(f"{task.name}: {_duration(spent)} so far, about {_duration(left)} to go.")
         elif not task.total:
             _say(f"{task.name}: {_duration(spent)} so far." if task.in_log else f"{task.name}...")
+        elif spent >= _LONGEST_SILENCE and not task.in_log:
+            _say(f"{task.name}: {_duration(spent)} so far.")
         else:
             return
         task.in_log = True

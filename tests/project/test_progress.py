@@ -61,6 +61,15 @@ def test_setting_up_does_not_count_towards_the_pace(capsys):
     assert re.search(r"38 s so far, about 49 s to go", capsys.readouterr().err)
 
 
+def test_work_that_is_slower_than_it_seemed_is_not_left_silent(capsys):
+    with Reporter(clock := Clock()) as reporter:
+        work(reporter, clock, 1000, 1010, 0.001)
+        for done in range(1000, 1011):
+            reporter("Sowing", done, 1010)
+            clock.now += 1
+    assert capsys.readouterr().err.splitlines() == ["Sowing: 3 s so far.", "Sowing: done in 11 s."]
+
+
 def test_a_task_that_fails_is_not_called_done(capsys):
     with pytest.raises(KeyboardInterrupt), Reporter(clock := Clock()) as reporter:
         work(reporter, clock, 3, 0)

@@ -17,6 +17,7 @@ _MOST_ROWS = 1_048_576
 _LONGEST_IN_TEXT_FORMAT = 254  # Excel shows a longer string in that format as ####
 _ROWS_THAT_SET_WIDTHS = 500
 _CELLS_BETWEEN_REPORTS = 5_000
+_TASK = "Writing the workbook"
 _CREATED = datetime(2000, 1, 1)  # in place of the time of writing, so that the same content gives the same bytes
 
 
@@ -56,7 +57,7 @@ class Workbook:
     def _count_cell(self) -> None:
         self._written += 1
         if self._written % _CELLS_BETWEEN_REPORTS == 0 and self._written < self._cells:
-            self._progress("Writing the workbook", self._written, self._cells)
+            self._progress(_TASK, self._written, self._cells)
 
     def add_table(
         self,
@@ -111,6 +112,8 @@ def workbook(file: BinaryIO, progress: Progress = silent, cells: int = 0) -> Ite
         try:
             yield Workbook(book, progress, cells)
             book.close()
+            if cells:
+                progress(_TASK, cells, cells)
         except xlsxwriter.exceptions.FileCreateError as error:
             raise error.args[0] from None
         finally:
