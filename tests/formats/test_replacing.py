@@ -2,21 +2,28 @@ import errno
 import gzip
 import os
 import re
+import shutil
 import sqlite3
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from hashlib import sha256
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from catalogue import CannotBeMet, Catalogue, InvalidRequest
 from catalogue.formats import output
+from catalogue.formats.dumps import holds_all_of
 from catalogue.reports.exports import EXPORT_TYPES
 from catalogue.reports.writers import REPORT_TYPES
 from tests.support import ROOT
+
+EXPORT = output.Subject("export", [12, 3])
+DUMP = output.Subject("dump", supersedes=holds_all_of)
 
 
 @pytest.fixture
@@ -46,6 +53,22 @@ def texts(folder):
     return sorted(path.read_text() for path in folder.iterdir())
 
 
+def kept_beside(path):
+    return [kept.read_bytes() for kept in path.parent.iterdir() if kept != path]
+
+
+@pytest.fixture(scope="module")
+def two_nights(seeded_file, tmp_path_factory):
+    """One catalogue, before and after its record for t=53, k=4 was improved."""
+    monday, tuesday = (tmp_path_factory.mktemp("night") / "catalogue.db" for _ in range(2))
+    with Catalogue(shutil.copy(seeded_file, monday)) as catalogue:
+        catalogue.search(53, 4, work=1, seed=1)
+    with Catalogue(shutil.copy(monday, tuesday)) as catalogue:
+        assert catalogue.search(53, 4, work=40, seed=1).new_record
+    with Catalogue(monday, read_only=True) as before, Catalogue(tuesday, read_only=True) as after:
+        yield before, after
+
+
 def test_every_earlier_original_is_kept_and_named(folder, caplog, any_file_system):
     for text in "abccd":
         write(folder / "book.csv", text)
@@ -59,19 +82,99 @@ def test_every_earlier_original_is_kept_and_named(folder, caplog, any_file_syste
 def test_a_result_is_replaced_until_it_is_edited(folder, any_file_system):
     path = folder / "designs.csv"
     for text in ("monday", "tuesday"):
-        write(path, text, "result")
+        write(path, text, EXPORT)
     assert texts(folder) == ["tuesday"]
     before = path.stat()
     path.write_text("Tuesday")
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))  # the same size and time: only the content tells
-    write(path, "wednesday", "result")
+    write(path, "wednesday", EXPORT)
     assert texts(folder) == ["Tuesday", "wednesday"]
 
 
 def test_a_result_keeps_the_plan_in_its_way(folder):
     write(folder / "a.csv", "plan")
-    write(folder / "a.csv", "export", "result")
+    write(folder / "a.csv", "export", EXPORT)
     assert texts(folder) == ["export", "plan"]
+
+
+def test_an_output_of_another_subject_is_kept(folder, any_file_system):
+    write(folder / "a.csv", "t=12", EXPORT)
+    write(folder / "a.csv", "t=13", output.Subject("export", [13, 3]))
+    write(folder / "a.csv", "report", output.Subject("report", [13, 3]))
+    assert texts(folder) == ["report", "t=12", "t=13"]
+
+
+@pytest.mark.parametrize(
+    ("values", "changed", "files"), [(400, 0, 1), (400, 8, 1), (400, 9, 2), (40, 2, 1), (40, 3, 2)]
+)
+def test_a_few_measurements_may_be_corrected(folder, values, changed, files):
+    old = [float(number) for number in range(values)]
+    for text, measurements in (("old", old), ("new", [None] * changed + old[changed:])):
+        write(folder / "a.csv", text, output.Subject("analysis", "yield", measurements=measurements))
+    assert len(texts(folder)) == files
+
+
+def test_without_attributes_only_the_very_same_measurements_replace(folder, monkeypatch):
+    monkeypatch.setattr(os, "setxattr", refuse)
+    for text, first in (("a", 1.0), ("b", 1.0), ("c", 2.0)):
+        write(folder / "a.csv", text, output.Subject("analysis", "yield", measurements=[first, *range(400)]))
+    assert texts(folder) == ["b", "c"]
+
+
+def stamp_as_released(path, kind):
+    os.setxattr(
+        path, "user.square-array-catalogue", sha256(f"{kind}\n".encode() + path.read_bytes()).hexdigest().encode()
+    )
+
+
+def test_a_released_stamp_names_no_subject_so_its_file_is_kept_once(shipped, folder):
+    path = folder / "designs.csv"
+    path.write_text("of who knows what")
+    stamp_as_released(path, "result")
+    for _ in range(2):
+        shipped.export(path, 12, 3)
+    assert kept_beside(path) == [b"of who knows what"]
+
+
+@pytest.mark.parametrize(("new_id", "files"), [("a", 1), ("b", 2)])
+def test_a_released_dump_still_gives_way_to_one_that_holds_it_all(folder, new_id, files):
+    (folder / "all.jsonl").write_text('{"table": "designs", "id": "a"}\n')
+    stamp_as_released(folder / "all.jsonl", "dump")
+    write(folder / "all.jsonl", f'{{"table": "designs", "id": "{new_id}"}}\n{{"table": "sizes"}}\n', DUMP)
+    assert len(texts(folder)) == files
+
+
+@pytest.mark.parametrize("words", ["plan -t 7 -k 3", f"analyse {ROOT}/examples/harvest.csv --trait yield"])
+@pytest.mark.parametrize(
+    ("second", "cause"),
+    [("missing/b.csv", "No such file"), ("taken.csv", "taken.csv"), ("a.csv", "another output"), ("b.doc", "must end")],
+)
+def test_every_output_is_checked_before_any_is_written(cli, folder, monkeypatch, words, second, cause):
+    (folder / "taken.csv").mkdir()
+    monkeypatch.chdir(folder)
+    monkeypatch.setattr(output, "replacing", lambda *arguments: pytest.fail("a file was begun"))
+    outcome = cli(f"{words} -o a.csv -o {second}")
+    assert (outcome.status != 0, cause in outcome.err) == (True, True)
+    assert [path.name for path in folder.iterdir()] == ["taken.csv"]
+
+
+@pytest.mark.parametrize(
+    "words", ["plan -t 7 -k 3", f"analyse {ROOT}/examples/harvest.csv --trait yield --model fixed"]
+)
+def test_if_the_last_output_fails_the_first_is_not_written(cli, folder, monkeypatch, words):
+    synced = []
+
+    def sync_until_full(descriptor):
+        synced.append(descriptor)
+        if len(synced) == 2:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    (folder / "a.csv").write_text("yields")
+    monkeypatch.chdir(folder)
+    monkeypatch.setattr(os, "fsync", sync_until_full)
+    outcome = cli(f"{words} -o a.csv -o b.json")
+    assert (outcome.status, texts(folder)) == (1, ["yields"])
+    assert "Cannot write b.json: No space left on device." in outcome.err
 
 
 def test_writers_at_once_lose_nothing(folder):
@@ -135,7 +238,7 @@ def test_a_database_is_refused_whatever_its_name(folder, name, in_use):
             connection.close()
         before = {path: path.read_bytes() for path in folder.iterdir()}
         with pytest.raises(InvalidRequest, match="is a database"):
-            write(folder / name, "dump", "dump")
+            write(folder / name, "dump", DUMP)
         assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
@@ -144,7 +247,7 @@ def test_a_log_parted_from_its_database_is_refused(folder):
         connection.executescript("PRAGMA journal_mode = WAL; CREATE TABLE yields (value)")
         (folder / "saved").write_bytes((folder / "a.db-wal").read_bytes())
     with pytest.raises(InvalidRequest, match="is a database"):
-        output.check_replaceable(folder / "saved")
+        output.check_outputs([folder / "saved"])
 
 
 def test_the_same_plan_gives_the_same_bytes_later(shipped, folder):
@@ -175,12 +278,47 @@ def test_the_library_says_so_without_any_setting_up(folder, seeded_file):
 @pytest.mark.parametrize(
     ("method", "extension"), [*(("export", e) for e in EXPORT_TYPES), *(("report", e) for e in REPORT_TYPES)]
 )
-def test_a_nightly_job_leaves_no_litter(shipped, folder, method, extension):
+def test_a_nightly_job_leaves_no_litter_but_other_sizes_are_kept(two_nights, folder, method, extension):
     path = folder / f"nightly.{extension}"
-    getattr(shipped, method)(path, 12, 3)
+    monday, tuesday = (getattr(catalogue, method) for catalogue in two_nights)
+    monday(path, 53, 4)
     first = path.read_bytes()
-    getattr(shipped, method)(path, 13, 3)
+    tuesday(path, 53, 4)
     assert (list(folder.iterdir()), path.read_bytes() != first) == ([path], True)
+    second = path.read_bytes()
+    tuesday(path, 13, 3)
+    assert kept_beside(path) == [second]
+
+
+def test_an_export_from_another_catalogue_is_kept(two_nights, folder, tmp_path):
+    """It may be the only copy of its design."""
+    path, other = folder / "best.json", shutil.copy(two_nights[0].location, tmp_path / "other.db")
+    with closing(sqlite3.connect(other)) as connection, connection:
+        connection.execute("UPDATE seed_loads SET loaded_at = '2001-01-01 00:00:00.000000'")
+    two_nights[1].export(path, 53, 4)
+    better = path.read_bytes()
+    with Catalogue(other, read_only=True) as catalogue:
+        catalogue.export(path, 53, 4)
+    assert kept_beside(path) == [better]
+
+
+def test_results_give_way_to_a_rerun_but_not_to_another_harvest(shipped, folder):
+    harvest, path = pd.read_csv(ROOT / "examples" / "harvest.csv").query("site == 'North'"), folder / "results.csv"
+
+    def save(model):
+        before = path.read_bytes() if path.exists() else None
+        shipped.save_analysis(shipped.analyse(harvest, "yield", model=model), path)
+        assert path.read_bytes() != before
+        return before
+
+    save("spatial")
+    save("fixed")
+    harvest.loc[harvest.index[0], "yield"] += 0.5  # a typing error is corrected
+    save("fixed")
+    assert kept_beside(path) == []
+    harvest["yield"] = harvest["yield"].to_numpy()[::-1]  # the same plots, in another year
+    last_year = save("fixed")
+    assert kept_beside(path) == [last_year]
 
 
 @pytest.mark.parametrize("name", ["all.jsonl", "all.jsonl.gz"])
@@ -208,7 +346,7 @@ def test_a_dump_gives_way_only_to_one_that_holds_it_all(catalogue, shipped, fold
 )
 def test_what_a_dump_must_not_lose(folder, old, new, files):
     for row in (old, new):
-        with output.replacing(folder / "a.gz", "dump") as file:
+        with output.replacing(folder / "a.gz", DUMP) as file:
             file.write(gzip.compress(f'{{"table": {row}}}\n'.encode()))
     assert len(list(folder.iterdir())) == files
 

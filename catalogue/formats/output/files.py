@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from catalogue.errors import CannotBeMet, InvalidRequest
-from catalogue.formats.dumps import holds_all_of
 from catalogue.formats.output.keeping import place_of, put_in_place
 from catalogue.formats.output.stamps import Subject, stamp
 
@@ -39,10 +38,6 @@ def check_outputs(paths: Iterable[Path], inputs: Iterable[str | Path] = ()) -> N
                     target.rename(target)  # this does nothing, but on Windows it fails while Excel has the file open
             with ExitStack() as clearing:
                 _open_scratch(target, clearing).close()
-
-
-def check_replaceable(path: Path) -> None:
-    check_outputs([path])
 
 
 class _Finished(NamedTuple):
@@ -78,15 +73,13 @@ def all_or_none() -> Iterator[_Batch]:
 
 
 @contextmanager
-def replacing(path: Path, subject: Subject | str | None = None) -> Iterator[BinaryIO]:
+def replacing(path: Path, subject: Subject | None = None) -> Iterator[BinaryIO]:
     """Write beside `path`, and take its place only on success.
 
     A file already there is kept under a dated name, with a warning to the `catalogue` logger, unless it is the same,
     or is an untouched output of the same `subject`. What has no subject, such as a plan, is never replaced by
     anything different. A database is refused.
     """
-    if isinstance(subject, str):
-        subject = Subject(subject, supersedes=holds_all_of if subject == "dump" else None)
     with all_or_none() as batch, _naming(path):
         with _open_scratch(place_of(path), batch.clearing) as file:
             yield file
