@@ -127,7 +127,7 @@ async def measure_bursts(port: int) -> None:
 def mixed_request(client: httpx.Client, number: int) -> bool:
     """Whether it got the right status. New sizes, seeds and ratios keep coming, so that no cache is ever complete."""
     turn, kind = divmod(number, 40)
-    plan = f"/api/v1/plan?lines={100 + turn}&t=13&k=3&seed={number}"
+    plan = f"/api/v1/plan?lines={100 + turn}&t=14&k=3&seed={number}"
     routes = [
         f"/api/v1/best?field=6x{8 + turn % 10}&k=2&control_plots={24 + 2 * (turn // 10)}",
         f"/api/v1/advise?lines={100 + turn}&k=3",

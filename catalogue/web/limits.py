@@ -1,7 +1,5 @@
 """What one request may ask of the server. The command line has higher limits."""
 
-import threading
-
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -18,9 +16,6 @@ WORKERS_IN_A_POOL = 2
 #: The jobs that may wait for each pool. One more is refused, and told when to try again.
 MAX_WAITING = 16
 RETRY_AFTER_SECONDS = 10
-
-#: Plans, searches and exports take turns, so that they cannot use up the memory or starve the queries.
-HEAVY_WORK = threading.BoundedSemaphore(2)
 
 _HEADERS = [
     (

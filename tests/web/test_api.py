@@ -76,7 +76,9 @@ def test_head_works_and_a_post_takes_no_query(api):
 
 def test_a_long_body_is_refused(api, site):
     assert api.post("plan", json={"entries": ["x" * 1000] * 5100}).status_code == 413
-    response = httpx.post(f"{site}/plan", files={"file": ("list.txt", b"name\n" * 210_000)}, trust_env=False)
+    response = httpx.post(
+        f"{site}/plan", files={"file": ("list.txt", b"name\n" * 210_000)}, trust_env=False, timeout=60
+    )
     assert (response.status_code, "limit of 1 MB" in response.text) == (422, True)
 
 

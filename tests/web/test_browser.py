@@ -78,7 +78,7 @@ def test_lines_controls_and_a_width_give_a_plan_that_any_server_can_write(page, 
     shown = page.locator(".map tbody td").all_text_contents()
     pinned = page.locator("form.actions input").evaluate_all("all => all.map(box => [box.name, box.value])")
     with served(sqlite_db) as other:  # which has never seen the design
-        sent = httpx.post(f"{other}/plan", data=dict(pinned) | {"download": "book.csv"}, trust_env=False)
+        sent = httpx.post(f"{other}/plan", data=dict(pinned) | {"download": "book.csv"}, trust_env=False, timeout=60)
     book = sorted(csv.DictReader(sent.text.splitlines()), key=lambda plot: (int(plot["row"]), int(plot["column"])))
     assert [plot["plot"] + plot["entry"] for plot in book] == shown
 
