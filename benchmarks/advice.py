@@ -11,7 +11,7 @@ from functools import partial
 from itertools import cycle
 from pathlib import Path
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -48,7 +48,7 @@ class Found(NamedTuple):
 
 
 def plans_of(catalogue: Catalogue, row: AdviceRow) -> list[Plan]:
-    options = {"k": row.k} | row.plan_options
+    options: dict[str, Any] = {"k": row.k} | row.plan_options
     return [catalogue.plan(lines=row.test_lines, seed=seed, **options) for seed in range(1, PLANS + 1)]
 
 

@@ -28,6 +28,8 @@ def advise(style: str, **request: Any) -> None:
     emit(style, advice.choices, lambda: _show(advice))
     if style != "table":
         note(f"This assumes {wording.assumptions(advice.variances)}")
+        for text in advice.notes:
+            note(text)
 
 
 def _show(advice: Advice) -> None:

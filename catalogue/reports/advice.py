@@ -29,7 +29,12 @@ def figures(row: AdviceRow) -> tuple[str, str, str]:
         a_tt = f">={floor(100 * row.a_tt) / 100:.2f}"
     else:
         a_tt = f"{row.a_tt:.2f}"
-    return f"{row.expected_accuracy:.3f}", f"{row.control_difference_se:#,.3g}", a_tt
+    return f"{row.expected_accuracy:.3f}", _three_figures(row.control_difference_se), a_tt
+
+
+def _three_figures(value: float) -> str:
+    """The error is in the trait's own units if the variances are, so it may be in thousands."""
+    return f"{value:,.0f}" if 99.95 <= value < 1e9 else f"{value:#.3g}"
 
 
 def assumptions(variances: Variances, way_to_change: str = "--variances") -> str:
@@ -55,4 +60,5 @@ def explanations(advice: Advice, way_to_change: str = "--variances") -> list[tup
         ("Error", "The standard error of a line's difference from the mean of the controls."),
         ("A_tt", a_tt),
         ("Assumes", f"Accuracy and error rest on {assumptions(advice.variances, way_to_change)}"),
+        *(("Note", note) for note in advice.notes),
     ]

@@ -148,7 +148,7 @@ def test_the_users_variances_change_the_advice(shipped):
     assert [row.repeated_lines for row in shipped.advise(**HEADLINE).recommended] == [48, 0]
     heritable = shipped.advise(**HEADLINE, variances={"lines": 5})
     assert [(row.repeated_lines, row.plots) for row in heritable.recommended] == [(0, 280)]
-    patchy = shipped.advise(**HEADLINE, variances="field=3,error=0.1")
+    patchy = shipped.advise(**HEADLINE, variances="field=6,error=0.05")
     assert patchy.recommended[-1].is_default and "keep the default" in patchy.default.recommendation
 
 
@@ -175,6 +175,13 @@ def test_a_field_that_is_far_too_large_is_not_recommended_in_silence(shipped):
 def test_what_cannot_be_advised_on_is_refused_with_the_cause(shipped, asked, error, cause):
     with pytest.raises(error, match=cause):
         shipped.advise(**asked)
+
+
+def test_repeats_that_cannot_be_planted_are_left_out_with_a_note(cli):
+    outcome = cli("advise --lines 2 --variances lines=2e6,error=3e6")
+    shown = " ".join(outcome.out.split())
+    assert "2 lines twice is left out" in shown and "--repeat" not in shown
+    assert " 1,478 " in shown  # an error in the trait's own units is written in full
 
 
 def test_the_command_needs_the_lines(cli):

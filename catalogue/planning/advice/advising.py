@@ -1,6 +1,7 @@
 """From a number of lines to the choices side by side: find the default, list its alternatives, and measure each."""
 
 from fractions import Fraction
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
@@ -22,6 +23,13 @@ from catalogue.query.square_choosing import Request, window_for
 from catalogue.trials.plan_options import FieldOptions
 
 
+class _FixedAtt(NamedTuple):
+    """The paper's criterion, with fixed rows and columns."""
+
+    value: Fraction | None
+    is_bound: bool = False
+
+
 def advise(on_demand: OnDemand, options: AdviceOptions) -> Advice:
     if options.lines is None:
         raise InvalidRequest("Give the number of test lines, as in --lines 256.")
@@ -32,42 +40,46 @@ def advise(on_demand: OnDemand, options: AdviceOptions) -> Advice:
         default = _default(connection, lines, options)
         candidates.check_can_be_analysed(default, has_window=options.window is not None)
         compared = [(one, _fixed_a_tt(connection, one)) for one in candidates.around(default, *sides)]
-    choices = []
-    for done, (candidate, (a_tt, is_bound)) in enumerate(compared):
+    choices, notes = [], []
+    for done, (candidate, a_tt) in enumerate(compared):
         on_demand.progress("Comparing the choices", done, len(compared))
         try:
-            precision = stand_in.precision_of(candidate, variances)
-        except CannotBeMet:
-            if candidate.repeated_lines:  # more than a plan could keep apart, or than the analysis could fit
-                continue
-            raise
-        size = candidate.size
-        # Left to itself, `plan` would take 3 controls for a field, and perhaps more for a square array.
-        controls = {"k": size.k} if options.k is None else {}
-        choices.append(
-            AdviceRow(
-                choice=candidate.name,
-                plan_options=candidate.plan_options | controls,
-                is_default=candidate is default,
-                rows=size.rows,
-                columns=size.columns,
-                k=size.k,
-                control_plots=size.control_plots,
-                test_lines=lines,
-                repeated_lines=candidate.repeated_lines,
-                expected_accuracy=precision.accuracy,
-                control_difference_se=precision.control_difference_se or 0,
-                a_tt=None if a_tt is None else float(a_tt),
-                a_tt_is_bound=is_bound,
-            )
-        )
-    return Advice(with_recommendations(choices), variances)
+            choices.append(_row(candidate, candidate is default, a_tt, variances, names_k=options.k is None))
+        except CannotBeMet as reason:  # more repeats than a plan can keep apart, or than the analysis can fit
+            if not candidate.repeated_lines:
+                raise
+            notes.append(f"The choice of {candidate.name} is left out. {reason}")
+    return Advice(with_recommendations(choices), variances, tuple(notes))
+
+
+def _row(candidate: Candidate, is_default: bool, a_tt: _FixedAtt, variances: Variances, names_k: bool) -> AdviceRow:
+    """Without a k, `plan` takes 3 controls for a field, and perhaps more for a square array. So the row may name it."""
+    size, precision = candidate.size, stand_in.precision_of(candidate, variances)
+    assert precision.control_difference_se is not None
+    plan_options = candidate.plan_options
+    if names_k:
+        plan_options["k"] = size.k
+    return AdviceRow(
+        choice=candidate.name,
+        plan_options=plan_options,
+        is_default=is_default,
+        rows=size.rows,
+        columns=size.columns,
+        k=size.k,
+        control_plots=size.control_plots,
+        test_lines=candidate.lines,
+        repeated_lines=candidate.repeated_lines,
+        expected_accuracy=precision.accuracy,
+        control_difference_se=precision.control_difference_se,
+        a_tt=None if a_tt.value is None else float(a_tt.value),
+        a_tt_is_bound=a_tt.is_bound,
+    )
 
 
 def _default(connection: Connection, lines: int, options: AdviceOptions) -> Candidate:
     """What `plan` takes. Where it would search to choose between sizes with as many plots, their bounds decide."""
     if options.field is None and (squares := _fitting_squares(lines, options)):
-        t, k = min(squares, key=lambda size: _square_a_tt(connection, size)[0])
+        t, k = min(squares, key=lambda size: _square_a_tt(connection, size).value or 0)
         return Candidate(FieldSize(t, t, k, t * k), lines, is_square_array=True)
     sizes = FieldRequest.parse(options.field or "auto", options.k, lines, options.window, FieldOptions()).sizes()
     records = [field_lookup.held_field_size(connection, size).record for size in sizes]
@@ -81,20 +93,19 @@ def _fitting_squares(lines: int, options: AdviceOptions) -> list[Size]:
     return Request(None, options.k, lines, window_for(None, options.k, options.window)).fitting()
 
 
-def _fixed_a_tt(connection: Connection, candidate: Candidate) -> tuple[Fraction | None, bool]:
-    """The paper's criterion, and whether it is only a bound."""
+def _fixed_a_tt(connection: Connection, candidate: Candidate) -> _FixedAtt:
     size = candidate.size
     if candidate.is_square_array:
         return _square_a_tt(connection, (size.rows, size.k))
     if candidate.repeated_lines or size.model != "fixed":
-        return None, False
+        return _FixedAtt(None)
     if record := field_lookup.held_field_size(connection, size).record:
-        return record.value, False
-    return field_bound(size.wide).value, True
+        return _FixedAtt(record.value)
+    return _FixedAtt(field_bound(size.wide).value, is_bound=True)
 
 
-def _square_a_tt(connection: Connection, size: Size) -> tuple[Fraction, bool]:
+def _square_a_tt(connection: Connection, size: Size) -> _FixedAtt:
     held = square_lookup.held_square_size(connection, size)
     if record := held.best():
-        return metrics.a_tt(*size, record), False
-    return metrics.a_tt(*size, held.bound.value), True
+        return _FixedAtt(metrics.a_tt(*size, record))
+    return _FixedAtt(metrics.a_tt(*size, held.bound.value), is_bound=True)

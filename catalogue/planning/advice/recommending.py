@@ -6,8 +6,8 @@ from dataclasses import replace
 from catalogue.messages import counted
 from catalogue.planning.advice.results import AdviceRow
 
-#: A difference in expected accuracy below this is not worth plots or seed. It is about 1.5% of the gain from selection.
-NEGLIGIBLE = 0.01
+#: A change of less than this share in the accuracy, and so in the gain from selection, is not worth plots or seed.
+NEGLIGIBLE = 0.015
 #: With more of a field spare than this, the advice says so.
 _WASTEFUL_SHARE = 0.1
 
@@ -17,8 +17,8 @@ def with_recommendations(choices: Sequence[AdviceRow]) -> tuple[AdviceRow, ...]:
     default = next(row for row in choices if row.is_default)
     single = _best_without_repeats(choices, default)
     repeating = next((row for row in choices if row.repeated_lines), None)
-    worth_the_seed = max(default.expected_accuracy, single.expected_accuracy) + NEGLIGIBLE
-    if repeating and repeating.expected_accuracy >= worth_the_seed:
+    worth_the_seed = max(default.expected_accuracy, single.expected_accuracy) * (1 + NEGLIGIBLE)
+    if repeating and repeating.expected_accuracy > worth_the_seed:
         recommended = [
             (repeating, _on_repeating(repeating, default)),
             (single, f"With seed for only one plot of each line, {_on_single_plots(single, default)}"),
@@ -33,8 +33,8 @@ def with_recommendations(choices: Sequence[AdviceRow]) -> tuple[AdviceRow, ...]:
 def _best_without_repeats(choices: Sequence[AdviceRow], default: AdviceRow) -> AdviceRow:
     """The smallest field that loses next to nothing. If that is as large as the default's, it must gain something."""
     unrepeated = [row for row in choices if not row.repeated_lines]
-    enough = max(row.expected_accuracy for row in unrepeated) - NEGLIGIBLE
-    good = [row for row in unrepeated if row.expected_accuracy > enough]
+    enough = max(row.expected_accuracy for row in unrepeated) * (1 - NEGLIGIBLE)
+    good = [row for row in unrepeated if row.expected_accuracy >= enough]
     return min(good, key=lambda row: (row.plots, not row.is_default, -row.expected_accuracy))
 
 

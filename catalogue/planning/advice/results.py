@@ -93,10 +93,12 @@ class Advice:
     Attributes:
         choices: By their share of controls, and last the one that repeats lines.
         variances: What the expected accuracies and the errors assume.
+        notes: Why a choice is missing, if one could not be measured.
     """
 
     choices: tuple[AdviceRow, ...]
     variances: Variances
+    notes: tuple[str, ...] = ()
 
     def __iter__(self) -> Iterator[AdviceRow]:
         return iter(self.choices)
