@@ -92,7 +92,7 @@ def is_phrase_for_names(text: str, *, or_numbers: bool = False) -> bool:
 # ---- Role marks, and their headings ----
 
 #: These say "the usual kind" as often as "control".
-AMBIGUOUS_CONTROLS = keys("standard std st")
+AMBIGUOUS_CONTROLS = keys("standard std st reference")
 #: In these languages the noun comes first, as in `Testigo local`.
 _LEADING_CONTROLS = keys("testigo testemunha témoin controle controllo testimone wzorzec pembanding")
 _CONTROLS = (
@@ -129,7 +129,7 @@ _TICKS = ("✓", "✔", "*")
 _NEGATIONS = keys("no not non")
 #: What a mark or a heading may be said of, as in `Border plot` or `plot_type`.
 _SUBJECTS = keys("entry plot row line geno genotype germplasm accession variety cultivar hybrid material treatment")
-_KINDS = keys("type role check control class status")
+_KINDS = keys("type role check control class category type_code")
 
 ROLE_HEADINGS = (
     *keys(
@@ -138,12 +138,20 @@ ROLE_HEADINGS = (
     ),
     *CONTROL_GROUPS,
 )
-#: These may head roles, or anything else, such as spring and winter. The marks under them decide.
+#: Under these, a bare yes or tick is as likely to mean "sown" or "selected".
+_BROAD_HEADINGS = keys("status statut category class kind group", *(f"{subject}_status" for subject in _SUBJECTS))
+#: These may head roles, or anything else, such as spring and winter. `holds_roles` decides, by the marks under them.
 VAGUE_ROLE_HEADINGS = tuple(
     key
     for key in keys(
-        "type tipo typ тип 类型 status statut category class kind group line_type type_code standard",
-        *(f"{subject}_{word}" for word in _KINDS for subject in _SUBJECTS),
+        "type tipo typ тип 类型 line_type type_code standard trt_type tipo_de_entrada type_d'entrée",
+        *(f"{subject}_{kind} {kind}_of_{subject}" for kind in _KINDS for subject in _SUBJECTS),
+        *(
+            f"{control}_{word} {control}_or_{word} {word}_{control} {word}_or_{control}"
+            for control in ("check", "control", "ck")
+            for word in ("test", "entry", "line", "variety", "flag", "name", "id", "no", "code", "status")
+        ),
+        *_BROAD_HEADINGS,
     )
     if key not in ROLE_HEADINGS
 )
@@ -231,6 +239,30 @@ def names_a_control(mark: str) -> bool:
     if heading_key(mark).rstrip("0123456789") in (*_CONTROLS, *CONTROL_GROUPS):
         return True
     return role_of(mark) == "control" and _noun_of(mark) not in (None, *AMBIGUOUS_CONTROLS)
+
+
+def is_plainly_a_control(mark: str) -> bool:
+    """Whether it can mean nothing else, whatever the heading."""
+    return names_a_control(mark) and heading_key(mark) not in AMBIGUOUS_CONTROLS
+
+
+def holds_roles(heading: str, marks: Sequence[str]) -> bool:
+    """Whether a column with one of the vague headings holds roles. `marks` has each row's, empty where it has none.
+
+    Under `Type`, C may be a control or a maturity group. A code is a role only where all the marks are.
+    """
+    roles = roles_of(marks)
+    if any(map(is_plainly_a_control, roles)):
+        return True
+    if not marks or None in roles.values():
+        return False
+    if {"l", "t"} <= set(map(str.casefold, roles)):  # beside línea or linhagem, T is testigo or testemunha
+        return False
+    if "test" in roles.values():
+        return True
+    [(commonest, _)] = Counter(marks).most_common(1)
+    is_broad = heading_key(without_aside(heading)) in _BROAD_HEADINGS
+    return "control" in roles.values() and roles[commonest] != "control" and not is_broad
 
 
 def is_placeholder(text: str) -> bool:

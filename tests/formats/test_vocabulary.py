@@ -4,7 +4,7 @@ import pytest
 
 from catalogue.formats.entry_lists.reading import read_entry_list
 from catalogue.formats.field_books.reading import read_field_book
-from catalogue.formats.vocabulary import role_of
+from catalogue.formats.vocabulary import holds_roles, role_of
 
 LINES = [f"L{n:02}" for n in range(1, 13)]
 
@@ -32,6 +32,12 @@ def test_the_role_of_a_mark(role, marks):
         ("entryType", "GLOBAL CHECK", "LOCAL ENTRY", "FILLER"),
         ("genoCheck", "isCheck", "noCheck", "blank"),
         ("Genotype class", "Local check", "Breeding line", "Border plot"),
+        ("plot_type", "CK", "", "empty"),
+        ("plot_type", "Y", "N", "border"),
+        ("Test/Check", "C", "T", "F"),
+        ("Type of entry", "Reference", "Candidate", "Filler"),
+        ("Entry category", "Commercial check", "Experimental", "guard"),
+        ("control_flag", "TRUE", "FALSE", "filler"),
     ],
 )
 def test_a_list_and_a_field_book_agree(heading, control, line, filler):
@@ -44,3 +50,20 @@ def test_a_list_and_a_field_book_agree(heading, control, line, filler):
     book = read_field_book("\n".join([f"row,column,name,{heading}", *plots]).encode())
     roles = {plot.entry: plot.role for plot in book.trial.plots}
     assert roles == {"Apex": "control", "Bolt": "control", "Oats": "filler", **dict.fromkeys(LINES, "test")}
+
+
+@pytest.mark.parametrize(
+    ("heading", "marks", "expected"),
+    [
+        ("Status", "check||", True),
+        ("Status", "C|T|T", True),
+        ("Status", "yes||", False),
+        ("genoCheck", "1|0|0", True),
+        ("Type", "1|2|2", False),
+        ("Type", "C|A|B", False),
+        ("Tipo", "T|L|L", False),
+        ("Group", "Resistant check|RIL|DH", True),
+    ],
+)
+def test_the_marks_decide_whether_a_vague_heading_is_for_roles(heading, marks, expected):
+    assert holds_roles(heading, marks.split("|")) is expected

@@ -51,7 +51,7 @@ def _roles_under(heading: str, key: str, cells: list[Cell | None], names: Sequen
         meanings = dict(zip(marks, vocabulary.roles_by_row(marks, names), strict=True))
         unknown = [mark for mark in marks if meanings[mark] is None]
     else:
-        meanings = _plain_meanings(marks, key)
+        meanings = _meanings_under_vague(heading, marks)
         unknown = [mark for mark in marks if meanings[mark] is None and mark.casefold() in _CONTROL_OR_TEST]
     roles = {name: meanings[mark] for name, mark in zip(names, marks, strict=True)}
     controls = [name for name, role in roles.items() if role == "control"]
@@ -77,20 +77,16 @@ def _too_many_controls(meanings: dict[str, str | None], entries: int, fillers: i
     return entries / 2
 
 
-def _plain_meanings(marks: list[str], key: str) -> dict[str, str | None]:
-    """Under `Type`, C may be a control or a maturity group. It is a control only where all the marks are roles."""
+def _meanings_under_vague(heading: str, marks: list[str]) -> dict[str, str | None]:
+    """Beside marks that are no roles, such as `F5`, only a whole word is believed."""
     meanings = vocabulary.roles_of(marks)
-    if "l" in map(str.casefold, meanings):  # beside línea or linhagem, T is testigo or testemunha
-        meanings |= {mark: None for mark in meanings if mark.casefold() == "t"}
-    if None not in meanings.values() and (key in ("type", "standard") or "test" in meanings.values()):
+    if vocabulary.holds_roles(heading, marks) and None not in meanings.values():
         return meanings
     return {mark: role if _is_unmistakable(mark) else None for mark, role in meanings.items()}
 
 
 def _is_unmistakable(mark: str) -> bool:
-    if heading_key(mark) in vocabulary.AMBIGUOUS_CONTROLS:
-        return False
-    return vocabulary.names_a_control(mark) or mark.casefold() == "filler"
+    return vocabulary.is_plainly_a_control(mark) or heading_key(mark) in vocabulary.PLAIN_FILLERS
 
 
 def _unknown_marks(heading: str, marks: list[str], rows: int) -> Iterator[Finding]:
