@@ -84,7 +84,7 @@ class Proof:
         if matrices:
             kinds.append(_counted(matrices, "concurrence matrix", "concurrence matrices"))
         if self.listed == 1:
-            return f"Listing left only {kinds[0]} within the bounds, which is this design's."
+            return f"Listing left only {kinds[0]} within the bounds, which is the best design's."
         verdict = "none that is better belongs to a design" if matrices and self.rivals else "none is better"
         return f"The {' and '.join(kinds)} within the bounds were listed, and {verdict}."
 
