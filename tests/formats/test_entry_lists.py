@@ -17,6 +17,7 @@ SAVED_AS = {
     "header": f"Name\n{COLUMN}\n".encode(),
     "byte-order mark": f"name\r\n{COLUMN}".encode("utf-8-sig"),
     "utf-16": COLUMN.encode("utf-16"),
+    "utf-16 with no mark": COLUMN.encode("utf-16-le"),
     "windows": COLUMN.replace("\n", "\r\n").encode("cp1252"),
     "old mac": COLUMN.replace("\n", "\r").encode("mac_roman"),
     "padded": "\n\n".join(f" {name}\xa0" for name in NAMES).encode(),
@@ -81,6 +82,7 @@ def test_duplicates_are_refused_with_their_rows(shipped, tmp_path):
         (b"name,lot\nA,1\n,2\n", "Row 3"),
         (b'name,lot\n"A,1\nB,2\n', "never closed"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "neither text"),
+        (b"name\nL01\nL02\x00\nL03\nL4\n", "neither text"),
         (as_workbook([["name"], [date(2027, 3, 1)]]), "row 2, column 1 has become the date"),
     ],
 )
@@ -155,10 +157,11 @@ def test_the_note_on_ignored_numbers_of_plots_names_the_option():
     [
         (b"name,North\nA,1\n", "No column is headed 'South'.* 'name', 'North'"),
         (b"A\nB\n", "no header"),
+        (b"name,South\nA,#REF!\n", "Cell B2 .*the error #REF!"),
         (b"name,South,South\nA,1,2\n", "Several columns are headed 'South'"),
         (xlsx(Page([["name", "South"], ["A", 1]], hidden_columns=(2,))), "No column is headed.*--include-hidden"),
     ],
-    ids=["missing", "no header", "twice", "hidden"],
+    ids=["missing", "no header", "an error", "twice", "hidden"],
 )
 def test_a_column_with_numbers_of_plots_must_be_plain_to_see(data, message):
     with pytest.raises(InvalidFile, match=message):

@@ -31,7 +31,8 @@ class SortedRows:
 
 
 def sort_rows(table: Table) -> SortedRows:
-    profile, totals, result = profile_of(table), RunningTotals(table.name_column), SortedRows()
+    profile = profile_of(table)
+    totals, result = RunningTotals(profile), SortedRows()
     left_out = defaultdict(list)
     is_under_controls = False
     for row in list_rows(table):

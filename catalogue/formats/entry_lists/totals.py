@@ -33,10 +33,11 @@ class _ColumnSum:
 class RunningTotals:
     """What the entries above a row come to, in each column."""
 
-    def __init__(self, name_column: int) -> None:
+    def __init__(self, profile: ListProfile) -> None:
         self.entries = 0
         self.follows_total = False
-        self._name_column = name_column
+        # Entry 3 follows entries 1 and 2, and is not their sum.
+        self._never_summed = {profile.table.name_column, *profile.numbering_columns}
         self._whole_list: dict[int, _ColumnSum] = defaultdict(_ColumnSum)
         self._section: dict[int, _ColumnSum] = defaultdict(_ColumnSum)
 
@@ -64,11 +65,11 @@ class RunningTotals:
         return _amounts(cell)[0] > _FAR_LARGER * self._whole_list[cell.column].largest
 
     def _pairs(self, cells: Row) -> list[tuple[float, _ColumnSum]]:
-        """Each amount after the name, with each sum that it could state."""
+        """Each amount in the row, with each sum that it could state."""
         return [
             (amount, above)
             for cell in cells
-            if cell.column > self._name_column
+            if cell.column not in self._never_summed
             for amount in _amounts(cell)
             for above in (self._whole_list[cell.column], self._section[cell.column])
             if amount != 0 and above.count > 1

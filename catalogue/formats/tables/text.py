@@ -97,7 +97,9 @@ def is_structured(text: str) -> bool:
 def _unicode_form(data: bytes) -> str | None:
     opening = data[:_OPENING_BYTES]
     even, odd = opening[::2].count(0), opening[1::2].count(0)
-    if max(even, odd) > _ZERO_IMBALANCE * min(even, odd) + _SHARE_OF_ZEROS * len(opening):
+    is_lopsided = max(even, odd) > _ZERO_IMBALANCE * min(even, odd) + _SHARE_OF_ZEROS * len(opening)
+    # Each line break has a zero, so a short file with a stray one is told apart.
+    if is_lopsided and max(even, odd) > max(1, opening.count(b"\n") / 2):
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         data.decode("utf-8")
