@@ -51,7 +51,7 @@ def seconds_to_refuse(design: AuxiliaryDesign) -> float:
 
 def records(sizes: tuple[Size, ...]) -> list[AuxiliaryDesign]:
     with scratch_catalogue() as db, Catalogue(db, read_only=True) as catalogue:
-        return [catalogue.best(t, k).design for t, k in sizes]
+        return [catalogue.best(t, k).auxiliary for t, k in sizes]
 
 
 def main() -> None:

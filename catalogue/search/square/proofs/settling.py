@@ -15,7 +15,7 @@ from catalogue.search.square.proofs.congruence import is_congruent_to_identity
 from catalogue.search.square.proofs.covers import Unsettled, find_cover
 from catalogue.search.square.proofs.kernels.matrices import determinants_modulo, reciprocal_sums
 
-#: A score within this share of the record's is compared exactly. Rounding moves a score that near by under 1e-10.
+#: A score within this share of the record's is compared exactly. Rounding moves such a score by 1e-10 at worst.
 SCORE_MARGIN = 1e-9
 #: Each rejects about half of the determinants that are not squares.
 _PRIMES = (1009, 1013, 1019, 1021, 1031, 1033)
