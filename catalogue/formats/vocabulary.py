@@ -34,6 +34,11 @@ def without_aside(text: str) -> str:
     return re.sub(r"(?<=\w) *[(\[][^()\[\]]*[)\]]$", "", text)
 
 
+def _main_words(text: str) -> tuple[str, ...]:
+    """`isCheck` has two, and `Check (local)` one."""
+    return _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_aside(text)))
+
+
 # ---- Headings of names ----
 
 USUAL_NAME_HEADINGS = keys(
@@ -73,19 +78,19 @@ PLAIN_HEADINGS = frozenset(
     )
 )
 #: These head the names where nothing else does, but as often they head numbers or the plots' ids.
-ID_HEADINGS = keys("id ids code codes código gid var acc_no 品系编号 系統番号")
+ID_HEADINGS = keys("id ids code codes código gid var acc_no taxa ril progeny 品系编号 系統番号")
 #: Over the only column, these head the names too. R writes `x`.
 LONE_HEADINGS = (*ID_HEADINGS, *keys("x V1 pedigree cross sample label plant_id"))
 _BESIDE_A_NAME = keys(
     """id code código of the or de del la le du des da do o ou der test new breeding full parent s adı odrůdy
-    образца"""
+    образца preferred dh ril trt"""
 )
 _NUMBERINGS = keys("no nr num number número")
 
 
 def is_phrase_for_names(text: str, *, or_numbers: bool = False) -> bool:
     """A heading such as `Variety / Line` or `Nombre de la línea`. One such as `Line No.` often heads mere numbers."""
-    words = set(_words(without_aside(text))).difference(_BESIDE_A_NAME, _NUMBERINGS if or_numbers else ())
+    words = set(_main_words(text)).difference(_BESIDE_A_NAME, _NUMBERINGS if or_numbers else ())
     return bool(words) and words.issubset(NAME_HEADINGS)
 
 
@@ -177,14 +182,9 @@ def role_of(mark: str) -> str | None:
     noun = _noun_of(mark)
     if noun is None:
         return None
-    if any(word in _NEGATIONS for word in _words_of_mark(mark)[:-1]):
+    if any(word in _NEGATIONS for word in _main_words(mark)[:-1]):
         return "test" if _ROLES[noun] == "control" else None
     return _ROLES[noun]
-
-
-def _words_of_mark(mark: str) -> tuple[str, ...]:
-    """`isCheck` has two, and `Check (local)` one."""
-    return _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_aside(mark)))
 
 
 def _noun_of(mark: str) -> str | None:
@@ -192,7 +192,7 @@ def _noun_of(mark: str) -> str | None:
 
     It is the last, or the last before a word such as `plot`. So `Check germination` has none.
     """
-    words = _words_of_mark(mark)
+    words = _main_words(mark)
     if not words:
         return None
     if words[0] in _LEADING_CONTROLS:

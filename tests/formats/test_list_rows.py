@@ -122,6 +122,7 @@ def test_an_ordinary_list_raises_no_doubt(expected):
         ("name,previous id", "{name},L{n}", LINES),
         ("ENTRY,NAME", "{n},{name}", each("{n}", first=101)),
         ("Genotype,pedigree", "{name},P{n}/Q", each("{n}")),
+        ("ID,generation,cross,g", "{name},F5,P{n}/Q,{n}", LINES),
         ("No,Accession number,g", "{n},{name},5", LINES),
     ],
 )
@@ -263,6 +264,7 @@ def test_a_column_that_asks_for_something_is_said_to_be_ignored(heading, usual, 
     [
         (["name", "L1", '"Maris Otter', 'second"', "L2"], "row 3, column 1 has a line break"),
         (["Entry,Aina", *each("{n},{name}", first=101)], "under 'Aina'"),
+        (["ID,Aina", *each("P{n},{name}", VARIETIES)], "which column"),
         (["name,lot", *each("{name},7"), "lot,name", "7,L13"], "another order"),
         (["name,role", *each("{name},test"), "Apex,#REF!"], "Cell B14"),
         (["name,cross", "L1,A/B", ",C/D", "L3,E/F"], "cell A3"),

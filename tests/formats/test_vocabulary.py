@@ -67,3 +67,12 @@ def test_a_list_and_a_field_book_agree(heading, control, line, filler):
 )
 def test_the_marks_decide_whether_a_vague_heading_is_for_roles(heading, marks, expected):
     assert holds_roles(heading, marks.split("|")) is expected
+
+
+@pytest.mark.parametrize("heading", ["ID", "Taxa", "GermplasmID", "HybridName", "DH line", "Preferred name"])
+def test_a_list_and_a_field_book_know_the_same_headings_for_names(heading):
+    listed = read_entry_list("\n".join([f"{heading},seed", *(f"{name},5" for name in LINES)]).encode())
+    plots = (f"{n // 4 + 1},{n % 4 + 1},{name}" for n, name in enumerate([*LINES, *["Apex"] * 4]))
+    book = read_field_book("\n".join([f"row,column,{heading}", *plots]).encode())
+    assert [entry.name for entry in listed.entries] == LINES
+    assert [plot.entry for plot in book.trial.plots if plot.role == "test"] == LINES

@@ -14,6 +14,7 @@ from catalogue.formats.entry_lists.table import (
     column_of,
     count_distinct,
     have_digits,
+    is_code,
     is_number,
     mostly,
     number_in,
@@ -189,10 +190,29 @@ def _table_without_known_heading(rows: list[Row]) -> Table:
         if _are_numbered_names(column_of(body, columns[0]), column_of(body, columns[1])):
             skipped = _skipped(header, Skipped.Reason.UNKNOWN_HEADER)
             return Table({}, columns[1], body, (*findings, *skipped, NumberingLeftOut()))
-    for cell in rows[0]:  # such as `Accession number`, over codes
-        if vocabulary.is_phrase_for_names(cell.text, or_numbers=True) and _are_words(column_of(rows[1:], cell.column)):
-            return Table({other.column: other for other in rows[0]}, cell.column, rows[1:], findings)
+    top_row, *below = rows
+    for cell in top_row:
+        if _heads_codes(cell, below) or _heads_the_only_ids(cell, top_row, below):
+            return Table({other.column: other for other in top_row}, cell.column, below, findings)
     raise refusal(UnclearNameColumn(_likeliest_header(rows)))
+
+
+def _heads_codes(heading: Cell, body: list[Row]) -> bool:
+    """Such as `Accession number`, unless it stands over mere numbers."""
+    is_for_names = vocabulary.is_phrase_for_names(heading.text, or_numbers=True)
+    return is_for_names and _are_words(column_of(body, heading.column))
+
+
+def _heads_the_only_ids(heading: Cell, header: Row, body: list[Row]) -> bool:
+    """`ID` or `Code` stands over codes such as L01, and no other column could name the entries."""
+    if heading_key(heading.text) not in vocabulary.ID_HEADINGS:
+        return False
+    rivals = (cell for cell in header if cell is not heading and not vocabulary.is_detail_heading(cell.text))
+    for rival in rivals:
+        cells = column_of(body, rival.column)
+        if _are_words(cells) and count_distinct(cells) > len(body) / 2:
+            return False
+    return mostly(is_code(cell.text) for cell in column_of(body, heading.column))
 
 
 def _may_head_the_only_column(cell: Cell) -> bool:
