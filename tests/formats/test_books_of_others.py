@@ -30,6 +30,7 @@ def traits(book):
         (",row,col,entry,yield", "{n},{r}.0,{c}.0,{name},5"),
         ("ID,EXPT,LOCATION,YEAR,PLOT,ROW,COLUMN,CHECKS,ENTRY,TREATMENT,yield",
          "{n},E1,FARGO,2027,{n},{r},{c},{mark},{e},{name},5"),
+        ("ROW,COLUMN,CHECKS,ENTRY,TREATMENT,yield", "{r}.0,{c}.0,{mark}.0,{e}.0,{name},5"),
         ("plot_id,row,column,plot,tray_row,seed_id,seed_name,yield", "P{n},{r},{c},{n},1,S{e},{name},5"),
         ("Parcela;Fila;Columna;Línea;yield", "{n};{r};{c};{name};5,1"),
         ("Linha;Coluna;Genótipo;Bloco;yield", "{r};{c};{name};1;5,1"),

@@ -102,6 +102,42 @@ def test_what_only_the_copy_has_is_kept_and_what_differs_is_named():
     assert "row 2, column 4 of sheet 'Copy'" in said(book)
 
 
+def test_a_slip_in_one_sheet_does_not_hide_a_copy():
+    slipped = table(WITH_SITE, [EAST[0] | {"site": "East."}, *EAST[1:], *WEST])
+    assert sizes(read(workbook({"All": slipped, "Copy": table(WITH_SITE, EAST)}))) == {"East": 36, "West": 36}
+    with pytest.raises(InvalidFile, match=r"'Other' in row 2 of sheet 'Old'.*--sheet"):
+        read(workbook({"All": MASTER, "Old": table(WITH_SITE, [EAST[0] | {"entry": "Other"}, *EAST[1:]])}))
+
+
+@pytest.mark.parametrize("convert", [round, lambda value: value * 10])
+def test_a_copy_may_be_rounded_or_in_other_units(convert):
+    copy = [plot | {"yield": convert(plot["yield"]), "height": convert(plot["height"])} for plot in EAST]
+    data = table(f"{PLAIN},height", EAST)
+    assert read(workbook({"Data": data, "Report": table(f"{PLAIN},height", copy)})).trial == read(data).trial
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Layout": table("block,row,column,entry", EAST), "Data": table(PLAIN, EAST)},
+        {"Yield": table(PLAIN, EAST), "Height": table("row,column,entry,height", EAST)},
+        {kind: table(PLAIN, [plot for plot in EAST if plot["entry"][0] in kind]) for kind in ("L", "ABC")},
+        {f"B{n}": table("block,entry,yield", [plot for plot in EAST if plot["block"] == n]) for n in (1, 2, 3)},
+    ],
+    ids=["layout", "traits", "roles", "blocks"],
+)
+def test_sheets_that_share_out_one_field_are_one_site(sheets):
+    book = loosely_read(workbook(sheets))
+    assert (sizes(book), len(book.measurements["yield"])) == ({"1": 36}, 36)
+    assert findings_of(book, found.SheetsOfOneSite) == [found.SheetsOfOneSite("1", list(sheets))]
+
+
+def test_a_year_is_one_however_its_number_is_written():
+    assert sizes(read(table(f"year,{PLAIN}", changed(EAST[:12], year="2026.0") + changed(EAST[12:], year=2026)))) == {
+        "1": 36
+    }
+
+
 def test_a_copy_is_found_under_another_heading():
     book = read(workbook({"Data": table(PLAIN, EAST), "Report": table("row,column,entry,t/ha=yield", EAST)}))
     assert sizes(book) == {"1": 36}
@@ -116,7 +152,7 @@ def test_two_sites_with_one_layout_are_no_copies():
 
 
 def test_a_sheet_that_is_partly_a_copy_is_refused():
-    other = changed(EAST, height=lambda plot: plot["height"] * 10)
+    other = changed(EAST, height=lambda plot: 200 - plot["height"])
     with pytest.raises(InvalidFile, match=r"the same 'yield'.*another 'height'.*--sheet"):
         read(workbook({"A": table(f"{PLAIN},height", EAST), "B": table(f"{PLAIN},height", other)}))
 

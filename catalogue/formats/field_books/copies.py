@@ -9,13 +9,16 @@ from collections.abc import Hashable, Iterable
 
 from catalogue.formats.field_books.findings import sites as found
 from catalogue.formats.field_books.findings.places import Place, Table
-from catalogue.formats.field_books.plot_table import FileRow, PlotTable, is_most
+from catalogue.formats.field_books.plot_table import FileRow, PlotTable, is_most, plain_label
 from catalogue.formats.field_books.trait_values import plain_number
 from catalogue.formats.findings import Finding, refusal
+from catalogue.formats.tables.cells import heading_key
 from catalogue.trials.entries import loosely
 
 #: Fewer equal values than this may be chance, unless they are all that an extract has.
 _FEWEST_EQUAL_VALUES = 4
+#: Two fields may put fewer different values than this in one order by chance.
+_FEWEST_RANKED_VALUES = 10
 
 #: The original of each row that is a copy.
 _Copies = dict[FileRow, FileRow]
@@ -49,6 +52,10 @@ def _table_of(row: FileRow) -> Table:
     return Table(row.sheet, row.section)
 
 
+def _entry(row: FileRow) -> str:
+    return loosely(row.text("entry"))
+
+
 class _KeptRows:
     """The rows that have been kept so far, to be found again by their measurements."""
 
@@ -57,6 +64,7 @@ class _KeptRows:
         self._traits = [table.observation[1]] if table.observation else table.possible_traits
         self._numbers = {row: _numbers_of(row, self._traits) for row in table.rows}
         self._by_table: dict[Table, list[FileRow]] = defaultdict(list)
+        self._table_at: dict[Hashable, Table] = {}
         #: By entry and value, and then by position, which is None for a plot that has none.
         self._by_value: dict[tuple[str, float], dict[Hashable, list[FileRow]]] = defaultdict(dict)
 
@@ -64,29 +72,52 @@ class _KeptRows:
         telling = self._telling_traits(rows)
         for row in rows:
             self._by_table[_table_of(row)].append(row)
+            self._table_at.setdefault((_entry(row), row.spot), _table_of(row))
             for number in {number for trait, number in self._numbers[row].items() if trait in telling}:
-                by_position = self._by_value[row.text("entry"), number]
+                by_position = self._by_value[_entry(row), number]
                 by_position.setdefault(row.position if row.has_position else None, []).append(row)
 
     def copies_among(self, rows: list[FileRow]) -> _Copies:
         """The rows are those of one site in one table."""
+        copies = self._with_equal_values(rows) or self._with_converted_values(rows)
+        if not copies:
+            return {}
+        rest = [row for row in rows if row not in copies]
+        of_other_tables = self.copies_among(rest)
+        if is_most(len(copies), len(rows)):  # the rest are plots of the same field that the original lacks
+            original = next(iter(copies.values()))
+            for row in rest:
+                if row not in of_other_tables:
+                    row.home_sheet, row.section = original.home_sheet, original.section
+        return copies | of_other_tables
+
+    def _with_equal_values(self, rows: list[FileRow]) -> _Copies:
         for trait in self._traits:
             values = self._telling_values(rows, trait)
             equal = Counter(source for row, value in values.items() for source in self._tables_with(row, value))
-            if max(equal.values(), default=0) < max(min(_FEWEST_EQUAL_VALUES, len(rows)), 1):
-                continue
-            [(source, count)] = equal.most_common(1)
-            copies = self._match(rows, self._by_table[source])
-            if is_most(count, len(copies.keys() & values.keys())):
-                self._check_other_traits(copies, trait)
-                rest = [row for row in rows if row not in copies]
-                of_other_tables = self.copies_among(rest)
-                if is_most(len(copies), len(rows)):  # the rest are plots of the same field that the original lacks
-                    for row in rest:
-                        if row not in of_other_tables:
-                            row.home_sheet, row.section = source
-                return copies | of_other_tables
+            for source, count in equal.most_common(1):
+                if count < min(_FEWEST_EQUAL_VALUES, len(rows)):
+                    continue
+                copies = self._match(rows, self._by_table[source])
+                if is_most(count, len(copies.keys() & values.keys())):
+                    self._check_other_traits(copies, trait)
+                    return copies
         return {}
+
+    def _with_converted_values(self, rows: list[FileRow]) -> _Copies:
+        """A copy may be rounded, or in other units."""
+        spots = ((_entry(row), row.spot) for row in rows)
+        for source, _ in Counter(self._table_at[spot] for spot in spots if spot in self._table_at).most_common(1):
+            copies = self._match(rows, self._by_table[source])
+            for trait in self._telling_traits(copies.values()):
+                if is_most(len(copies), len(rows)) and _are_in_one_order(self._side_by_side(copies, trait)):
+                    self._check_other_traits(copies, trait)
+                    return copies
+        return {}
+
+    def _side_by_side(self, copies: _Copies, trait: str) -> list[tuple[float, float]]:
+        numbers = ((self._numbers[original], self._numbers[copy]) for copy, original in copies.items())
+        return [(first[trait], second[trait]) for first, second in numbers if trait in first and trait in second]
 
     def merge(self, copies: _Copies) -> list[Place]:
         """Keep any column that only the copy has. Returns the copy's cells that differ, where the original's stand."""
@@ -104,7 +135,7 @@ class _KeptRows:
         columns = defaultdict(list)
         for row in rows:
             for trait, number in self._numbers[row].items():
-                columns[trait].append((row.text("entry"), number))
+                columns[trait].append((_entry(row), number))
         telling = []
         for trait, column in columns.items():
             numbers = sorted(number for _, number in column)
@@ -124,7 +155,7 @@ class _KeptRows:
 
     def _tables_with(self, row: FileRow, value: float) -> list[Table]:
         """Those in which this plot has this value, under whatever heading."""
-        by_position = self._by_value.get((row.text("entry"), value), {})
+        by_position = self._by_value.get((_entry(row), value), {})
         positions = (row.position, None) if row.has_position else by_position
         equal = (other for position in positions for other in by_position.get(position, ()))
         return list(dict.fromkeys(_table_of(other) for other in equal if self._may_be_one_plot(row, other)))
@@ -134,7 +165,7 @@ class _KeptRows:
         all_have_positions = all(row.has_position for row in (*rows, *kept))
 
         def key(row: FileRow) -> Hashable:
-            return row.text("entry"), row.position if all_have_positions else None
+            return _entry(row), row.position if all_have_positions else None
 
         plots_of = defaultdict(list)
         for row in kept:
@@ -151,16 +182,26 @@ class _KeptRows:
         labels += [(row.other_text(heading), other.other_text(heading)) for heading in self._field_headings]
         if not (row.has_position and other.has_position):
             labels.append((row.block, other.block))
-        return all(loosely(ours) == loosely(theirs) for ours, theirs in labels if ours and theirs)
+        return all(
+            heading_key(plain_label(ours)) == heading_key(plain_label(theirs))
+            for ours, theirs in labels
+            if ours and theirs
+        )
 
     def _check_other_traits(self, copies: _Copies, same: str) -> None:
         """With one trait the same and another different, a table is neither a copy nor another site."""
-        numbers = [(self._numbers[copy], self._numbers[original]) for copy, original in copies.items()]
         for trait in self._telling_traits(copies):
-            are_equal = [ours[trait] == theirs[trait] for ours, theirs in numbers if trait in ours.keys() & theirs]
-            if trait != same and is_most(are_equal.count(False), len(are_equal)):
+            pairs = self._side_by_side(copies, trait)
+            mostly_differ = is_most(sum(first != second for first, second in pairs), len(pairs))
+            if trait != same and mostly_differ and not _are_in_one_order(pairs):
                 copy, original = next(iter(copies.items()))
                 raise refusal(found.PartlyACopy(_table_of(copy), _table_of(original), same, trait))
+
+
+def _are_in_one_order(pairs: list[tuple[float, float]]) -> bool:
+    """Whether the second values rank the plots just as the first do. Two harvests never agree so well."""
+    seconds = [second for _, second in sorted(pairs)]
+    return len(set(seconds)) >= _FEWEST_RANKED_VALUES and seconds == sorted(seconds)
 
 
 def _numbers_of(row: FileRow, traits: list[str]) -> dict[str, float]:

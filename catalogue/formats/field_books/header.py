@@ -8,7 +8,7 @@ from functools import cached_property
 
 from catalogue.formats import vocabulary
 from catalogue.formats.field_books.findings import tables as found
-from catalogue.formats.field_books.plot_table import AXES, LAYOUT, key_of
+from catalogue.formats.field_books.plot_table import AXES, LAYOUT, key_of, whole_number
 from catalogue.formats.findings import Finding, refusal
 from catalogue.formats.tables.cells import MOST_TITLE_ROWS, Cell, Row, heading_key, over_its_columns
 from catalogue.formats.vocabulary import HEADINGS, is_missing, is_phrase_for_names, role_of
@@ -146,13 +146,17 @@ def _assign(header: Header, given: dict[str, str]) -> None:
         take("entry", next((cell for cell in free if _holds_entry_ids(header, cell)), None))
 
 
+def _are_numbers(texts: list[str]) -> bool:
+    return all(text.isdecimal() or whole_number(text) is not None for text in texts)
+
+
 def _holds_entry_ids(header: Header, heading: Cell) -> bool:
     """A heading such as `id` is as often the plots'. It is the entries' if an id is in several plots of one site."""
     if key_of(heading.text) not in vocabulary.ID_HEADINGS:
         return False
     places = [header.parts[axis] for axis in AXES if axis in header.parts]
     if len(places) < len(AXES):
-        if all(text.isdecimal() for text in header.values(heading)):  # plots may be numbered afresh in each block
+        if _are_numbers(header.values(heading)):  # plots may be numbered afresh in each block
             return False
         places = header.block_cells
     site = header.parts["site"].column if "site" in header.parts else None
@@ -173,7 +177,7 @@ def _can_hold(header: Header, part: str, heading: Cell) -> bool:
     if part == "site":
         return not any(_GPS.fullmatch(text) for text in header.values(heading)[:_SAMPLE])
     if key in vocabulary.VAGUE_ROLE_HEADINGS:
-        marks = {text for text in header.values(heading) if not text.isdecimal()}
+        marks = {text for text in header.values(heading) if whole_number(text) is None}
         return any(role_of(mark) == "control" for mark in marks) or set(map(heading_key, marks)) == {"test"}
     return True
 
@@ -185,7 +189,7 @@ def _names(header: Header, headings: list[Cell]) -> Cell | None:
     values = {cell: header.values(cell) for cell in headings}
     kinds = {cell: len(set(texts)) for cell, texts in values.items()}
     # Names say more than entry numbers, and show which plots are fillers. But a few words are no names.
-    named = [cell for cell in headings if kinds[cell] > 1 and not all(text.isdecimal() for text in values[cell])]
+    named = [cell for cell in headings if kinds[cell] > 1 and not _are_numbers(values[cell])]
     likely = [cell for cell in headings if kinds[cell] >= _LEAST_VARIETY * max(kinds.values())]
     proper = [cell for cell in named if key_of(cell.text) not in vocabulary.TREATMENT_HEADINGS]
     # Entries have some names in one plot and some in several. Plots' own labels do not, nor do treatments.

@@ -133,6 +133,7 @@ def _check_one_plot(table: PlotTable, site: list[FileRow], same: list[FileRow]) 
                     TextAt(ours, first.place()),
                     TextAt(theirs, other.place()),
                     _separating_column(table, site),
+                    are_on_two_sheets=first.sheet != other.sheet,
                 )
             )
 

@@ -13,6 +13,7 @@ from catalogue.formats.field_books.copies import leave_out_copies
 from catalogue.formats.field_books.findings import sites as found
 from catalogue.formats.field_books.findings.places import TextAt
 from catalogue.formats.field_books.plot_table import FileRow, PlotTable, is_most, key_of, whole_number
+from catalogue.formats.field_books.trait_values import is_number
 from catalogue.formats.findings import Finding, refusal
 from catalogue.trials.entries import loosely, twins_among
 
@@ -32,7 +33,7 @@ def decide_sites(table: PlotTable, is_site_given: bool, findings: list[Finding])
         findings.append(found.ScatteredSites(table.headings["site"]))
         table.carry("site")
     sites = _named_sites(table, findings)
-    sites = _divided_by_sheet(sites, findings)
+    sites = _divided_by_sheet(sites, table, findings)
     for heading in table.field_headings:
         sites = _divided_by_column(sites, table, heading, is_site_given, findings)
     sites = _divided_by_section(sites, findings)
@@ -76,15 +77,16 @@ def _named_sites(table: PlotTable, findings: list[Finding]) -> _Sites:
     return sites
 
 
-def _divided_by_sheet(sites: _Sites, findings: list[Finding]) -> _Sites:
-    """With no site column, each sheet is a site, unless they are the same plots with other traits."""
+def _divided_by_sheet(sites: _Sites, table: PlotTable, findings: list[Finding]) -> _Sites:
+    """With no site column, each sheet is a site, unless the sheets are plainly parts of one field, or its traits."""
     sheets = {words: [row.home_sheet or "" for row in rows] for words, rows in sites.items()}
     are_unnamed = list(sites) == [("",)]
     for words, rows in sites.items():
         labels = sheets[words]
-        if len(set(labels)) == 1 or _are_the_same_plots(rows):
+        if len(set(labels)) == 1 or _are_the_same_plots(rows) or _sheets_hold_other_traits(rows, table):
             continue
-        if are_unnamed or _overlap_less(rows, labels) or _name_several_fields(labels):
+        is_one_to_a_sheet = are_unnamed and not _are_parts_of_a_field(rows, labels)
+        if is_one_to_a_sheet or _overlap_less(rows, labels) or _name_several_fields(labels):
             divided = _divided(sites, sheets)
             findings.append(found.FieldsToldApart("the sheets", [_name(words) for words in divided]))
             return divided
@@ -100,7 +102,7 @@ def _divided_by_column(
     usable = {}
     is_needed = False
     for words, rows in sites.items():
-        labels = [row.other_text(heading) for row in rows]
+        labels = [re.sub(r"^(\d+)[.,]0+$", r"\1", row.other_text(heading)) for row in rows]
         if not all(labels):
             continue
         if len(set(labels)) == 1:
@@ -153,6 +155,24 @@ def _are_the_same_plots(rows: list[FileRow]) -> bool:
         return False
     plots = {(row.spot, row.text("entry"), plot_id) for row, plot_id in zip(rows, ids, strict=True)}
     return len(plots) == len({row.spot for row in rows}) < len(rows)
+
+
+def _sheets_hold_other_traits(rows: list[FileRow], table: PlotTable) -> bool:
+    """Whether they have one layout and share no trait, as a sheet of yields and a sheet of heights do."""
+    layouts, traits = defaultdict(set), defaultdict(set)
+    possible = set(table.possible_traits)
+    for row in rows:
+        layouts[row.home_sheet].add((row.spot, row.text("entry")))
+        traits[row.home_sheet].update(name for name in possible & row.others.keys() if is_number(row.others[name]))
+    sheets_with = Counter(trait for own in traits.values() for trait in own)
+    return len(set(map(frozenset, layouts.values()))) == 1 and set(sheets_with.values()) == {1}
+
+
+def _are_parts_of_a_field(rows: list[FileRow], sheets: Sequence[str]) -> bool:
+    """As with a sheet for each block, or one for the controls and one for the lines among them."""
+    blocks = {(sheet, row.block) for row, sheet in zip(rows, sheets, strict=True)}
+    has_one_block_each = len(blocks) == len(set(sheets)) == len({block for _, block in blocks if block})
+    return has_one_block_each or _is_scattered(rows, sheets)
 
 
 def _lie_apart(rows: list[FileRow], labels: Sequence[str], key: str) -> bool:

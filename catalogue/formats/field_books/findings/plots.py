@@ -50,16 +50,20 @@ class TwoPlotsAtOnePosition(Finding):
     second: TextAt
     #: Of a column that would tell their fields apart.
     separating_heading: str | None
+    are_on_two_sheets: bool
 
     def message(self) -> str:
         if self.separating_heading:
             remedy = f"--site-column {self.separating_heading!r} would"
         else:
             remedy = "a `site` column, or --site-column, can"
-        return (
+        text = (
             f"Two plots are at row {self.row}, column {self.column} of the field: {self.first} and {self.second}. "
             f"If they are in different fields, {remedy} tell them apart."
         )
+        if self.are_on_two_sheets:
+            text += " If one sheet is an old copy, choose the other with --sheet."
+        return text
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,7 @@ class SameLayout(Finding):
 
     def message(self) -> str:
         return (
-            f"The sites {listing(self.sites)} have the same entry in every plot, but not the same measurements. "
+            f"The sites {listing(self.sites)} have the same entry in every plot, but nothing shows that one is a copy. "
             "If they are one field, choose its sheet with --sheet."
         )
 
