@@ -103,6 +103,12 @@ def test_a_column_that_marks_no_control_is_believed(heading, mark):
     assert (read_back.trial.controls, tuple(finding.like_controls)) == ((), CONTROLS)
 
 
+@pytest.mark.parametrize(("heading", "marks"), [("group", ("E", "L")), ("status", ("yes", "no"))])
+def test_a_vague_column_of_something_else_is_carried_along(heading, marks):
+    read_back = read(book(P_REP, heading=heading, mark=lambda site, entry, plots: marks[entry < "L10"]))
+    assert (read_back.trial.controls, read_back.trial.detail_columns) == (CONTROLS, (heading,))
+
+
 def test_an_empty_option_says_that_there_are_no_controls():
     assert read(book(P_REP), controls="").trial.controls == ()
 
@@ -130,6 +136,7 @@ def test_a_site_with_no_marks_and_other_controls_has_them_inferred():
     [
         ("entryType", ("GLOBAL CHECK", "LOCAL CHECK"), ("GLOBAL ENTRY", "LOCAL ENTRY")),
         ("genoCheck", ("isCheck", "isCheck"), ("noCheck", "noCheck")),
+        ("genoCheck", ("1", "1"), ("0", "0")),
         ("group", ("check", "check"), ("hybrid", "parent")),
     ],
 )

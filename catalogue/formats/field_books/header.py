@@ -177,8 +177,11 @@ def _can_hold(header: Header, part: str, heading: Cell) -> bool:
     if part == "site":
         return not any(_GPS.fullmatch(text) for text in header.values(heading)[:_SAMPLE])
     if key in vocabulary.VAGUE_ROLE_HEADINGS:
-        marks = {text for text in header.values(heading) if whole_number(text) is None}
-        return any(role_of(mark) == "control" for mark in marks) or set(map(heading_key, marks)) == {"test"}
+        marks = header.values(heading)
+        # Marks such as E and L, for early and late, must not be taken to say that there are no controls.
+        is_plain = any(role_of(mark) == "control" or heading_key(mark) == "test" for mark in set(marks))
+        blanks = [""] * (len(header.body) - len(marks))
+        return is_plain and vocabulary.holds_roles(heading.text, marks + blanks)
     return True
 
 

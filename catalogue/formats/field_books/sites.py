@@ -159,7 +159,8 @@ def _are_the_same_plots(rows: list[FileRow]) -> bool:
 
 def _sheets_hold_other_traits(rows: list[FileRow], table: PlotTable) -> bool:
     """Whether they have one layout and share no trait, as a sheet of yields and a sheet of heights do."""
-    layouts, traits = defaultdict(set), defaultdict(set)
+    layouts = defaultdict(set)
+    traits: dict[str | None, set[str]] = defaultdict(set)
     possible = set(table.possible_traits)
     for row in rows:
         layouts[row.home_sheet].add((row.spot, row.text("entry")))
