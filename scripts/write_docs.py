@@ -39,10 +39,14 @@ def _against(sizes: list[ReportedSize], name: str, column: str) -> str:
     return f"better at {better}, and worse at {worse or 'none'}"
 
 
+def _proven(sizes: list[ReportedSize]) -> int:
+    return sum(size.is_proven for size in sizes)
+
+
 def _gaps(sizes: list[ReportedSize]) -> str:
     gaps = [size.best.optimality.gap_percent or 0 for size in sizes]
     return (
-        f"{sum(size.is_proven for size in sizes)} are proven optimal among square arrays. "
+        f"{_proven(sizes)} are proven optimal among square arrays. "
         f"The gap in A_abd to a proven bound is at most {max(gaps):.2f}%, and {median(gaps):.3f}% at the median."
     )
 
@@ -72,27 +76,34 @@ def figures(db: Path) -> dict[str, str]:
         grid = reported_sizes(connection, SquareFilters.parse("4-50", "3-12", None, "0-100", None))
     database.close()
     gains = [gain for size in paper if (gain := size.gain_over("paper_table_4"))]
-    headline = (
+    against_paper = (
         f"Of the {len(paper)} square sizes in Bailey and Haines's table, the catalogue is "
         f"{_against(paper, 'targets.csv', 'cyclic_a_abd')}. Where it is better, "
         f"A_tt falls by at most {max(gains):.2f}%, "
-        f"and by {median(gains):.2f}% at the median.",
-        f"Against R's blocksdesign with 500 searches at those sizes, "
-        f"it is {_against(paper, 'targets.csv', 'blocksdesign_500_a_abd')}.",
-        f"Of all {len(grid)} shipped square sizes, {_gaps(grid)}",
+        f"and by {median(gains):.2f}% at the median."
     )
     beats_cyclic = sum((size.best.a_abd or 0) < (size.cyclic.a_abd or 0) for size in grid if size.cyclic)
-    more = (
+    summary = _bullets(
+        against_paper,
+        f"Against R's blocksdesign with 500 searches at those sizes, "
+        f"it is {_against(paper, 'targets.csv', 'blocksdesign_500_a_abd')}.",
         f"Of the paper's {len(paper)} sizes, {_gaps(paper)}",
         f"Against the targets for those sizes, the catalogue is {_against(paper, 'targets.csv', 'target_a_abd')}.",
+        f"Of all {len(grid)} shipped square sizes, {_gaps(grid)}",
         f"Against blocksdesign's default search at all {len(grid)} sizes, "
         f"it is {_against(grid, 'blocksdesign_grid.csv', 'a_abd')}.",
         f"It is better than the best cyclic design at {beats_cyclic} of them.",
         f"The records have had {sum(size.held.search_seconds for size in grid) / 3600:.1f} hours of search.",
     )
+    headline = _bullets(
+        against_paper,
+        f"The design is proven optimal among square arrays at {_proven(paper)} of those sizes, "
+        f"and at {_proven(grid)} of all {len(grid)} shipped square sizes.",
+        fields.against_published(fields.comparisons(records)),
+    )
     return _field_figures(records) | {
-        "headline": _bullets(*headline),
-        "summary": _bullets(*headline, *more),
+        "headline": headline,
+        "summary": summary,
         "table": markdown_table(comparison_table(paper)),
     }
 

@@ -1,9 +1,11 @@
 """The README and docs/ are run, so that they cannot go stale."""
 
+import csv
 import io
 import re
 import shlex
 import shutil
+import tomllib
 from contextlib import redirect_stderr, redirect_stdout
 
 import click
@@ -84,9 +86,8 @@ def test_the_examples_run_and_print_what_is_shown(page, sqlite_db, tmp_path, mon
 def test_the_http_examples_run(seeded_file):
     urls = [words[0] for words in commands(ROOT / "docs" / "web.md", "sh", ["curl"])]
     with served(seeded_file) as address:
-        statuses = {
-            httpx.get(url.replace("http://127.0.0.1:8000", address), trust_env=False).status_code for url in urls
-        }
+        ours = [url.replace("http://127.0.0.1:8000", address) for url in urls]
+        statuses = {httpx.get(url, trust_env=False, timeout=60).status_code for url in ours}
     assert statuses == {200}
 
 
@@ -122,3 +123,27 @@ def test_every_link_leads_somewhere():
                 headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
                 anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
                 assert anchor in anchors, f"{page.name}: {link}"
+
+
+def test_the_tutorials_harvest_is_of_the_plan_that_it_makes(cli):
+    planting = next(words for words in commands(ROOT / "docs" / "tutorial.md", "sh") if words[0] == "plan")
+    options = shlex.join(planting[: planting.index("-o")]).replace("examples/", f"{ROOT}/examples/")
+    planned = list(csv.DictReader(cli(f"{options} --format csv").out.splitlines()))
+    harvested = list(csv.DictReader((ROOT / "examples" / "wheat-harvest.csv").read_text("utf-8").splitlines()))
+    assert len(planned) == 288
+    assert [{heading: plot[heading] for heading in planned[0]} for plot in harvested] == planned
+
+
+def test_the_paths_that_the_developers_page_names_exist():
+    page = (ROOT / "docs" / "development.md").read_text("utf-8")
+    named = re.findall(r"`([\w/]+(?:/|\.py))`", page)
+    assert len(named) > 30
+    assert [name for name in named if not (ROOT / name).exists() and not (ROOT / "catalogue" / name).exists()] == []
+
+
+def test_every_dependency_has_its_licence_listed():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = [extra for name, extra in project["optional-dependencies"].items() if name != "dev"]
+    names = {re.match(r"[\w-]+", line)[0] for lines in (project["dependencies"], *extras) for line in lines}
+    licences = (ROOT / "docs" / "development.md").read_text("utf-8").partition("## Licences")[2]
+    assert names - set(re.findall(r"[\w-]+", licences)) == set()
