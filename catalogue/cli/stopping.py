@@ -1,6 +1,7 @@
 """How the command stops when it is told to: at once, through the code that removes half-written files."""
 
 import _thread
+import gc
 import os
 import signal
 import sys
@@ -30,7 +31,11 @@ def interrupt_on_signals() -> None:
 
 def release_signals() -> None:
     """Python is about to exit, and would print a traceback for an exception in its last steps."""
-    _handle(signal.SIG_IGN if was_stopped() else signal.SIG_DFL)
+    if was_stopped():
+        _handle(signal.SIG_IGN)
+        gc.freeze()  # or most of the time to stop would go on collecting what the system is about to free
+    else:
+        _handle(signal.SIG_DFL)
 
 
 def was_stopped() -> bool:

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from catalogue import Catalogue, StoreError
+from catalogue import CannotBeMet, Catalogue, StoreError
 from catalogue.cli.stopping import INTERRUPTED
 from catalogue.formats import output
 from tests.store.test_schema import all_rows, stored_with
@@ -76,6 +76,25 @@ def test_a_full_disk_gets_one_line(seeded_file, tmp_path, places):
         errors = process.communicate()[1]
     assert (process.returncode, errors) == (1, "Error: Cannot write book.xlsx: File too large.\n")
     assert_nothing_changed(tmp_path)
+
+
+@pytest.mark.parametrize("extension", ["pdf", "png", "svg", "csv", "json"])
+def test_a_full_disk_is_named_whatever_library_meets_it(shipped, tmp_path, monkeypatch, extension):
+    class FillingFile(io.FileIO):
+        def write(self, data):
+            if self.tell() + len(data) > 1_000:
+                raise OSError(errno.ENOSPC, "No space left on device")
+            return super().write(data)
+
+    plan, usual = shipped.plan(t=7, k=3, seed=1), Path.open
+    monkeypatch.setattr(
+        Path,
+        "open",
+        lambda path, mode="r", **more: FillingFile(path, mode) if mode == "xb" else usual(path, mode, **more),
+    )
+    with pytest.raises(CannotBeMet, match=f"map.{extension}: No space left on device"):
+        shipped.save_plan(plan, tmp_path / f"map.{extension}")
+    assert list(tmp_path.iterdir()) == []
 
 
 class SmallDisk(io.BytesIO):

@@ -1,5 +1,6 @@
 """Writing files whole or not at all."""
 
+import errno
 import os
 import secrets
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,9 +10,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from catalogue.errors import CannotBeMet, InvalidRequest
+from catalogue.errors import CannotBeMet, CatalogueError, InvalidRequest
 from catalogue.formats.output.keeping import place_of, put_in_place
 from catalogue.formats.output.stamps import Subject, stamp
+
+_DISK_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 def format_of(path: Path, allowed: Sequence[str]) -> str:
@@ -107,3 +110,16 @@ def _naming(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise CannotBeMet(f"Cannot write {path}: {error.strerror or error}.") from None
+    except Exception as error:
+        if fault := _disk_fault_behind(error):
+            raise CannotBeMet(f"Cannot write {path}: {fault.strerror}.") from None
+        raise
+
+
+def _disk_fault_behind(error: BaseException) -> OSError | None:
+    """A library may fail in its own way as it clears up after a failed write, as matplotlib's PDF writer does."""
+    if isinstance(error, CatalogueError):  # it has been explained already
+        return None
+    if isinstance(error, OSError) and error.errno in _DISK_FAULTS:
+        return error
+    return _disk_fault_behind(error.__context__) if error.__context__ else None
