@@ -263,6 +263,8 @@ def test_two_years_of_blocks_are_two_sites():
 def test_a_plot_with_no_block_is_refused_and_a_table_with_no_trait_is_no_book():
     with pytest.raises(InvalidFile, match="row 38 has no block"):
         loosely_read([*BLOCKS, ",L99,50"])
+    with pytest.raises(NoFieldBook, match="blocks and no positions"):  # as a plan needs them
+        read(BLOCKS)
     with pytest.raises(NoFieldBook):
         loosely_read(table("block,treatment=entry", EAST))
 

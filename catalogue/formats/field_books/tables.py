@@ -50,6 +50,8 @@ def find_plot_table(
             if grid := read_grid(sheet.rows, name, bool(options.controls), findings):
                 read.append((sheet, grid))
     if not read:
+        if in_blocks := next((header for _, header in headers if _is_in_blocks(header, [])), None):
+            raise NoFieldBook(found.OnlyBlocks(in_blocks.missing, in_blocks.cells).message(), has_headings=True)
         raise _no_field_book(sheets)
     findings[:0] = [finding for sheet, _ in read for finding in sheet.findings]
     if unread := [sheet.name for sheet in sheets if all(sheet is not used for used, _ in read)]:

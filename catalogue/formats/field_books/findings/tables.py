@@ -101,6 +101,18 @@ class MissingHeadings(Finding):
 
 
 @dataclass(frozen=True)
+class OnlyBlocks(Finding):
+    missing: Sequence[str]
+    header: Row
+
+    def message(self) -> str:
+        return (
+            "It has blocks and no positions, which only `analyse` and `evaluate` can do without. If it has them, "
+            f"{_ask_for_headings(self.missing, self.header)}"
+        )
+
+
+@dataclass(frozen=True)
 class OnlyPlotIds(Finding):
     missing: Sequence[str]
     header: Row
