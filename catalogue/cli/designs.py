@@ -34,10 +34,10 @@ def best(style: str, **request: Any) -> None:
     them comes first. A size that is not held is searched for a few seconds and stored.
     """
     found = open_catalogue().best(**request)
-    advice = (
-        f"`catalogue advise --lines {request['lines'] or found.test_lines} -k {found.k}` "
-        "shows what more or fewer control plots would buy."
-    )
+    options = f"--lines {request['lines'] or found.test_lines} -k {found.k}"
+    if request["field"] and request["lines"]:
+        options += f" --field {request['field']}"
+    advice = f"`catalogue advise {options}` shows what more or fewer control plots would buy."
     emit(style, [found], lambda: views.design(found, [("Choices", advice)]), single=True)
 
 
