@@ -125,29 +125,39 @@ class AdminMethods(Opened):
             self._on_demand.seed(), sizes, self._progress, best_only=best_only, workers=check_workers(workers)
         )
 
-    def ingest_exhaustive(self, t: int, k: int) -> Ingested:
-        """Prove the optimum of a small size by enumerating every design with nauty's genbg.
+    def ingest_exhaustive(
+        self, t: int, k: int, *, seconds: float = 3600, workers: int | None = None, scheduler: str | None = None
+    ) -> Ingested:
+        """Prove the optimum of a square size, by listing all that could beat its record.
+
+        A better design that turns up becomes the record, even if the proof is not finished.
 
         Args:
             t: The side of the field.
             k: The number of controls.
+            seconds: The time limit. A proof that is cut short proves nothing.
+            workers: The units to run at once. Default: one for each core, or all that a scheduler has.
+            scheduler: The address of a Dask scheduler. Default: this machine.
 
         Returns:
-            How many designs, classes and records were new.
+            How many designs, classes and records were new. The size's record is then proven.
 
         Raises:
-            InvalidRequest: If there is no such size.
-            LimitExceeded: If it has too many designs.
-            CannotBeMet: If genbg is not installed, or stops early.
+            InvalidRequest: If there is no such size, or an argument is malformed.
+            LimitExceeded: If the size is out of reach, or would need far more than `seconds`.
+            CannotBeMet: If the time ran out, or the size is not proven for another reason.
             StoreError: If the database cannot be written.
-        """
-        from catalogue.ingest import exhaustive, units
 
-        size, database = whole_size(t, k), self._on_demand.seed()
-        self._progress(f"Enumerating every design with t={t}, k={k}", 0, 0)
-        result = exhaustive.enumerate_all(*size)
-        with database.write() as connection:
-            return units.commit(connection, result)
+        >>> catalogue.ingest_exhaustive(10, 3).records
+        0
+        """
+        from catalogue.ingest.exhaustive import ingest_exhaustive
+
+        size, limit, count = whole_size(t, k), check_seconds(seconds), check_workers(workers)
+        database = self._on_demand.seed()
+        database.check_writable()
+        self._on_demand.search_missing([size], "any")
+        return ingest_exhaustive(database, size, limit, count, scheduler, self._progress)
 
     def refresh(
         self,
@@ -162,10 +172,11 @@ class AdminMethods(Opened):
         field: str | None = None,
         stop: Event | None = None,
     ) -> Run:
-        """Load shipped records, complete the enumerations, and search with the time left.
+        """Load shipped records, prove what is in reach, and enumerate and search with the time left.
 
-        Field sizes and square sizes take turns. Given `field`, no square size is taken unless `t` or `window` asks.
-        Given only the other filters, no field size is. A unit that fails raises nothing.
+        Proofs get up to a third of the time. Then field sizes and square sizes take turns. Given `field`, no square
+        size is taken unless `t` or `window` asks. Given only the other filters, no field size is. A unit that fails
+        raises nothing.
 
         Args:
             seconds: The budget.
@@ -226,7 +237,7 @@ class AdminMethods(Opened):
             t: The side of a square array, or a range such as "10-30".
             k: The number of controls, or a range.
             field: The held field sizes to take: "12x20" or "12xauto", either way round, or "auto" for all.
-            deep: Also repeat the enumerations that ship, and those that take long. Needs genbg, and many minutes.
+            deep: Also repeat the proofs and enumerations that ship, and those that take long. It takes many minutes.
 
         Returns:
             The problems, which `mend` puts right, and what has been retracted so far.

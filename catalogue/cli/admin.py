@@ -60,13 +60,24 @@ def constructions(style: str, **request: Any) -> None:
     _emit_added(style, open_catalogue().ingest_constructions(**request))
 
 
+_scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+
+
 @ingest.command()
-@shared_options.together(shared_options.size(required=True), shared_options.style)
-def exhaustive(style: str, t: int, k: int) -> None:
-    """Prove a small size's optimum with nauty's genbg."""
+@shared_options.size(required=True)
+@click.option("--seconds", type=float, default=3600, show_default=True, metavar="S", help="The time limit.")
+@shared_options.together(shared_options.workers, _scheduler, shared_options.style)
+def exhaustive(style: str, t: int, k: int, **options: Any) -> None:
+    """Prove the optimum of a square size.
+
+    It lists all that could beat the record, by the route that suits the size. A better design that turns up becomes
+    the record. The exit status is 1 if the size is out of reach or the time runs out, and nothing is then proven.
+    """
     catalogue = open_catalogue()
-    _emit_added(style, catalogue.ingest_exhaustive(t, k))
-    note(f"Proven: no square array with t={t}, k={k} is better than {catalogue.best(t, k).id}.")
+    _emit_added(style, catalogue.ingest_exhaustive(t, k, **options))
+    best = catalogue.best(t, k)
+    note(f"Proven: no square array with t={t}, k={k} is better than {best.id}.")
+    note(best.optimality.reason)
 
 
 @contextmanager
@@ -83,16 +94,16 @@ def _stopping_on_signals() -> Iterator[Event]:
 
 @click.command()
 @click.option("--seconds", type=float, default=600, show_default=True, metavar="S", help="The budget.")
-@shared_options.workers
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@shared_options.together(shared_options.workers, _scheduler)
 @shared_options.together(
     shared_options.seed, shared_options.spans, shared_options.window("any"), held_fields, shared_options.style
 )
 def refresh(style: str, **request: Any) -> int:
     """Run the nightly job, and print what improved.
 
-    It loads new shipped records, completes the enumerations, and searches the unproven sizes with the time
-    left. Field sizes, those asked for here first, take turns with square sizes.
+    It loads new shipped records, and gives up to a third of its time to proofs that look within reach. With the rest
+    it completes the enumerations and searches the unproven sizes. Field sizes, those asked for here first, take turns
+    with square sizes.
 
     The exit status is 1 if a unit failed, if it was interrupted, or if another refresh is running.
     """
@@ -122,9 +133,7 @@ def runs(style: str, limit: int) -> None:
 
 @click.command()
 @shared_options.together(shared_options.spans, held_fields)
-@click.option(
-    "--deep", is_flag=True, help="Also repeat the enumerations behind the proofs. Needs genbg, and many minutes."
-)
+@click.option("--deep", is_flag=True, help="Also repeat every proof and enumeration. It takes many minutes.")
 @shared_options.style
 def verify(style: str, **request: Any) -> int:
     """Recompute everything stored. The exit status is 1 if anything differs."""
@@ -133,6 +142,7 @@ def verify(style: str, **request: Any) -> int:
     Facts(vars(result), ok=result.ok).emit(
         style,
         *(f"Retracted earlier, on {retraction}" for retraction in result.retractions),
+        *(f"{size}: its proof does not ship, and only --deep repeats it." for size in result.unrepeated),
         *result.problems,
         f"Checked {counted(result.designs, 'design')} of {counted(result.sizes, 'size')}. {outcome}",
     )

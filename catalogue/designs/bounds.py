@@ -7,7 +7,7 @@ BOUND_NAMES = {
     "second_moment": "the second-moment bound",
     "third_moment": "the third-moment bound",
     "closed_walks": "the linear-programming bound on closed walks",
-    "exhaustive": "the minimum over a complete enumeration of all designs",
+    "exhaustive": "the minimum over all designs of its size",
     "field_moments": "the moment bound for evenly spread fields",
 }
 
@@ -18,5 +18,5 @@ class Bound:
 
     value: Fraction
     method: str
-    #: What a check needs besides (t, k): the multipliers of the walk bound, or the count of designs.
+    #: What a check needs besides (t, k): the multipliers of the walk bound, or a proof's caps and counts.
     evidence: str = ""

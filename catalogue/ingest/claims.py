@@ -4,7 +4,7 @@ They are an exhaustive minimum, how much of a size's cyclic designs was scored, 
 precedence in a tie.
 """
 
-from collections.abc import Iterator
+import time
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,9 +16,10 @@ from catalogue.designs.rectangular.field import FieldDesign
 from catalogue.designs.sizes import Size, shipped_sizes
 from catalogue.designs.square.cyclic import count_spacings
 from catalogue.designs.square.walk_bound import best_bound
-from catalogue.errors import CatalogueError
+from catalogue.errors import CatalogueError, LimitExceeded
 from catalogue.ingest import exhaustive, intake, literature, units
 from catalogue.ingest.cyclic import stored_spacings
+from catalogue.ingest.exhaustive import ProofRun
 from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.results import Result, SizeFacts
 from catalogue.ingest.retractions import retract
@@ -34,6 +35,7 @@ from catalogue.store.models import ClassRow, DesignRow, PublishedRow, SizeRow
 from catalogue.store.values import exact_in, exact_text
 
 _MOST_RESCAN_TERMS = 60_000_000_000  # spacing sequences times t: about half a minute, for all sizes together
+_MOST_PROOF_SECONDS = 120  # for repeating all the proofs that do not ship
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,11 @@ class Shipped:
     def bound(self, size: Size) -> Bound | None:
         return self.facts[size].bound if size in self.facts else None
 
+    def proof(self, size: Size) -> Bound | None:
+        """The exhaustive minimum of the size, if one ships."""
+        bound = self.bound(size)
+        return bound if bound and bound.method == "exhaustive" else None
+
     def has_best_cyclic(self, size: Size) -> bool:
         return size in self.facts and self.facts[size].cyclic_coverage == "best"
 
@@ -83,12 +90,6 @@ def _is_constructed(design: AnyDesign) -> bool:
     return any(built.design().id == design.id for built in constructions(design.t, design.k))
 
 
-def enumerates_quickly(size: Size) -> bool:
-    """Whether genbg is at hand, and needs under a second."""
-    t, k = size
-    return min(k, t - k) <= 2 and exhaustive.find_genbg() is not None
-
-
 def check_claims(connection: Connection, shipped: Shipped, progress: Progress) -> Ingested:
     """Check the claims of every size that came from an earlier release or a dump, and retract what has no support."""
     query = select(SizeRow).where(~SizeRow.checked)
@@ -99,22 +100,22 @@ def check_claims(connection: Connection, shipped: Shipped, progress: Progress) -
         message = f"Published values that this release does not ship are retracted: {len(unknown)}."
         retract(connection, message, [row._asdict() for row in unknown])
     added, allowance = Ingested(), _MOST_RESCAN_TERMS
+    deadline = time.monotonic() + _MOST_PROOF_SECONDS
     for done, size in enumerate(sorted(unchecked, key=lambda size: count_spacings(*size)), 1):
         row = unchecked[size]
         _check_precedence(connection, size, shipped)
-        results = list(_check_bound(connection, row, shipped))
+        added += _check_bound(connection, row, shipped, deadline, progress)
         if not _coverage_holds(connection, row, shipped):
             allowance -= count_spacings(*size) * size[0]
             SQUARES.update_size(connection, size, {"cyclic_coverage": "heuristic"})
-            results += _prove_coverage(connection, row, shipped, may_scan=allowance > 0)
-        for result in results:
-            added += units.commit(connection, result)
+            for result in _prove_coverage(connection, row, shipped, may_scan=allowance > 0):
+                added += units.commit(connection, result)
         SQUARES.update_size(connection, size, {"checked": True})
         progress("Checking what is claimed of each size", done, len(unchecked))
     return added
 
 
-def _check_bound(connection: Connection, row: Row, shipped: Shipped) -> Iterator[Result]:
+def _check_bound(connection: Connection, row: Row, shipped: Shipped, deadline: float, progress: Progress) -> Ingested:
     size = rows.size_of(row)
     shipped_bound = shipped.bound(size)
     try:
@@ -124,20 +125,40 @@ def _check_bound(connection: Connection, row: Row, shipped: Shipped) -> Iterator
             row = size_row(connection, size)
     except CatalogueError:
         replace_bound(connection, row, shipped_bound or best_bound(*size), "it is damaged, or does not pass its check")
-        return
+        return Ingested()
     if claimed.method != "exhaustive":
-        return
-    repeated = exhaustive.enumerate_all(*size) if not shipped_bound and enumerates_quickly(size) else None
-    proven = shipped_bound or (repeated.facts.bound if repeated else None)
-    if proven is None:
-        command = f"`catalogue ingest exhaustive -t {size[0]} -k {size[1]}`"
-        replace_bound(connection, row, best_bound(*size), f"its enumeration counts once {command} has repeated it")
-    elif claimed.value > proven.value:
-        replace_bound(connection, row, proven, f"a complete enumeration does not give {exact_text(claimed.value):.60}")
+        return Ingested()
+    if proven := shipped.proof(size):
+        _confirm(connection, row, proven)
+        return Ingested()
+    run = _planned_in_time(connection, size, deadline, progress)
+    outcome = run.repeat(deadline, progress) if run else None
+    if outcome and outcome.proof:
+        _confirm(connection, row, exhaustive.bound_of(outcome.proof))
     else:
-        SQUARES.update_size(connection, size, rows.bound_columns(proven))
-    if repeated:
-        yield repeated
+        command = f"`catalogue ingest exhaustive -t {size[0]} -k {size[1]}`"
+        reason = f"its enumeration counts once {command} has repeated it"
+        replace_bound(connection, row, shipped_bound or best_bound(*size), reason)
+    return exhaustive.store_outcome(connection, run.plan, outcome) if run and outcome else Ingested()
+
+
+def _confirm(connection: Connection, row: Row, proven: Bound) -> None:
+    """Put a proof that is trusted in the place of the one that a size's row claims."""
+    claimed = rows.bound_of(row).value
+    if claimed > proven.value:
+        replace_bound(connection, row, proven, f"a complete enumeration does not give {exact_text(claimed):.60}")
+    else:
+        SQUARES.update_size(connection, rows.size_of(row), rows.bound_columns(proven))
+
+
+def _planned_in_time(connection: Connection, size: Size, deadline: float, progress: Progress) -> ProofRun | None:
+    record, seconds_left = exhaustive.record_design(connection, size), deadline - time.monotonic()
+    if record is None or seconds_left <= 0:
+        return None
+    try:
+        return exhaustive.planned(record, progress, seconds_left)
+    except LimitExceeded:
+        return None
 
 
 def _coverage_holds(connection: Connection, row: Row, shipped: Shipped) -> bool:

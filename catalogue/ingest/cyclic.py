@@ -57,7 +57,7 @@ class Enumeration:
             ]
         self._waiting = {unit.name for unit in self.units}
 
-    def note_done(self, connection: Connection, unit: Unit) -> None:
+    def note_done(self, connection: Connection, unit: Unit[Result]) -> None:
         """After the last unit, claim the size as complete if every spacing sequence is really there."""
         self._waiting.discard(unit.name)
         if (
@@ -106,9 +106,9 @@ def ingest_cyclic(
 
 
 def _in_pool(
-    work: Iterator[tuple[Enumeration, Unit]], count: int
-) -> Generator[tuple[Enumeration, Unit, Result], None, None]:
-    running: dict[Future[Result], tuple[Enumeration, Unit]] = {}
+    work: Iterator[tuple[Enumeration, Unit[Result]]], count: int
+) -> Generator[tuple[Enumeration, Unit[Result], Result], None, None]:
+    running: dict[Future[Result], tuple[Enumeration, Unit[Result]]] = {}
     with closing(LocalWorkers(count)) as pool:
         while True:
             # Enough in hand that the workers stay busy while this process commits.

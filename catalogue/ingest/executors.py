@@ -8,13 +8,16 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import contextmanager, suppress
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import psutil
 from loky import ProcessPoolExecutor
 
 from catalogue.errors import CannotBeMet
-from catalogue.ingest.units import Result, Unit
+from catalogue.ingest.units import Unit
+from catalogue.search.cores import available_cores
+
+T = TypeVar("T")
 
 # A unit is one core's work. Threaded BLAS would only have the workers fight.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -29,10 +32,15 @@ class Workers(Protocol):
     def slots(self) -> int:
         """How many units can run at once, now."""
 
-    def submit(self, unit: Unit) -> Future[Result]: ...
+    def submit(self, unit: Unit[T]) -> Future[T]: ...
 
     def close(self) -> None:
         """Abandon whatever is still running."""
+
+
+def start_workers(count: int | None, scheduler: str | None) -> Workers:
+    """Without a count, there is one for each core, or all that the scheduler has."""
+    return ClusterWorkers(scheduler, count) if scheduler else LocalWorkers(count or available_cores())
 
 
 class LocalWorkers:
@@ -45,7 +53,7 @@ class LocalWorkers:
     def slots(self) -> int:
         return self._count
 
-    def submit(self, unit: Unit) -> Future[Result]:
+    def submit(self, unit: Unit[T]) -> Future[T]:
         with _interrupts_held():  # a worker starts here, and inherits that until it can ignore them
             try:
                 return self._pool.submit(unit.run)
@@ -117,7 +125,7 @@ class ClusterWorkers:
             return 0
         return min(threads, self._most or threads)
 
-    def submit(self, unit: Unit) -> Future[Result]:
+    def submit(self, unit: Unit[T]) -> Future[T]:
         return self._executor.submit(unit.run)
 
     def close(self) -> None:

@@ -74,5 +74,5 @@ def short_search(size: FieldSize, starts: Sequence[AnyDesign]) -> Result:
     )
 
 
-def search_unit(size: FieldSize, seed: int, starts: Sequence[AnyDesign], seconds: float) -> Unit:
+def search_unit(size: FieldSize, seed: int, starts: Sequence[AnyDesign], seconds: float) -> Unit[Result]:
     return Unit(f"search {size} seed={seed}", partial(search_field, size, seed, starts, seconds))

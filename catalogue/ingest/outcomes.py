@@ -30,12 +30,14 @@ class Verification:
         sizes: How many sizes they have, square and rectangular.
         problems: Each difference between what is stored and what is computed or shipped.
         retractions: Each claim or damaged value that this catalogue has already withdrawn, with its date.
+        unrepeated: Each size that was proven here, by a proof too long for any but a deep check to repeat.
     """
 
     designs: int
     sizes: int
     problems: tuple[str, ...]
     retractions: tuple[str, ...] = ()
+    unrepeated: tuple[str, ...] = ()
 
     @property
     def ok(self) -> bool:

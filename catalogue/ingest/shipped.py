@@ -2,7 +2,7 @@
 
 from sqlalchemy import Connection, select
 
-from catalogue.ingest import claims, intake
+from catalogue.ingest import claims, intake, proof_estimates
 from catalogue.ingest.claims import Shipped
 from catalogue.ingest.outcomes import Ingested
 from catalogue.ingest.size_facts import record_facts, record_published
@@ -46,5 +46,6 @@ def add_shipped(
     added += intake.store(connection, candidates, run_id=run_id, history=not is_new)
     record_published(connection, shipped.published)
     if not is_loaded(connection):
+        proof_estimates.forget_all(connection)  # a new release may reach further
         rows.insert_rows(connection, SeedLoadRow, [{"digest": seed_digest(), "loaded_at": now()}])
     return added

@@ -12,21 +12,27 @@ from catalogue.designs.square.walk_bound import best_bound, walk_bound
 from catalogue.errors import InvalidFile, StoreError
 from catalogue.ingest.results import SizeFacts
 from catalogue.ingest.retractions import retract
-from catalogue.search.square.exhaustive import can_enumerate
+from catalogue.search.square.proofs.caps import may_be_in_reach
+from catalogue.search.square.proofs.evidence import Proof
 from catalogue.store import rows
 from catalogue.store.kinds import SQUARES, AnySize, Kind, held_records, kind_of, size_name
 from catalogue.store.models import PublishedRow
 from catalogue.store.values import UNREADABLE
 
+#: For each min(k, t - k), the largest t at which earlier releases could list every design.
+_LARGEST_T_LISTED = {1: 16, 2: 16, 3: 13, 4: 10, 5: 10}
+
 
 def checked_bound(t: int, k: int, method: str, evidence: str) -> Bound:
-    """Rebuild a bound from its evidence. An exhaustive one is "count minimum", which only genbg can confirm."""
+    """Rebuild a bound from its evidence. An exhaustive one is a claim, which only repeating its proof can confirm."""
     bound = None
     try:
         if method == "closed_walks":
             bound = walk_bound(t, k, evidence)
-        elif method == "exhaustive" and can_enumerate(t, k):
-            bound = Bound(Fraction(evidence.split()[1]), method, evidence)
+        elif method == "exhaustive":
+            proof = Proof.from_evidence(evidence)
+            if _could_have_been_made(t, k, proof):
+                bound = Bound(proof.a_abd, method, evidence)
         elif method.endswith("_moment"):
             bound = moment_bound(t, k)
     except UNREADABLE:
@@ -34,6 +40,12 @@ def checked_bound(t: int, k: int, method: str, evidence: str) -> Bound:
     if bound is None or bound.value <= 0:
         raise InvalidFile(f"The {method} bound for t={t}, k={k} does not pass its check.")
     return bound
+
+
+def _could_have_been_made(t: int, k: int, proof: Proof) -> bool:
+    if proof.route == "designs":
+        return t <= _LARGEST_T_LISTED.get(min(k, t - k), 0)
+    return may_be_in_reach(t, k, proof.a_abd)
 
 
 def retract_beaten_bound(connection: Connection, kind: Kind, row: Row, value: Fraction) -> None:
@@ -69,9 +81,16 @@ def record_facts(connection: Connection, facts: SizeFacts, *, new_effort: bool =
         "checked_seconds": combine((held.checked_seconds, facts.search_seconds)),
     }
     values |= kind.coverage_columns(held, facts.cyclic_coverage, facts.searched)
-    if facts.bound and facts.bound.value > kind.bound(held).value and not _is_beaten(connection, size, facts.bound):
+    if facts.bound and _replaces(facts.bound, kind.bound(held)) and not _is_beaten(connection, size, facts.bound):
         values |= rows.bound_columns(facts.bound)
     kind.update_size(connection, size, values)
+
+
+def _replaces(new: Bound, held: Bound) -> bool:
+    """Of two proofs of one minimum, the later is kept, as its counts are those that this release can repeat."""
+    if new.value == held.value:
+        return new.method == held.method == "exhaustive"
+    return new.value > held.value
 
 
 def _is_beaten(connection: Connection, size: AnySize, bound: Bound) -> bool:

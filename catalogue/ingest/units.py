@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Generic, TypeVar
 
 from sqlalchemy import Connection
 
@@ -20,11 +21,13 @@ from catalogue.store.kinds import held_records
 from catalogue.store.measure import candidate
 from catalogue.store.rows import Source
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True)
-class Unit:
+class Unit(Generic[T]):
     name: str
-    run: Callable[[], Result]
+    run: Callable[[], T]
 
 
 def commit(connection: Connection, result: Result, run_id: int | None = None) -> Ingested:
@@ -93,5 +96,5 @@ def first_answers(t: int, k: int, seconds: float, *, cyclic: bool, general: bool
     return results
 
 
-def search_unit(t: int, k: int, seed: int, seconds: float) -> Unit:
+def search_unit(t: int, k: int, seed: int, seconds: float) -> Unit[Result]:
     return Unit(f"search t={t} k={k} seed={seed}", partial(search_size, t, k, seed, seconds))

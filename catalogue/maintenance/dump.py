@@ -23,7 +23,7 @@ from catalogue.progress import Progress
 from catalogue.store import models, rows
 from catalogue.store.kinds import FIELDS, KINDS, SQUARES, Kind
 
-_NAME, _VERSION = "square-array-catalogue dump", 2
+_NAME, _VERSION = "square-array-catalogue dump", 3
 _LONGEST_LINE = 10_000_000
 _BEFORE_DESIGNS: tuple[type[models.Base], ...] = (
     *(kind.sizes for kind in KINDS),

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
+from math import inf
 
 from sqlalchemy import Connection, Row, select
 
@@ -13,29 +14,24 @@ from catalogue.designs.rectangular.field import FieldSize
 from catalogue.designs.sizes import Size
 from catalogue.designs.square.cyclic import count_spacings
 from catalogue.designs.square.exact import exact_a_abd
-from catalogue.errors import CatalogueError, LimitExceeded
-from catalogue.ingest import claims, intake
+from catalogue.errors import CannotBeMet, CatalogueError, LimitExceeded
+from catalogue.ingest import exhaustive, intake
 from catalogue.ingest.claims import Shipped
-from catalogue.ingest.exhaustive import enumerate_all
 from catalogue.ingest.outcomes import Verification
 from catalogue.ingest.size_facts import checked_bound
 from catalogue.maintenance import dump
 from catalogue.progress import Progress
 from catalogue.search.square import enumeration
+from catalogue.search.square.proofs.evidence import Proof
 from catalogue.store import rows
-from catalogue.store.kinds import (
-    FIELDS,
-    KINDS,
-    SQUARES,
-    AnySize,
-    held_records,
-    kind_of,
-    size_name,
-)
+from catalogue.store.kinds import FIELDS, KINDS, SQUARES, AnySize, held_records, kind_of, size_name
 from catalogue.store.measure import Measured, measure
 from catalogue.store.models import FieldDesignRow, FieldMetricsRow, RetractionRow
 from catalogue.store.resources import is_loaded
 from catalogue.store.values import Damaged
+
+#: A proof that does not ship, and is estimated to take no longer, is repeated even without `deep`.
+_QUICK_PROOF_SECONDS = 5
 
 
 def verify(
@@ -46,7 +42,7 @@ def verify(
     deep: bool,
 ) -> Verification:
     """`deep` also repeats the enumerations that ship, and those that take long."""
-    check = _Check(connection, Shipped.read(), deep, is_loaded(connection), set())
+    check = _Check(connection, Shipped.read(), deep, is_loaded(connection), progress)
     problems = list(_noting_damage(check.structure()))
     try:
         sizes: dict[AnySize, Row] = {
@@ -60,7 +56,7 @@ def verify(
         problems += (f"{size_name(size)}: {problem}" for problem in _noting_damage(check.size(size, row)))
         progress("Verifying", done, len(sizes))
     retractions = tuple(f"{row.recorded_at:%Y-%m-%d}: {row.message}" for row in retracted)
-    return Verification(len(check.seen), len(sizes), tuple(problems), retractions)
+    return Verification(len(check.seen), len(sizes), tuple(problems), retractions, tuple(check.unrepeated))
 
 
 def _noting_damage(problems: Iterator[str]) -> Iterator[str]:
@@ -77,7 +73,10 @@ class _Check:
     deep: bool
     #: Whether the catalogue claims to hold all that ships.
     is_loaded: bool
-    seen: set[str]
+    progress: Progress
+    seen: set[str] = field(default_factory=set)
+    #: The sizes whose proofs neither ship nor were repeated.
+    unrepeated: list[str] = field(default_factory=list)
 
     def structure(self) -> Iterator[str]:
         connection = self.connection
@@ -158,20 +157,41 @@ class _Check:
 
     def _bound(self, size: Size, held: Bound, best: Fraction | None) -> Iterator[str]:
         try:
-            rebuilt: Bound | None = checked_bound(*size, held.method, held.evidence)
-            if held.method == "exhaustive" and (self.deep or not self.shipped.bound(size)):
-                rebuilt = enumerate_all(*size).facts.bound if self.deep or claims.enumerates_quickly(size) else None
+            rebuilt = checked_bound(*size, held.method, held.evidence)
+            if held.value > rebuilt.value:
+                yield f"the lower bound {held.value} is more than its method proves"
             elif held.method == "exhaustive":
-                rebuilt = self.shipped.bound(size)
+                yield from self._proof(size, Proof.from_evidence(held.evidence))
         except CatalogueError as error:
             yield f"the lower bound cannot be checked: {error}"
             return
-        if rebuilt is None:
-            yield "the exhaustive minimum does not ship, and only --deep with genbg can repeat it"
-        elif held.value > rebuilt.value:
-            yield f"the lower bound {held.value} is more than its method proves"
         if held.method == "exhaustive" and best != held.value:
             yield "no design held attains the exhaustive minimum"
+
+    def _proof(self, size: Size, claimed: Proof) -> Iterator[str]:
+        trusted = self._trusted_proof(size)
+        if trusted is None:
+            self.unrepeated.append(size_name(size))
+        elif claimed.a_abd > trusted.a_abd:
+            yield f"the lower bound {claimed.a_abd} is more than its method proves"
+        elif not claimed.agrees_with(trusted):
+            yield f"the proof is stored as {claimed.evidence!r}, but it comes out as {trusted.evidence!r}"
+
+    def _trusted_proof(self, size: Size) -> Proof | None:
+        """The one that ships, or a new one. None if making it is too slow for any but a deep check."""
+        shipped = self.shipped.proof(size)
+        if shipped and not self.deep:
+            return Proof.from_evidence(shipped.evidence)
+        record = exhaustive.record_design(self.connection, size)
+        if record is None:
+            raise CannotBeMet("no design is held to start its proof from")
+        run = exhaustive.planned(record, self.progress)
+        if run.plan.seconds > _QUICK_PROOF_SECONDS and not self.deep:
+            return None
+        outcome = run.repeat(inf, self.progress)
+        if outcome.proof is None:
+            raise CannotBeMet(outcome.reason)
+        return outcome.proof
 
     def _coverage(self, size: Size, coverage: str, best: Fraction | None, classes: list[set[str]]) -> Iterator[str]:
         spacings = sum(map(len, classes))

@@ -122,7 +122,7 @@ class Run:
         budget_seconds: The time that it was given.
         seed: What the seeds of its searches were drawn from.
         executor: Where its units ran.
-        units: The searches and parts of enumerations that finished and were stored.
+        units: The searches, and the parts of enumerations and proofs, that finished and were stored.
         search_work: The attempts that those searches made.
         failures: The units that failed.
         improvements: The records for square arrays that it improved.

@@ -12,7 +12,7 @@ from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.designs.square.metrics import Metrics
 from catalogue.designs.square.moment_bounds import moment_bound
 from catalogue.store.kinds import Rank
-from catalogue.store.rows import Source
+from catalogue.store.rows import Source, proof_of
 
 #: Seconds of search before a size's record is given as its answer.
 LEAST_SEARCH = 0.2
@@ -26,7 +26,7 @@ class Optimality:
 
     Attributes:
         status: proven, best_known or dominated.
-        reason: Why, in a sentence.
+        reason: Why, in words. For a proven design it says how the proof went.
         lower_bound: No square array of the size has a lower A_abd.
         gap_percent: How far A_abd lies above that bound, and so the most that any of them could gain. None if the
             design is disconnected.
@@ -301,9 +301,10 @@ class HeldSquareSize:
         record = self.records.get("any")
         verdict = judge(a_abd, bound, (record.id, record.value) if record else None, "A_abd")
         a_tt_floor = metrics.a_tt(self.t, self.k, bound.value)
+        is_proven_by_listing = verdict.status == "proven" and bound.method == "exhaustive"
         return Optimality(
             verdict.status,
-            verdict.reason,
+            f"{verdict.reason} {proof_of(bound).sentence}" if is_proven_by_listing else verdict.reason,
             float(bound.value),
             verdict.gap_percent,
             float(a_tt_floor),

@@ -14,7 +14,7 @@ from catalogue.query.history import Improvement
 from catalogue.query.listing import SquareFilters
 from catalogue.query.square_results import Design, HeldSquareSize
 from catalogue.reports.document import Cell, Chart, Section, Table
-from catalogue.store.rows import batches
+from catalogue.store.rows import batches, proof_of
 
 _CLASSES_OF_ONE_SIZE, _CLASSES_OF_MANY = 200, 5
 _MOST_CLASS_TABLES = 8  # with more sizes, only those that the paper prints get one
@@ -22,7 +22,7 @@ _BOUNDS = {
     "second_moment": "2nd moment",
     "third_moment": "3rd moment",
     "closed_walks": "walks",
-    "exhaustive": "all designs",
+    "exhaustive": "enumeration",
 }
 _CYCLIC = {"none": "not tried", "heuristic": "searched", "best": "all scored", "all": "all stored"}
 #: Half a unit in the last place that each series prints, within which two values are the same.
@@ -241,6 +241,13 @@ def _proofs(sizes: list[ReportedSize], matching: int) -> Iterator[str | Table | 
         ["t", "k", "Design", "A_abd", "Bound", "Gap %", "Bound from", "Cyclic", "Search s"],
         rows,
     )
+    listed = [
+        [*map(Cell, reported.size), Cell(proof_of(reported.held.bound).sentence)]
+        for reported in sizes
+        if reported.is_proven and reported.held.bound.method == "exhaustive"
+    ]
+    if listed:
+        yield Table("How the sizes with a bound from enumeration were proven", ["t", "k", "Proof"], listed)
     cited = [
         [*map(Cell, reported.size), Cell(source.citation)]
         for reported in sizes

@@ -16,7 +16,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 from catalogue.store.values import Count, Moment, Number, Whole, Words
 
 #: Oldest first. Listed here so that a query need not import Alembic; a test holds it to the migrations.
-REVISIONS = ("0001", "0002", "0003")
+REVISIONS = ("0001", "0002", "0003", "0004")
 
 
 def now() -> datetime:
@@ -74,6 +74,19 @@ class SizeRow(Base):
     #: The search that counts, because it shipped or ran here. A dump's word is not taken for it.
     checked_seconds: Mapped[float] = mapped_column(server_default="0")
     searched_cyclic: Mapped[bool] = mapped_column(server_default=false())
+
+
+class ProofEstimateRow(Base):
+    __tablename__ = "proof_estimates"
+    __table_args__ = (_of_size(),)
+
+    t: Mapped[int] = mapped_column(primary_key=True)
+    k: Mapped[int] = mapped_column(primary_key=True)
+    #: Of the record that the proof starts from. The row is of no account once that is beaten.
+    a_abd_exact: Mapped[str]
+    #: On one core. None if no proof is to be had.
+    seconds: Mapped[float | None]
+    reason: Mapped[str]
 
 
 class ClassRow(Base):

@@ -17,6 +17,7 @@ from catalogue.designs.sizes import Size
 from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.designs.square.cyclic import Spacings
 from catalogue.errors import CatalogueError
+from catalogue.search.square.proofs.evidence import Proof
 from catalogue.store.models import Base, ClassRow, DesignRow, RecordRow, SizeRow
 from catalogue.store.values import Damaged, exact_in, exact_text, stored
 
@@ -155,6 +156,16 @@ def bound_of(row: Row) -> Bound:
     if row.bound_method not in BOUND_NAMES:
         raise Damaged(row.bound_method)
     return Bound(exact_in(row.lower_bound), row.bound_method, row.bound_evidence)
+
+
+def proof_of(bound: Bound) -> Proof:
+    """Of an exhaustive bound."""
+    return _stored_proof(bound.evidence)
+
+
+@stored
+def _stored_proof(evidence: str) -> Proof:
+    return Proof.from_evidence(evidence)
 
 
 def bound_columns(bound: Bound) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from catalogue.store.rows import Source
 from tests.ingest.releases import ship_only
 from tests.ingest.test_guards import forged, rows_of
 from tests.ingest.test_ingestion import change
-from tests.support import DATA, program, relabelled
+from tests.support import DATA, relabelled
 
 BEST_CYCLIC = AuxiliaryDesign.from_initial_block(10, [1, 2, 4])
 OPTIMUM = 0.9444272446
@@ -151,19 +151,17 @@ def test_effort_from_a_dump_does_not_settle_a_size(new_db, tmp_path, monkeypatch
         assert catalogue.best(53, 3, family=family).a_abd < catalogue.show(poor.id).a_abd
 
 
-@pytest.mark.parametrize("has_genbg", [True, False])
-def test_a_minimum_that_does_not_ship_is_repeated_or_retracted(new_db, tmp_path, monkeypatch, caplog, has_genbg):
-    if has_genbg:
-        program("genbg", "nauty-genbg")
-    else:
-        monkeypatch.setattr("catalogue.ingest.exhaustive.find_genbg", lambda: None)
+@pytest.mark.parametrize("has_time", [True, False])
+def test_a_minimum_that_does_not_ship_is_repeated_or_retracted(new_db, tmp_path, monkeypatch, caplog, has_time):
+    if not has_time:
+        monkeypatch.setattr("catalogue.ingest.claims._MOST_PROOF_SECONDS", 0)
     block = [x for x in range(1, 16) if x not in (1, 4)]
     value = exact_a_abd(AuxiliaryDesign.from_initial_block(15, block))
     poor, edit = lone_design(15, block, bound_method="exhaustive", bound_evidence=f"1 {value}")
     with restored(new_db, forged(tmp_path, edit)) as catalogue:
-        assert catalogue.show(poor.id).optimality.status == ("dominated" if has_genbg else "best_known")
+        assert catalogue.show(poor.id).optimality.status == ("dominated" if has_time else "best_known")
         assert catalogue.verify(15, 13).problems == ()
-    assert ("does not give" if has_genbg else "ingest exhaustive -t 15 -k 13") in caplog.text
+    assert ("does not give" if has_time else "ingest exhaustive -t 15 -k 13") in caplog.text
 
 
 def test_precedence_and_published_values_from_a_dump_do_not_count(new_db, tmp_path, caplog):

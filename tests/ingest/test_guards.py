@@ -7,11 +7,11 @@ from fractions import Fraction
 import pytest
 
 from catalogue import AuxiliaryDesign, Catalogue, InvalidFile
-from catalogue.ingest import exhaustive
 from catalogue.ingest.claims import Shipped
+from catalogue.search.square.proofs import proving
 from tests.ingest.releases import ship_only
 from tests.ingest.test_ingestion import change
-from tests.support import DATA, program
+from tests.support import DATA
 
 RELEASED_DUMP = DATA / "dump-1.jsonl"
 
@@ -55,6 +55,15 @@ def test_a_released_dump_restores_whole(empty_db, tmp_path, caplog):
             assert row in now
 
 
+def test_a_dump_of_the_second_version_restores_whole(tmp_path, monkeypatch):
+    ship_only(tmp_path, monkeypatch)
+    with Catalogue(tmp_path / "new.db") as catalogue:
+        catalogue.restore(DATA / "dump-2.jsonl")
+        catalogue.dump(tmp_path / "again.jsonl")
+    again = rows_of(tmp_path / "again.jsonl")
+    assert [row for row in rows_of(DATA / "dump-2.jsonl")[1:-1] if row not in again] == []
+
+
 def test_no_id_that_has_shipped_is_lost(shipped):
     ids = (DATA / "shipped-ids.txt").read_text().split()
     assert len(ids) >= 721
@@ -83,9 +92,13 @@ def test_a_design_that_beats_a_bound_retracts_it(either, db, caplog):
 
 
 def test_deep_verification_repeats_an_exhaustive_proof(catalogue, monkeypatch):
-    program("genbg", "nauty-genbg")
-    real = exhaustive.optimum_of
-    monkeypatch.setattr(exhaustive, "optimum_of", lambda *given: replace(real(*given), a_abd=Fraction(9, 10)))
+    real = proving.combine
+
+    def lower(*given):
+        outcome = real(*given)
+        return replace(outcome, proof=replace(outcome.proof, a_abd=Fraction(9, 10)))
+
+    monkeypatch.setattr(proving, "combine", lower)
     assert catalogue.verify(10, 3).ok
     assert "more than its method proves" in catalogue.verify(10, 3, deep=True).problems[0]
 

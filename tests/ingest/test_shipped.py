@@ -10,7 +10,7 @@ from catalogue import Catalogue, InvalidFile
 from catalogue.designs.sizes import paper_sizes, shipped_sizes
 from catalogue.search.square import portfolio
 from tests.ingest.releases import ship_only
-from tests.support import ROOT, program
+from tests.support import ROOT
 
 EXHAUSTIVE = {
     (8, 3): 0.8928571429,
@@ -102,8 +102,7 @@ def test_a_shipped_seed_and_work_give_the_design_again(best):
         assert portfolio.search(design.t, design.k, seed=source.seed, work=source.work).design == design.auxiliary
 
 
-def test_genbg_repeats_an_exhaustive_proof(catalogue):
-    program("genbg", "nauty-genbg")
+def test_the_quickest_shipped_proofs_are_repeated(catalogue):
     assert catalogue.ingest_exhaustive(10, 3).designs == 0
     assert catalogue.verify("8-10", "3", deep=True).problems == ()
 

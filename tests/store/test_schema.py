@@ -93,7 +93,8 @@ def test_an_earlier_database_can_be_read_without_changing_it(revision, empty_db,
     before = all_rows(empty_db)
     with Catalogue(empty_db, read_only=True) as reader:
         assert reader.show(OWN_DESIGN).sources[0].citation == "Our station's 2019 layout"
-        assert (reader.best(12, 3).optimality.status, reader.fields(), reader.is_new) == ("proven", [], False)
+        assert (reader.best(12, 3).optimality.status, reader.is_new) == ("proven", False)
+        assert len(reader.fields()) == len(before.get("field_records", []))
         assert f"{reader.location} is from an earlier release" in caplog.text
         for write in (reader.upgrade, reader.mend):
             with pytest.raises(StoreError, match="Its owner can run"):

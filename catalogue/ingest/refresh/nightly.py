@@ -1,4 +1,4 @@
-"""The nightly job: load what has shipped, complete the enumerations, and search with the time left."""
+"""The nightly job: load what has shipped, prove what is in reach, and enumerate and search with the time left."""
 
 import time
 from collections.abc import Callable, Collection, Iterator
@@ -15,10 +15,12 @@ from catalogue.designs.draws import Draws
 from catalogue.designs.rectangular.field import FieldSize
 from catalogue.designs.sizes import Size, enumerated_sizes
 from catalogue.errors import CatalogueError
-from catalogue.ingest import field_units, units
+from catalogue.ingest import exhaustive, field_units, proof_estimates, units
 from catalogue.ingest.cyclic import Enumeration, missing_coverage
-from catalogue.ingest.executors import ClusterWorkers, LocalWorkers, SchedulerLost, Workers
+from catalogue.ingest.executors import SchedulerLost, Workers, start_workers
 from catalogue.ingest.refresh.priorities import Priorities, S, field_priorities, square_priorities
+from catalogue.ingest.refresh.proofs import Proofs
+from catalogue.ingest.refresh.tasks import Task
 from catalogue.ingest.results import Result
 from catalogue.ingest.shipped import load_shipped
 from catalogue.ingest.size_facts import size_row
@@ -27,6 +29,7 @@ from catalogue.progress import Progress, silent
 from catalogue.search.cores import available_cores
 from catalogue.search.rectangular import portfolio as field_portfolio
 from catalogue.search.square import portfolio as square_portfolio
+from catalogue.search.square.proofs import proving
 from catalogue.store import rows
 from catalogue.store.database import Database, Unreachable
 from catalogue.store.kinds import AnySize, held_records, kind_of
@@ -65,11 +68,7 @@ def refresh(database: Database, options: RefreshOptions, progress: Progress, sto
         lock.hold()
         run = _Run(database, options, lock, deadline, stop, progress)
         try:
-            workers: Workers = (
-                ClusterWorkers(options.scheduler, options.workers)
-                if options.scheduler
-                else LocalWorkers(options.workers or available_cores())
-            )
+            workers = start_workers(options.workers, options.scheduler)
             stack.callback(workers.close)
             with database.read() as connection:
                 loaded = is_ready(connection)
@@ -98,15 +97,6 @@ def _is_proven(connection: Connection, size: AnySize) -> bool:
     return record is not None and record.value == bound.value
 
 
-@dataclass(frozen=True)
-class _Task:
-    unit: Unit
-    size: AnySize
-    #: About how long it will run.
-    seconds: float
-    enumeration: Enumeration | None = None
-
-
 class _Run:
     def __init__(
         self,
@@ -133,6 +123,7 @@ class _Run:
             rows.insert_rows(
                 connection, RunRow, [row | {"seed": options.seed, "executor": executor, "units": 0, "search_work": 0}]
             )
+        self.proofs = Proofs([], self.id)
 
     def time_left(self) -> float:
         return self.deadline - time.monotonic()
@@ -141,14 +132,15 @@ class _Run:
         return self.stop.is_set() or self.time_left() < -_GRACE_SECONDS
 
     def work(self, workers: Workers) -> None:
+        self.proofs = Proofs(self._read(partial(proof_estimates.open_sizes, only=self.options.sizes)), self.id)
         tasks = self._tasks()
-        running: dict[Future[Result], _Task] = {}
-        more, started = True, False
+        running: dict[Future, Task] = {}
+        started = False
         while not self.is_over() and self.failures_in_a_row < _MOST_FAILURES:
-            more = more and self.time_left() > _SHORTEST_SEARCH
+            more = self.time_left() > _SHORTEST_SEARCH
             slots = workers.slots()
             while more and len(running) < slots:
-                task = next(tasks, None)
+                task = self._proof_task(slots) or next(tasks, None)
                 more = task is not None
                 if task:
                     running[workers.submit(task.unit)] = task
@@ -160,13 +152,32 @@ class _Run:
             for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
                 self._collect(running.pop(future), future)
             self.progress("Refreshing", int(_STEPS * (1 - max(self.time_left(), 0) / self.options.seconds)), _STEPS)
+        has_lost_workers = not self.stop.is_set() and (bool(running) or not started) and workers.slots() == 0
+        is_out_of_time = self.time_left() <= _SHORTEST_SEARCH and not has_lost_workers
+        self._write(partial(self.proofs.close, is_out_of_time=is_out_of_time))
         if self.stop.is_set():
             return
         self.progress("Refreshing", _STEPS, _STEPS)
-        if (running or not started) and workers.slots() == 0:
+        if has_lost_workers:
             self.fail("the refresh", RuntimeError("the scheduler has no workers, or does not answer"))
 
-    def _tasks(self) -> Iterator[_Task]:
+    def _proof_task(self, slots: int) -> Task | None:
+        if task := self.proofs.next_unit(self.time_left()):
+            return task
+        found = self.proofs.next_to_plan(slots, self.time_left())
+        if found is None:
+            return None
+        self._compile(proving.compile_kernels)
+        record = self._read(partial(exhaustive.record_design, size=found.size))
+        assert record is not None
+        return self.proofs.planning(found, record)
+
+    def _compile(self, compile_kernels: Callable[[Progress], None]) -> None:
+        """Once here, and not in every local worker at the same time."""
+        if not self.options.scheduler:
+            compile_kernels(self.progress)
+
+    def _tasks(self) -> Iterator[Task[Result]]:
         """Field sizes and square sizes share the time equally, so that the few are not lost among the many."""
         given = {self._field_tasks(): 0.0, self._square_tasks(): 0.0}
         while given:
@@ -177,28 +188,29 @@ class _Run:
             else:
                 del given[kind]
 
-    def _field_tasks(self) -> Iterator[_Task]:
+    def _field_tasks(self) -> Iterator[Task[Result]]:
         queue = self._read(partial(field_priorities, wanted=self.options.wants_field))
         for size, seed, seconds in self._searches(queue, field_portfolio.compile_kernels):
             starts = self._read(partial(field_units.starts_for, size=size, with_record=True))
-            yield _Task(field_units.search_unit(size, seed, starts, seconds), size, seconds)
+            yield Task(field_units.search_unit(size, seed, starts, seconds), size, seconds, self._commit)
 
-    def _square_tasks(self) -> Iterator[_Task]:
+    def _square_tasks(self) -> Iterator[Task[Result]]:
         only = self.options.sizes
         wanted = {size: "all" for size in enumerated_sizes() if only is None or size in only}
         for size in self._retrying(lambda: missing_coverage(self.database, wanted)):
             job = self._retrying(partial(Enumeration, self.database, *size, "all"))
-            yield from (_Task(unit, size, _ENUMERATION_SECONDS, job) for unit in job.units)
+            for unit in job.units:
+                yield Task(unit, size, _ENUMERATION_SECONDS, partial(self._commit_part, job, unit))
         queue = self._read(partial(square_priorities, only=only))
         for (t, k), seed, seconds in self._searches(queue, square_portfolio.compile_kernels):
-            yield _Task(units.search_unit(t, k, seed, seconds), (t, k), seconds)
+            yield Task(units.search_unit(t, k, seed, seconds), (t, k), seconds, self._commit)
 
     def _searches(
         self, queue: Priorities[S], compile_kernels: Callable[[Progress], None]
     ) -> Iterator[tuple[S, int, float]]:
         self.queues.append(queue)
-        if queue and not self.options.scheduler:
-            compile_kernels(self.progress)  # once here, and not in every worker at the same time
+        if queue:
+            self._compile(compile_kernels)
         # Short enough that a kill loses little and that many sizes get a turn.
         length = min(max(self.options.seconds / 50, 1), _LONGEST_SEARCH)
         while queue:
@@ -212,7 +224,7 @@ class _Run:
 
         return self._retrying(attempt)
 
-    def _collect(self, task: _Task, future: Future[Result]) -> None:
+    def _collect(self, task: Task[T], future: Future[T]) -> None:
         try:
             result = future.result()
         except Exception as error:
@@ -223,19 +235,24 @@ class _Run:
         self.failures_in_a_row = 0
 
         def commit(connection: Connection) -> None:
-            units.commit(connection, result, self.id)
-            if task.enumeration:
-                task.enumeration.note_done(connection, task.unit)
-            work = RunRow.search_work + result.facts.search_work
-            connection.execute(
-                update(RunRow).where(RunRow.id == self.id).values(units=RunRow.units + 1, search_work=work)
-            )
+            task.commit(connection, result)
+            connection.execute(update(RunRow).where(RunRow.id == self.id).values(units=RunRow.units + 1))
             if _is_proven(connection, task.size):
                 self._drop(task.size)
 
         self._write(commit)
 
+    def _commit(self, connection: Connection, result: Result) -> None:
+        units.commit(connection, result, self.id)
+        work = RunRow.search_work + result.facts.search_work
+        connection.execute(update(RunRow).where(RunRow.id == self.id).values(search_work=work))
+
+    def _commit_part(self, job: Enumeration, unit: Unit[Result], connection: Connection, result: Result) -> None:
+        self._commit(connection, result)
+        job.note_done(connection, unit)
+
     def _drop(self, size: AnySize) -> None:
+        self.proofs.drop(size)
         for queue in self.queues:
             queue.drop(size)
 
