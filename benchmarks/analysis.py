@@ -25,11 +25,13 @@ from catalogue.analysis.analysis_options import MODELS, AnalysisOptions
 from catalogue.analysis.harvest import Harvest
 from catalogue.analysis.models import fit_field
 from catalogue.analysis.observations import FieldObservations
+from catalogue.analysis.results import TraitResult
 from catalogue.analysis.threads import one_thread
 from catalogue.analysis.trial import analyse_harvest
 from catalogue.designs.full_model import array_metrics
 from catalogue.formats.field_books.harvests import Source, read_harvest
 from catalogue.formats.field_books.reading import BookOptions
+from catalogue.reports.analysis.wording import Scale
 
 #: The baseline where R lacks SpATS: version 1.0-19 at 324 plots, on one core of another machine.
 STATED_SECONDS = 0.25
@@ -92,9 +94,17 @@ def shuffled(array: np.ndarray, random: np.random.Generator) -> np.ndarray:
     return random.permutation(random.permutation(array), axis=1)
 
 
-def as_shown(entries: pd.DataFrame) -> pd.Series:
-    """Entries that are shown with one rank get one value, whatever the last digits of their estimates."""
-    return entries.groupby("rank")["estimate"].transform("first").reindex(entries.index)
+def as_shown(result: TraitResult) -> pd.Series:
+    """The test lines' estimates, to the digits of the table.
+
+    Where those are all equal the user has only the ranks, so the lines get the normal scores of their ranks.
+    """
+    lines, written = [entry for entry in result.entries if entry.role == "test" and entry.rank], Scale(result)
+    shown = pd.Series({line.entry: float(written(line.estimate)) for line in lines})
+    if shown.nunique() > 1:
+        return shown
+    ranks = pd.Series({line.entry: line.rank for line in lines})
+    return -special.ndtri(ranks / (len(result.entries) + 1))
 
 
 def correlation(estimates: pd.Series, truth: pd.Series) -> float:
@@ -106,9 +116,10 @@ def accuracy(catalogue: Catalogue, books: list[Path], truth: pd.DataFrame, least
     effects = truth.set_index(["file", "entry"])["truth"].sort_index()
     spats, scores = run_spats(books), defaultdict(list)
     for book in books:
-        tables = {model: catalogue.analyse(book, "yield", model=model).entries.set_index("entry") for model in MODELS}
-        lines = tables["spatial"].query("role == 'test'")
-        estimates = {"raw values": lines["raw"]} | {model: as_shown(table) for model, table in tables.items()}
+        analyses = {model: catalogue.analyse(book, "yield", model=model) for model in MODELS}
+        lines = analyses["spatial"].entries.set_index("entry").query("role == 'test'")
+        estimates = {"raw values": lines["raw"]}
+        estimates |= {model: as_shown(analysis.result("yield")) for model, analysis in analyses.items()}
         if spats is not None:
             estimates["SpATS"] = spats[spats["file"] == book.name].set_index("entry")["estimate"]
         for method, values in estimates.items():

@@ -17,6 +17,9 @@ from catalogue.trials.trial import Trial
 if TYPE_CHECKING:
     import pandas as pd
 
+#: A file of more bytes than this takes seconds to read.
+_SLOW_TO_READ = 500_000
+
 
 class AnalysisMethods(Opened):
     @takes(AnalysisOptions, BookOptions)
@@ -66,6 +69,8 @@ class AnalysisMethods(Opened):
         planned = Source.of_file(Path(plan)) if isinstance(plan, str | os.PathLike) else plan
         if isinstance(planned, Plan):
             planned = Trial(tuple(planned.plots), planned.detail_columns)
+        if len(book.data) > _SLOW_TO_READ:
+            self._progress("Reading the harvest", 0, 0)
         harvest = read_harvest(book, () if traits is None else traits, asked, reading, planned)
         analysis = analyse_harvest(harvest, asked, self._progress)
         return replace(analysis, inputs=tuple(str(path.resolve()) for path in paths))

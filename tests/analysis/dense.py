@@ -33,7 +33,7 @@ class Dense:
             self.x = np.column_stack([self.x, values - values.mean()])
             self.means = np.pad(self.means, ((0, 0), (0, 1)))
         family = np.full(len(data.is_control), -1) if data.family is None else data.family
-        self.related = (family[:, None] == family) & (family >= 0)
+        self.related = (family[:, None] == family) & np.outer(~data.is_control, ~data.is_control)
 
     def kinship(self, variances):
         return variances["lines"] * np.diag(~self.data.is_control) + variances.get("families", 0) * self.related
@@ -108,7 +108,9 @@ def field(rows=12, columns=12, seed=1, soil=None, lines=0.8):
 
 def keeping(data, kept):
     entries, entry = np.unique(data.entry[kept], return_inverse=True)
-    return type(data)(data.values[kept], entry, data.is_control[entries], data.row[kept], data.column[kept])
+    covariates = {name: values[kept] for name, values in data.covariates.items()}
+    place = data.row[kept], data.column[kept]
+    return type(data)(data.values[kept], entry, data.is_control[entries], *place, covariates=covariates)
 
 
 def untidy(seed=1):

@@ -2,6 +2,7 @@
 
 import subprocess
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -12,12 +13,14 @@ from benchmarks.soil import Soil, diagonal_array, harvest
 from catalogue.analysis import dissection, optimizer, predictions
 from catalogue.analysis.criterion import Criterion
 from catalogue.analysis.models import field_equations, fit_field
-from tests.analysis.dense import Dense, analysed, field, indicators, keeping, untidy
+from tests.analysis.dense import Dense, analysed, field, in_blocks, in_families, indicators, keeping, untidy, with_stand
 from tests.support import leave_out, program
 
 FIELDS = {
     "square": field,
     "untidy": untidy,
+    "families and stand": lambda: with_stand(in_families(untidy())),
+    "blocks": lambda: in_blocks(field()),
     "narrow": lambda: field(3, 45),
     "one row": lambda: field(1, 110),
     "one column": lambda: field(110, 1),
@@ -52,8 +55,14 @@ def test_the_criterion_and_its_gradient_are_those_of_the_dense_model(name, leaf,
     assert point.gradient == approx(slopes, rel=1e-4, abs=1e-4)
 
 
-@pytest.mark.parametrize("model", ["mixed", "spatial"])
-@pytest.mark.parametrize("name", ["square", "untidy", "narrow"])
+@pytest.mark.parametrize(
+    ("name", "model"),
+    [
+        *product(["square", "untidy", "narrow"], ["mixed", "spatial"]),
+        ("families and stand", "spatial"),
+        ("blocks", "mixed"),
+    ],
+)
 def test_a_fit_is_the_dense_models_optimum(name, model):
     data = FIELDS[name]()
     fit, dense = fit_field(data, model), Dense(data)
@@ -66,8 +75,13 @@ def test_a_fit_is_the_dense_models_optimum(name, model):
     assert fit.estimates == approx(estimates, abs=1e-3)
     lines = errors[np.ix_(~data.is_control, ~data.is_control)]
     differences = (np.add.outer(lines.diagonal(), lines.diagonal()) - 2 * lines)[np.triu_indices(len(lines), 1)]
-    assert fit.heritability == approx(1 - differences.mean() / (2 * variances["lines"]), abs=1e-3)
-    projection, _ = dense.projection(variances, correlations)
+    true = dense.kinship(variances)[np.ix_(~data.is_control, ~data.is_control)]
+    true_differences = (np.add.outer(true.diagonal(), true.diagonal()) - 2 * true)[np.triu_indices(len(true), 1)]
+    assert fit.heritability == approx(1 - differences.mean() / true_differences.mean(), abs=1e-3)
+    projection, fixed = dense.projection(variances, correlations)
+    if data.covariates:
+        error = np.sqrt(fixed[-1] @ dense.covariance(variances, correlations) @ fixed[-1])
+        assert fit.slopes["stand"] == approx((fixed[-1] @ data.values, error), abs=1e-4)
     assert fit.deviates == approx(projection @ data.values / np.sqrt(projection.diagonal()), abs=5e-3)
     trend = dense.of_places(variances, correlations) @ projection @ data.values
     assert fit.trend == approx(trend - trend.mean(), abs=2e-3)
@@ -93,21 +107,22 @@ def test_errors_are_the_dense_prediction_errors_plus_twice_the_effect_of_the_par
     assert matrix_of(covariance) == approx(expected, abs=1e-4)
 
 
-def test_a_line_goes_to_the_second_stage_as_if_it_alone_were_fixed():
-    data = untidy()
+@pytest.mark.parametrize("name", ["untidy", "families and stand"])
+def test_a_line_goes_to_the_second_stage_as_if_it_alone_were_fixed(name):
+    data = FIELDS[name]()
     fit = fit_field(data, "spatial")
     for line in (int(np.flatnonzero(~data.is_control & (data.replication == r))[0]) for r in (1, 2)):
         alone = replace(data, is_control=data.is_control | (np.arange(len(data.is_control)) == line))
         estimates, errors = Dense(alone).predict(fit.variances, fit.correlations)
-        assert fit.unshrunk[line] == approx(estimates[line], abs=0.03)
-        assert fit.unshrunk_variance[line] == approx(errors[line, line], rel=0.06)
+        assert fit.unshrunk[line] == approx(estimates[line], abs=1e-4)
+        assert fit.unshrunk_variance[line] == approx(errors[line, line], rel=1e-4)
 
 
-@pytest.mark.parametrize("make", [field, untidy])
+@pytest.mark.parametrize("make", [field, untidy, lambda: with_stand(field())])
 def test_the_fixed_model_is_least_squares(make):
     data = make()
     fit, entries = fit_field(data, "fixed"), indicators(data.entry)
-    places = np.column_stack([indicators(data.row), indicators(data.column)])
+    places = np.column_stack([indicators(data.row), indicators(data.column), *data.covariates.values()])
     x = np.column_stack([entries, places])
     inverse = np.linalg.pinv(x, rcond=1e-10)
     residuals, df = data.values - x @ inverse @ data.values, len(x) - np.linalg.matrix_rank(x)
@@ -119,6 +134,8 @@ def test_the_fixed_model_is_least_squares(make):
     assert fit.estimates == approx(operator @ data.values, abs=1e-9)
     assert matrix_of(fit.covariance) == approx(error * operator @ operator.T, abs=1e-9)
     assert fit.covariance.diagonal == approx(error * (operator**2).sum(axis=1), abs=1e-9)
+    if data.covariates:
+        assert fit.slopes["stand"] == approx((inverse[-1] @ data.values, np.sqrt(error * inverse[-1] @ inverse[-1])))
     plot = int(np.nanargmax(abs(fit.deviates)))
     others = fit_field(keeping(data, np.arange(len(x)) != plot), "fixed").variances["error"]
     t = residuals[plot] / np.sqrt(others * (1 - x[plot] @ inverse[:, plot]))
@@ -127,8 +144,8 @@ def test_the_fixed_model_is_least_squares(make):
 
 _R = """
 suppressMessages(library(lme4))
-d <- read.table(file("stdin"), col.names = c("y", "entry", "test", "row", "column"))
-d[c(2, 4, 5)] <- lapply(d[c(2, 4, 5)], factor)
+d <- read.table(file("stdin"), col.names = c("y", "entry", "test", "row", "column", "y2", "family", "stand"))
+d[c(2, 4, 5, 7)] <- lapply(d[c(2, 4, 5, 7)], factor)
 d$group <- factor(ifelse(d$test == 1, -1, as.integer(d$entry)))
 fixed <- lm(y ~ 0 + entry + row + column, d)
 mixed <- lmer(y ~ group + (0 + test | entry) + (1 | row) + (1 | column), d, control = lmerControl("bobyqa"))
@@ -136,6 +153,11 @@ show <- function(x) cat(sprintf("%.12f", x), "\n")
 show(c(coef(fixed)[seq_len(nlevels(d$entry))], sigma(fixed)^2))
 show(ranef(mixed)$entry[, 1])
 show(c(unlist(VarCorr(mixed))[c("entry", "row", "column")], sigma(mixed)^2))
+both <- lmer(y2 ~ group + stand + (0 + test | entry) + (0 + test | family) + (1 | row) + (1 | column), d,
+  control = lmerControl("bobyqa"))
+show(ranef(both)$entry[, 1] + ranef(both)$family[d$family[match(levels(d$entry), d$entry)], 1])
+show(c(unlist(VarCorr(both))[c("entry", "family", "row", "column")], sigma(both)^2))
+show(coef(summary(both))["stand", 1:2])
 """
 
 
@@ -144,15 +166,23 @@ def test_fixed_agrees_with_rs_lm_and_mixed_with_lme4():
     if subprocess.run([rscript, "-e", "find.package('lme4')"], capture_output=True).returncode:
         leave_out("R's lme4")
     lines = ~data.is_control
-    rows = zip(data.values, data.entry, lines[data.entry].astype(int), data.row, data.column, strict=True)
+    more = with_stand(in_families(data))
+    further = more.values, more.family[data.entry], more.covariates["stand"]
+    rows = zip(data.values, data.entry, lines[data.entry].astype(int), data.row, data.column, *further, strict=True)
     table = "".join(" ".join(map(str, row)) + "\n" for row in rows)
     done = subprocess.run([rscript, "-e", _R], input=table, capture_output=True, text=True, check=True)
-    lm, predicted, variances = (np.array(line.split(), float) for line in done.stdout.splitlines())
+    lm, predicted, variances, *with_both = (np.array(line.split(), float) for line in done.stdout.splitlines())
     fixed, mixed = fit_field(data, "fixed"), fit_field(data, "mixed")
     assert fixed.estimates - fixed.estimates[0] == approx(lm[:-1] - lm[0], abs=1e-6)
     assert fixed.variances["error"] == approx(lm[-1], abs=1e-6)
     assert mixed.estimates[lines] - mixed.estimates[lines].mean() == approx(predicted[lines], abs=1e-3)
     assert list(mixed.variances.values()) == approx(variances, abs=1e-3)
+    (predicted, variances, slope), both = with_both, fit_field(more, "mixed")
+    ours, theirs = both.estimates[lines], predicted[lines]
+    assert ours - ours.mean() == approx(theirs - theirs.mean(), abs=1e-3)
+    assert list(both.variances.values()) == approx(variances, abs=1e-3)
+    assert both.variances["families"] > 0.1
+    assert both.slopes["stand"] == approx(tuple(slope), abs=1e-4)
 
 
 @pytest.mark.parametrize("model", ["fixed", "mixed", "spatial"])

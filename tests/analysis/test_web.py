@@ -37,8 +37,15 @@ def in_pairs(entries):
 
 def test_the_route_gives_the_commands_json(api, cli):
     options = {"trait": ["yield", "rust"], "model": "mixed", "lower_is_better": "rust"}
+    options |= {
+        "family_column": "cross",
+        "covariates": ["height"],
+        "missing": ["0", "rust=24"],
+        "leave_out_site": "South",
+    }
     sent = api.post("analyse", files={"file": EXAMPLE.read_bytes()}, data=options)
     command = "analyse --trait yield --trait rust --model mixed --lower-is-better rust --format json"
+    command += " --family-column cross --covariate height --missing 0 --missing rust=24 --leave-out-site South"
     assert sent.json() == cli(command, EXAMPLE).json
 
 
@@ -60,6 +67,7 @@ def test_the_route_joins_a_plan_and_sends_each_format(api):
         (lambda: in_pairs(1001), {}, 422, "replicated entries 1,001"),
         (EXAMPLE.read_bytes, {"trait": "protein"}, 400, "no trait 'protein'"),
         (EXAMPLE.read_bytes, {"modle": "fixed"}, 400, "modle"),
+        (EXAMPLE.read_bytes, {"leave_out_site": "East"}, 400, "no site 'East'"),
         (ids_and_yields, {}, 400, "plan"),
     ],
 )
@@ -70,12 +78,13 @@ def test_the_route_names_what_it_refuses(api, data, options, status, cause):
 
 def test_the_page_asks_for_a_missing_or_damaged_file(site):
     for sent, cause in (({"model": "mixed"}, "Choose the field book"), ({"kept_file": "a"}, "damaged")):
-        answer = httpx.post(f"{site}/analyse", data=sent, trust_env=False)
+        answer = httpx.post(f"{site}/analyse", data=sent, trust_env=False, timeout=60)
         assert (answer.status_code, cause in answer.text) == (400, True)
 
 
 def test_from_an_upload_to_a_ranking_and_its_workbook(page, shipped):
-    best = next(e for e in shipped.analyse(EXAMPLE, "yield").result("yield").entries if e.role == "test")
+    expected = shipped.analyse(EXAMPLE, "yield", family_column="cross", covariates="height").result("yield")
+    best = next(e for e in expected.entries if e.role == "test")
     book = EXAMPLE.read_text().replace(best.entry, MARKUP).encode()
     page.goto("/")
     page.get_by_role("link", name="Analyse").first.click()
@@ -85,10 +94,15 @@ def test_from_an_upload_to_a_ranking_and_its_workbook(page, shipped):
     expect(page.get_by_role("alert")).to_contain_text("no trait 'yeild'")
 
     page.get_by_label("Traits").fill("yield")  # the file need not be chosen again
+    page.get_by_label("Family column").fill("cross")
+    page.get_by_label("Covariates").fill("height")
     page.get_by_role("button", name="Analyse").click()
     first = page.get_by_role("region", name="Ranking for yield over all sites").locator("tbody tr:not(.check)").first
     expect(first).to_contain_text(MARKUP)
     expect(first).to_contain_text(f"{best.estimate:.2f}")
+    expect(first).to_contain_text(best.family)
+    sites = page.get_by_role("region", name="Sites of yield over all sites")
+    expect(sites.locator("tbody tr").first).to_contain_text(f"North{expected.sites[0].weight:.0%}")
     expect(page.get_by_role("img", name="Map:")).to_have_count(6)
     assert page.locator("main img").count() == 0
     page.set_viewport_size({"width": 375, "height": 700})

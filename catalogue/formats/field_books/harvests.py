@@ -1,7 +1,9 @@
 """A field book as a harvest: each plot's value of each trait and covariate, and each line's family."""
 
+import gc
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, NamedTuple
@@ -39,6 +41,19 @@ class Source(NamedTuple):
         return cls(frame.to_csv(index=any(frame.index.names)).encode("utf-8-sig"), "The DataFrame")
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """A large book is millions of cells. Searching them for cycles takes seconds, in which no signal is heard."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def read_harvest(
     source: Source,
     traits: Names,
@@ -48,35 +63,23 @@ def read_harvest(
 ) -> Harvest:
     """Without `traits`, they are the numeric columns that the plan did not bring."""
     notes: list[str] = []
-    in_plan: Columns = {}
-    plan_name = "The plan"
-    if isinstance(plan, Source):
-        plan_name = plan.name
-        with naming(Path(plan_name)):
-            planned = read_field_book(
-                plan.data, BookOptions(controls=reading.controls, filler=reading.filler), needs_positions=False
-            )
-        plan, in_plan = planned.trial, _filled(planned)
-        notes += [f"In the plan: {note}" for note in planned.notes]
-    elif plan is not None:
-        in_plan = _details(plan)
-    with naming(Path(source.name)):
-        book = read_field_book(source.data, reading, plan, needs_positions=False)
-    notes += [f"Read as {book.read_as}.", *book.notes_on_the_trial]
-
-    # A family or a covariate may be a column of the plan, and a fault in it is then the plan's.
-    own = _filled(book)
-    columns = own | {heading: found for heading, found in in_plan.items() if not own.get(heading)}
-    files = {
-        heading: Path(source.name if found is own.get(heading) else plan_name) for heading, found in columns.items()
-    }
-
-    with naming(Path(source.name)):
-        covariates = headings_named(options.covariates or (), columns, "covariate")
-        family = heading_named(options.family_column, columns, "family column") if options.family_column else None
+    own_file, plan_file = Path(source.name), Path(plan.name if isinstance(plan, Source) else "The plan")
+    with naming(plan_file):
+        planned, in_plan = _read_plan(plan, reading, notes)
+    with naming(own_file):
+        book = read_field_book(source.data, reading, planned, needs_positions=False)
+        notes += [f"Read as {book.read_as}.", *book.notes_on_the_trial]
+        own = _filled(book)
+        # A family or a covariate may be a column of the plan, and a fault in it is then the plan's.
+        from_plan = {heading: found for heading, found in in_plan.items() if not own.get(heading)}
+        files = dict.fromkeys(own, own_file) | dict.fromkeys(from_plan, plan_file)
+        columns = own | from_plan
         chosen = headings_named(traits, own, "trait")
         lower = headings_named(options.lower_is_better or (), own, "trait")
+        covariates = headings_named(options.covariates or (), columns, "covariate")
+        family = heading_named(options.family_column, columns, "family column") if options.family_column else None
         _check_uses(chosen, covariates, family)
+
     families: dict[str, str] = {}
     if family is None:
         notes += harvest_families.notes_on_unused(columns, book.trial)
@@ -85,24 +88,33 @@ def read_harvest(
             families = harvest_families.read_families(family, columns[family], book.trial)
         notes += harvest_families.notes_on_used(family, families, book.trial)
 
-    with naming(Path(source.name)):
+    with naming(own_file):
         columns, lost = without_missing(columns, options.missing)
         if not chosen:
-            free = {heading: columns[heading] for heading in own if heading not in (*covariates, family)}
-            chosen = default_traits(book, {h: found if own[h] else [] for h, found in free.items()}, notes)
+            spoken_for = {*covariates, family, *from_plan}
+            chosen = default_traits(book, {h: found for h, found in columns.items() if h not in spoken_for}, notes)
     used = [*chosen, *covariates]
-    notes += [_note_on_lost(heading, lost[heading]) for heading in used if lost.get(heading)]
-    measured = [
-        heading for heading in columns if heading in used or (heading in own and heading not in book.bookkeeping)
-    ]
+    measured = {*used, *(own.keys() - book.bookkeeping)}
     marks = trait_values.decimal_marks([cell for heading in measured for _, cell in columns[heading]])
-    read = {}
+    read = []
     for heading in used:
+        if lost.get(heading):
+            notes.append(_note_on_lost(heading, lost[heading]))
         with naming(files[heading]):
-            read[heading] = Trait(heading, _values(heading, columns[heading], options, marks, notes), heading in lower)
-    return Harvest(
-        book.trial, tuple(read[h] for h in chosen), tuple(notes), tuple(read[h] for h in covariates), families
-    )
+            read.append(Trait(heading, _values(heading, columns[heading], options, marks, notes), heading in lower))
+    return Harvest(book.trial, tuple(read[: len(chosen)]), tuple(notes), tuple(read[len(chosen) :]), families)
+
+
+def _read_plan(plan: Source | Trial | None, reading: BookOptions, notes: list[str]) -> tuple[Trial | None, Columns]:
+    """The plan's plots, and its further columns."""
+    if plan is None:
+        return None, {}
+    if isinstance(plan, Trial):
+        return plan, _details(plan)
+    roles = BookOptions(controls=reading.controls, filler=reading.filler)
+    book = read_field_book(plan.data, roles, needs_positions=False)
+    notes += [f"In the plan: {note}" for note in book.notes]
+    return book.trial, _filled(book)
 
 
 def _filled(book: FieldBook) -> Columns:
