@@ -265,8 +265,9 @@ def test_a_plot_with_no_block_is_refused_and_a_table_with_no_trait_is_no_book():
         loosely_read([*BLOCKS, ",L99,50"])
     with pytest.raises(NoFieldBook, match="blocks and no positions"):  # as a plan needs them
         read(BLOCKS)
-    with pytest.raises(NoFieldBook):
-        loosely_read(table("block,treatment=entry", EAST))
+    for header in ("block,treatment=entry", "block,plots=order,treatments=entry", "block,slot=column,treatment=entry"):
+        with pytest.raises(NoFieldBook):  # so that it can be read as a design
+            loosely_read(table(header, EAST))
 
 
 @pytest.mark.parametrize(("usual", "odd"), [((0.15, "0%"), (20, "General")), ((15, "General"), (0.2, "0%"))])

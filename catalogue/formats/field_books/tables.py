@@ -1,5 +1,6 @@
 """Finding the sheets that hold plots, as tables or as grids of names, and making one table of them."""
 
+from collections import Counter
 from dataclasses import replace
 
 from catalogue.errors import InvalidFile
@@ -8,10 +9,10 @@ from catalogue.formats.field_books.findings import tables as found
 from catalogue.formats.field_books.grids import read_grid
 from catalogue.formats.field_books.header import Header, check_given, find_header
 from catalogue.formats.field_books.plot_rows import is_bookkeeping, read_table
-from catalogue.formats.field_books.plot_table import AXES, LAYOUT, PlotTable, key_of
+from catalogue.formats.field_books.plot_table import AXES, LAYOUT, PlotTable, key_of, whole_number
 from catalogue.formats.field_books.trait_values import is_number
 from catalogue.formats.findings import Finding, refusal
-from catalogue.formats.tables.cells import Sheet
+from catalogue.formats.tables.cells import Cell, Sheet
 from catalogue.formats.tables.findings import Hidden
 
 #: The widest of this many rows is shown where no header is found.
@@ -77,7 +78,16 @@ def _trait_keys(header: Header) -> set[str]:
     others = [cell for cell in header.cells if cell not in header.parts.values()]
     possible = [cell for cell in others if not is_bookkeeping(header, cell.column)]
     columns = {key_of(cell.text): header.cells_under(cell) for cell in possible}
-    return {key for key, cells in columns.items() if not cells or any(map(is_number, cells))}
+    return {key for key, cells in columns.items() if not cells or _may_be_measured(cells)}
+
+
+def _may_be_measured(cells: list[Cell]) -> bool:
+    """A design's table may number its plots, or the places in each block, and then has each number equally often."""
+    counts = Counter(whole_number(cell.text) for cell in cells)
+    numbers = [number for number in counts if number is not None]
+    is_run = len(numbers) == len(counts) and max(numbers) - min(numbers) + 1 == len(numbers)
+    is_numbering = is_run and len(set(counts.values())) == 1
+    return not is_numbering and any(map(is_number, cells))
 
 
 def _refuse_near_miss(sheet: Sheet, header: Header, given: dict[str, str]) -> None:
