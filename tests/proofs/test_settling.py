@@ -90,7 +90,7 @@ def test_every_design_is_found_from_its_matrix_even_with_repeated_blocks():
         assert np.array_equal(found @ found.T, incidence @ incidence.T)
 
 
-@pytest.mark.parametrize("limit", ["MOST_DECISIONS", "MOST_BLOCKS", "MOST_TRIES"])
+@pytest.mark.parametrize("limit", ["MOST_DECISIONS", "MOST_BLOCKS", "MOST_COMPARISONS"])
 def test_a_search_that_gives_up_does_not_say_there_is_no_cover(monkeypatch, limit):
     monkeypatch.setattr(covers, limit, 3)
     with pytest.raises(covers.Unsettled):

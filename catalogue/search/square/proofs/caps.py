@@ -185,15 +185,24 @@ def _least_girth(form: Form, total: Fraction, triangles: int) -> int:
     """The length of the shortest cycle that the listed graph may have."""
     if form.lists_configurations:
         return 8 if triangles == form.block_triangles else 6
-    # The sum of 1/(pole - h) over all the eigenvalues h of H is the sum of tr(H^j)/pole^(j + 1).
-    pole = form.k**2 - form.side + form.base
-    if pole <= form.degree or form.degree < 2:
+    if form.degree < 2:
         return 3
-    slack = total + Fraction(1, pole - form.degree)
-    for length, walks in enumerate(_closed_tree_walks(form.degree, 2 * form.t)):
-        slack -= Fraction(form.t * walks, pole ** (length + 1))
-    # A cycle adds 2 * length closed walks to those that a tree has.
-    return next((length for length in range(3, form.t) if Fraction(2 * length, pole ** (length + 1)) <= slack), form.t)
+    # Below the girth, every closed walk is one that a tree has. A cycle adds 2 * length to those of its length.
+    in_trees = [form.t * walks for walks in _closed_tree_walks(form.degree, 2 * form.t)]
+    for length in range(3, form.t):
+        with_cycle = [*in_trees[:length], in_trees[length] + 2 * length, *in_trees[length + 1 :]]
+        if _series_allows(form, total, with_cycle) and _trace_cap(form, total, in_trees[:length]) >= with_cycle[length]:
+            return length
+    return form.t
+
+
+def _series_allows(form: Form, total: Fraction, least_traces: list[int]) -> bool:
+    """The sum of 1/(pole - h) over all the eigenvalues h of H is the sum of tr(H^j)/pole^(j + 1), if that converges."""
+    pole = form.k**2 - form.side + form.base
+    if pole <= form.degree:
+        return True
+    numerator = sum(trace * pole**power for power, trace in enumerate(reversed(least_traces)))
+    return Fraction(numerator, pole ** len(least_traces)) <= total + Fraction(1, pole - form.degree)
 
 
 def _closed_tree_walks(degree: int, longest: int) -> Iterator[int]:

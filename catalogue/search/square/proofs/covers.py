@@ -11,8 +11,10 @@ from catalogue.search.square.proofs.kernels.blocks import possible_blocks
 #: Added to the diagonal, so that a singular matrix has a factor too, and allowed in each test of lengths and angles.
 #: Rounding moves either by under 1e-8.
 MARGIN = 1e-6
-#: A search that needs more than these gives up: decisions while listing blocks, blocks, and blocks tried in a cover.
-MOST_DECISIONS, MOST_BLOCKS, MOST_TRIES = 30_000_000, 50_000, 200_000
+#: A search that needs more than these gives up: decisions while listing blocks, blocks, and comparisons of blocks.
+MOST_DECISIONS, MOST_BLOCKS, MOST_COMPARISONS = 30_000_000, 50_000, 60_000_000
+#: Trying a block costs as much as this many comparisons, however few candidates are left.
+_COST_OF_A_TRY = 300
 
 
 class Unsettled(Exception):
@@ -20,7 +22,7 @@ class Unsettled(Exception):
 
 
 def find_cover(concurrences: NDArray[np.int64], keep_going: Callable[[], None]) -> NDArray[np.int64] | None:
-    """A square N of 0 and 1, with equal columns sums, whose N N' is the matrix. `keep_going` may raise to stop it."""
+    """A square N of 0 and 1, with equal column sums, whose N N' is the matrix. `keep_going` may raise to stop it."""
     t = len(concurrences)
     lowest = np.linalg.eigvalsh(concurrences)[0]
     if lowest < -MARGIN / 2:
@@ -44,7 +46,7 @@ class _CoverSearch:
     #: Each block x as the z for which z'z = x'(M + margin I)^-1 x.
     points: NDArray[np.float64]
     keep_going: Callable[[], None]
-    tries: int = 0
+    comparisons: int = 0
 
     def cover(self, wanted: NDArray[np.float64], candidates: NDArray[np.int64]) -> list[int] | None:
         """Some of the candidates, perhaps repeated, that hold each pair of treatments as often as is wanted."""
@@ -56,7 +58,7 @@ class _CoverSearch:
         choices = np.where(wanted > 0, blocks.T @ blocks, np.inf)
         first, second = divmod(int(choices.argmin()), len(wanted))
         for block in candidates[blocks[:, first] * blocks[:, second] > 0]:
-            self._count_try()
+            self._count_try(len(candidates))
             rest = wanted - np.outer(self.blocks[block], self.blocks[block])
             if (others := self.cover(rest, self._compatible(block, candidates))) is not None:
                 return [int(block), *others]
@@ -69,8 +71,8 @@ class _CoverSearch:
         slack, other_slacks = 1 + MARGIN - point @ point, 1 + MARGIN - (others * others).sum(axis=1)
         return candidates[(others @ point) ** 2 <= slack * other_slacks]
 
-    def _count_try(self) -> None:
+    def _count_try(self, candidates: int) -> None:
         self.keep_going()
-        self.tries += 1
-        if self.tries > MOST_TRIES:
+        self.comparisons += _COST_OF_A_TRY + candidates
+        if self.comparisons > MOST_COMPARISONS:
             raise Unsettled

@@ -23,7 +23,8 @@ _TESTED_SHARE = 0.7
 #: Parts share out the first level with this many partial graphs for each, which evens out their work.
 _GRAPHS_PER_PART = 100
 #: An estimate follows this many partial graphs at each level, and tests this many of their next rows.
-_SAMPLED_GRAPHS, _SAMPLED_ROWS = 150, 1500
+#: If few of those survive, it takes the larger sample, so as not to mistake a thin level for the last.
+_SAMPLED_GRAPHS, _SAMPLED_ROWS, _FEW_SURVIVORS = 150, (1500, 15_000), 10
 #: Measured costs, in seconds: of an entry of a graph that is tested, and of a row that is compared for its order.
 _SECONDS_PER_ENTRY, _SECONDS_PER_COMPARISON = 6e-9, 4e-8
 
@@ -87,10 +88,13 @@ class Listing:
             sample = level[_evenly(len(level), _SAMPLED_GRAPHS)]
             batches = list(self._rows(sample, done))
             parents, rows = (np.concatenate(arrays) for arrays in zip(*batches, strict=True))
-            chosen = _evenly(len(rows), _SAMPLED_ROWS)
-            stands_for *= len(level) / len(sample) * len(rows) / max(len(chosen), 1)
-            before = self.effort
-            level = self._survivors(_with_rows(sample[parents[chosen]], done, rows[chosen]), done + 1)
+            stands_for *= len(level) / len(sample)
+            for most_rows in _SAMPLED_ROWS:
+                chosen, before = _evenly(len(rows), most_rows), self.effort
+                level = self._survivors(_with_rows(sample[parents[chosen]], done, rows[chosen]), done + 1)
+                if len(level) >= _FEW_SURVIVORS or len(chosen) == len(rows):
+                    break
+            stands_for *= len(rows) / max(len(chosen), 1)
             seconds += stands_for * (self.effort - before)
             widths.append(stands_for * len(level))
         return Estimate(seconds, tuple(widths))

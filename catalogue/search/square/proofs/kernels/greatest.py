@@ -5,6 +5,9 @@ from numpy.typing import NDArray
 
 from catalogue.search.compiling import helper, inline, kernel
 
+#: A matrix with unfinished rows passes after this many comparisons. Only a very symmetric one needs them.
+MOST_COMPARISONS = 30_000
+
 
 @kernel
 def may_be_greatest(matrices: NDArray, done: int) -> tuple[NDArray, int]:
@@ -35,7 +38,7 @@ def _has_none_greater(
     for own in range(order):
         vertex_at[own] = place_of[own] = own
     depth = first_untried[0] = 0
-    while depth >= 0:
+    while depth >= 0 and (compared < MOST_COMPARISONS or done == order):
         if depth == done:
             # An automorphism: all that lies past its first move mirrors what has been tried already.
             depth = 0
