@@ -17,6 +17,7 @@ NAMES = (
     "planting",
     "advice",
     "analysis",
+    "selection",
     "proofs",
     "methods",
     "scaling",

@@ -172,6 +172,14 @@ def test_years_and_trials_are_sites_though_their_positions_do_not_overlap(headin
     assert len(sizes(read(lines, site_column="location"))) == (2 if heading == "year" else 1)
 
 
+def test_a_year_that_is_blank_for_part_of_a_field_is_pointed_out():
+    book = read(table(f"year,{PLAIN}", field(1, year=2026) + beside(field(2))))
+    assert sizes(book) == {"1": 72}
+    assert "'year' is blank for 36 plots, from row 38" in said(book)
+    blank_for_controls = changed(EAST, year=lambda plot: 2026 if plot["entry"].startswith("L") else "")
+    assert "is blank" not in said(read(table(f"year,{PLAIN}", blank_for_controls)))
+
+
 def test_a_year_that_describes_the_entries_divides_nothing():
     plots = changed(EAST, year=lambda plot: 2020 + ENTRIES.index(plot["entry"]) % 3)
     for header in (f"year,{PLAIN}", "year,block,entry,yield"):

@@ -104,6 +104,8 @@ def _divided_by_column(
     for words, rows in sites.items():
         labels = [re.sub(r"^(\d+)[.,]0+$", r"\1", row.other_text(heading)) for row in rows]
         if not all(labels):
+            if may_lie_apart and any(labels) and not _is_scattered(rows, labels):
+                findings.append(found.FieldLabelMissing(heading, rows[labels.index("")].place(), labels.count("")))
             continue
         if len(set(labels)) == 1:
             usable[words] = labels

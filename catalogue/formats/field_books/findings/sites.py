@@ -50,6 +50,19 @@ class TinySite(Finding):
 
 
 @dataclass(frozen=True)
+class FieldLabelMissing(Finding):
+    heading: str
+    first: Place
+    plots: int
+
+    def message(self) -> str:
+        return (
+            f"{self.heading!r} is blank for {counted(self.plots, 'plot')}, from {self.first}, so it was not used to "
+            "tell fields apart there. If those plots are in another field, fill it in."
+        )
+
+
+@dataclass(frozen=True)
 class FieldsToldApart(Finding):
     #: What the labels came from, such as a column's heading.
     source: str
