@@ -1,4 +1,4 @@
-"""Fill the caches that a first search, map or report would wait for. bootstrap.py runs the two halves side by side."""
+"""Fill the caches that a first search, proof, map or report would wait for. bootstrap.py runs the two halves side by side."""
 
 import importlib
 import pkgutil
@@ -22,10 +22,12 @@ def fields() -> None:
 
 def squares() -> None:
     from catalogue.search.square import enumeration, portfolio
+    from catalogue.search.square.proofs import proving
 
     portfolio.compile_kernels()
     enumeration.cyclic_classes(7, 3)
     enumeration.best_cyclic(7, 3)
+    proving.compile_kernels()
 
 
 if __name__ == "__main__":
