@@ -14,6 +14,8 @@ from catalogue.formats.safe_text import printable
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
+_BETWEEN_COLUMNS = "  "
+
 
 class Printable(Protocol):
     def to_dict(self) -> dict[str, Any]: ...
@@ -63,15 +65,25 @@ def draw(renderable: "RenderableType") -> None:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: Sequence[int] = ()) -> None:
-    from rich import box
-    from rich.table import Table
+    """Text is set to the left, and the other columns to the right. rich's tables take minutes over a large plan."""
+    from rich.cells import cell_len
+    from rich.text import Text
 
-    drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
-    for number, heading in enumerate(header):
-        drawn.add_column(heading, justify="left" if number in text_columns else "right")
-    for row in rows:
-        drawn.add_row(*map(printable, row))
-    draw(drawn)
+    cells = [[printable(text) for text in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+
+    def line(row: Sequence[str]) -> str:
+        padded = []
+        for column, (text, width) in enumerate(zip(row, widths, strict=True)):
+            padding = " " * (width - cell_len(text))
+            padded.append(text + padding if column in text_columns else padding + text)
+        return _BETWEEN_COLUMNS.join(padded).rstrip()
+
+    draw(Text(line(cells[0]), style="bold"))
+    rule = "─" if (sys.stdout.encoding or "utf-8").lower().startswith("utf") else "-"
+    print(rule * (sum(widths) + len(_BETWEEN_COLUMNS) * (len(widths) - 1)))
+    for row in cells[1:]:
+        print(line(row))
 
 
 def labelled(lines: Iterable[tuple[str, str]]) -> None:

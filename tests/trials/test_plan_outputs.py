@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 from catalogue import Catalogue
+from catalogue.cli.printing import table
 from catalogue.formats.maps.palette import REPEATED_COLOURS
 
 PLAN = "plan --entries lines.xlsx --controls Apex,Bolt,Crest -t 7 --reps-column North,South --seed 2"
@@ -135,3 +136,8 @@ def test_each_long_step_reports_its_progress(seeded_file, tmp_path):
     with (tmp_path / "a.csv").open() as file:
         assert len(list(csv.DictReader(file))) == len(json.loads((tmp_path / "a.json").read_text())["plots"])
     assert json.loads((tmp_path / "a.json").read_text()) == json.loads(json.dumps(plan.to_dict()))
+
+
+def test_the_printed_field_book_lines_up_whatever_the_script(capsys):
+    table(["entry", "plot", "lot"], [["小麦", "7", "[b]"], ["Apex-2", "12345", ""]], text_columns=(0, 2))
+    assert capsys.readouterr().out.splitlines() == ["entry    plot  lot", "─" * 18, "小麦        7  [b]", "Apex-2  12345"]
