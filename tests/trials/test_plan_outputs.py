@@ -140,4 +140,9 @@ def test_each_long_step_reports_its_progress(seeded_file, tmp_path):
 
 def test_the_printed_field_book_lines_up_whatever_the_script(capsys):
     table(["entry", "plot", "lot"], [["小麦", "7", "[b]"], ["Apex-2", "12345", ""]], text_columns=(0, 2))
-    assert capsys.readouterr().out.splitlines() == ["entry    plot  lot", "─" * 18, "小麦        7  [b]", "Apex-2  12345"]
+    assert capsys.readouterr().out.splitlines() == [
+        "entry    plot  lot",
+        "─" * 18,
+        "小麦        7  [b]",
+        "Apex-2  12345",
+    ]

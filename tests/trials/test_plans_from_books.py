@@ -21,7 +21,10 @@ def rows_of(name):
 def test_a_field_book_gives_the_same_outputs_as_its_plan(cli, book):
     assert cli(f"{PLAN} -o {book} {OUTPUTS.format('first')}").status == 0
     assert cli(f"plan --from {book} {OUTPUTS.format('again')}").status == 0
-    for end in (".csv", "-app.csv", "-base-1.csv", "-base-2.csv", *["-units.json"] * (book != "book.csv")):
+    ends = [".csv", "-app.csv", "-base-1.csv", "-base-2.csv"]
+    if book != "book.csv":  # which does not hold the design and the seed
+        ends.append("-units.json")
+    for end in ends:
         assert Path(f"again{end}").read_bytes() == Path(f"first{end}").read_bytes()
 
 
