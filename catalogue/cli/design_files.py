@@ -33,7 +33,7 @@ def import_(style: str, **request: Any) -> None:
     found = open_catalogue().import_files(**request)
     emit(style, found, lambda: views.assessments(found))
     valid = [item for item in found if not isinstance(item, Skipped)]
-    added = sum(item.verdict != "held" for item in valid)
+    added = sum(1 for item in valid if item.verdict != "held")
     outcome = "Dry run: nothing was stored. New designs" if request["dry_run"] else "New designs stored"
     note(f"{outcome}: {added}. Already held: {len(valid) - added}. Skipped: {len(found) - len(valid)}.")
 

@@ -53,17 +53,17 @@ def coverage(connection: Connection) -> Coverage:
         classes=connection.execute(select(func.count(ClassRow.id))).scalar_one(),
         sizes=len(held),
         proven=sum(1 for row in held if row.is_proven),
-        cyclic_proven=sum(row.cyclic_coverage in ("best", "all") for row in held),
-        cyclic_complete=sum(row.cyclic_coverage == "all" for row in held),
+        cyclic_proven=sum(1 for row in held if row.cyclic_coverage in ("best", "all")),
+        cyclic_complete=sum(1 for row in held if row.cyclic_coverage == "all"),
         search_seconds=sum(row.search_seconds for row in held),
         field_designs=connection.execute(select(func.count(FieldDesignRow.id))).scalar_one(),
         field_sizes=len(fields),
-        field_proven=sum(exact_in(row.a_tt_exact) == field_bound(size_in(row.size)).value for row in fields),
+        field_proven=sum(1 for row in fields if exact_in(row.a_tt_exact) == field_bound(size_in(row.size)).value),
     )
 
 
 def cyclic_class_counts(connection: Connection, size: Size) -> tuple[int, int]:
     """The cyclic classes held: the connected ones, and all."""
     query = select(ClassRow.connected).filter_by(t=size[0], k=size[1]).where(ClassRow.member_spacings != "")
-    flags = connection.scalars(query).all()
-    return sum(flags), len(flags)
+    is_connected = list(connection.scalars(query))
+    return is_connected.count(True), len(is_connected)

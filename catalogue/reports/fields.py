@@ -75,7 +75,7 @@ def comparison_table(compared: Sequence[Comparison]) -> Table:
 
 def against_published(compared: Sequence[Comparison]) -> str:
     def tally(gains: list[float]) -> str:
-        better, worse = sum(gain > 0 for gain in gains), sum(gain < 0 for gain in gains)
+        better, worse = sum(1 for gain in gains if gain > 0), sum(1 for gain in gains if gain < 0)
         return f"better at {better or 'none'} and worse at {worse or 'none'}"
 
     gains = [item.a_tt_gain for item in compared]
@@ -91,7 +91,7 @@ def gaps(records: Sequence[FieldRecord]) -> Iterator[str]:
     """A sentence for each model, since the two are not comparable."""
     for model, group in _by_model(records):
         found = [record.optimality.a_tt_gap_percent or 0 for record in group]
-        proven = sum(record.optimality.status == "proven" for record in group)
+        proven = sum(1 for record in group if record.optimality.status == "proven")
         yield (
             f"At {counted(len(group), 'field size')} with {model} rows and columns, the gap in A_tt to a proven bound "
             f"on evenly spread designs is at most {max(found):.2f}%, and {median(found):.2f}% at the median. "

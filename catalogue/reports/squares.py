@@ -86,7 +86,7 @@ def summary(sizes: list[ReportedSize]) -> Iterator[str]:
         "and column. Its A_tt follows from A_abd, the same average for the auxiliary block design."
     )
     gaps = [reported.best.optimality.a_tt_gap_percent or 0 for reported in sizes]
-    proven = sum(reported.is_proven for reported in sizes)
+    proven = sum(1 for reported in sizes if reported.is_proven)
     covered = f"This report covers {counted(len(sizes), 'square size')}. Proven optima among square arrays: {proven}."
     if proven < len(sizes):
         covered += f" At the others, no square array can lower A_tt by more than {max(gaps):.2f}%."
@@ -96,7 +96,7 @@ def summary(sizes: list[ReportedSize]) -> Iterator[str]:
         ("blocksdesign_500", "blocksdesign with 500 searches"),
     ):
         gains = [gain for reported in sizes if (gain := reported.gain_over(series)) is not None]
-        better, worse = [gain for gain in gains if gain > 0], sum(gain < 0 for gain in gains)
+        better, worse = [gain for gain in gains if gain > 0], sum(1 for gain in gains if gain < 0)
         if gains:
             yield (
                 f"Against {name}, it is better at {len(better)} and worse at {worse} of {counted(len(gains), 'size')}."

@@ -98,7 +98,7 @@ class Database:
         self.check_writable()
         with self.translating_errors(), self.engine.connect() as connection:
             if self.location.path:
-                connection.exec_driver_sql(f"PRAGMA foreign_keys = {int(foreign_keys)}")
+                connection.exec_driver_sql(f"PRAGMA foreign_keys = {'ON' if foreign_keys else 'OFF'}")
                 _begin_immediate(connection, in_a_hurry)
             else:
                 postgres.begin(connection, self.location)
