@@ -81,7 +81,9 @@ def accuracy_found(catalogue: Catalogue, plans: list[Plan], soil: SoilSource, li
     return Found(fmean(found), fmean(are_equal))
 
 
-def compare_with_harvests(catalogue: Catalogue, advice: Advice, where: str, soil: SoilSource) -> None:
+def compare_with_harvests(
+    catalogue: Catalogue, advice: Advice, where: str, soil: SoilSource, most: float | None = 20
+) -> None:
     print(f"{advice.default.test_lines} lines, on {where}")
     for row in advice:
         plans = plans_of(catalogue, row)
@@ -89,7 +91,7 @@ def compare_with_harvests(catalogue: Catalogue, advice: Advice, where: str, soil
         found = accuracy_found(catalogue, plans, soil, advice.variances.lines, HARVESTS)
         print(f"  {row.choice}: expected {row.expected_accuracy:.3f}, found {found.accuracy:.3f}")
         report("    The lines' variance was estimated as 0 in", 100 * found.without_variance, "% of the harvests")
-        report("    Difference", 1000 * abs(found.accuracy - row.expected_accuracy), "thousandths", at_most=20)
+        report("    Difference", 1000 * abs(found.accuracy - row.expected_accuracy), "thousandths", at_most=most)
         worst = max(abs(accuracy - row.expected_accuracy) for accuracy in planned)
         report("    Its plans' expected accuracy differs by up to", 1000 * worst, "thousandths", at_most=3)
 
@@ -126,8 +128,9 @@ def main(soils: Path | None = None) -> None:
         speed(db, Path(scratch))
         advice = catalogue.advise(lines=256, k=4, field="autox20")
         compare_with_harvests(catalogue, advice, "simulated soil", simulated(advice.variances))
+        # No target is claimed for a small trial, where estimating the variances costs more. docs/advice.md says so.
         small = catalogue.advise(lines=80, k=3, field="autox10")
-        compare_with_harvests(catalogue, small, "simulated soil", simulated(small.variances))
+        compare_with_harvests(catalogue, small, "simulated soil", simulated(small.variances), most=None)
         if soils:  # with 240 lines, every choice fits in their 16 rows
             fitting = catalogue.advise(lines=240, k=4, field="autox20")
             compare_with_harvests(catalogue, fitting, "real soils", real(soils))

@@ -55,7 +55,8 @@ def explanations(advice: Advice, way_to_change: str = "--variances") -> list[tup
         (
             "Accuracy",
             "The correlation to expect between the lines' true values and their estimates from the default "
-            "analysis. The gain from selection is proportional to it.",
+            "analysis. The gain from selection is proportional to it. It takes the variances as known. Having to "
+            "estimate them costs up to about 0.01, or 0.02 with under 100 lines and few controls.",
         ),
         ("Error", "The standard error of a line's difference from the mean of the controls."),
         ("A_tt", a_tt),

@@ -44,6 +44,8 @@ def _on_repeating(row: AdviceRow, default: AdviceRow) -> str:
 
 
 def _on_single_plots(row: AdviceRow, default: AdviceRow) -> str:
+    if row.control_plots < default.control_plots:
+        return f"{_what_it_gives(row, default)} The price is rougher estimates of the variances."
     if not row.is_default:
         return _what_it_gives(row, default)
     sentence = (
