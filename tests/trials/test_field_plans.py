@@ -185,7 +185,8 @@ def test_of_shapes_with_as_many_plots_the_lowest_a_tt_wins_and_not_the_lowest_bo
 @pytest.mark.parametrize("field", ["auto", "autox9"])
 def test_a_side_that_is_chosen_suits_the_group(field, group):
     size = replace(FieldRequest.parse(field, 4, 192, None, FieldOptions()), group=group).sizes()[0]
-    assert group in groups_on(size.rows, *[size.columns] * (field == "auto"))
+    chosen_sides = [size.rows, size.columns] if field == "auto" else [size.rows]
+    assert group in groups_on(*chosen_sides)
     assert size.test_lines >= 192
 
 
