@@ -1,1 +1,1 @@
-"""From a trial's measurements to estimates with their errors. docs/analysis.md states the models."""
+"""From a trial's measurements to estimates with their errors. docs/analysis-models.md states the models."""

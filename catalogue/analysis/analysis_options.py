@@ -55,7 +55,7 @@ class AnalysisOptions:
         None,
         "A value that stands for a lost plot: 0 in every trait, or yield=0 in that one.",
         metavar="VALUE",
-        label="Values that mean missing",
+        label="Treat as missing",
         hint="such as yield=0",
     )
 

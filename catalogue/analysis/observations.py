@@ -125,6 +125,8 @@ class Fit:
     covariate_effects: Floats | None = None
     #: Each covariate's slope and its standard error.
     slopes: dict[str, tuple[float, float]] = field(default_factory=dict)
+    #: For each entry: what it is ranked by, if that is not its estimate.
+    merit: Floats | None = None
     heritability: float | None = None
     heritability_interval: tuple[float, float] | None = None
     converged: bool = True

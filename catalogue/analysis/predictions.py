@@ -28,8 +28,14 @@ def predict(optimum: Optimum, shares: Floats | None = None, df: float | None = N
     variances = {name: value * unit**2 if value > 1.001 * ZERO else 0.0 for name, value in point.variances.items()}
     plain, slopes, uncertainty = entries.covariance(), entries.slopes(), _uncertainty(point)
     effects = equations.offset + unit * point.effects
-    estimates = entries.of(effects) + entries.own_share(equations.data.values)
+    estimates = entries.estimates()
     unshrunk, unshrunk_variance = entries.unshrunk(estimates, plain)
+
+    steadied, merit = _steadied(point, uncertainty), None
+    errors = plain if steadied is point else _Entries(steadied, shares).covariance()
+    if variances.get("lines") == 0 and variances.get("families"):
+        # At 0, a family's worst line would outrank the next family's best, which no plausible variance supports.
+        merit = np.where(equations.is_random, _Entries(steadied, shares).estimates(), estimates)
 
     heritability = interval = None
     if "lines" in variances:
@@ -47,7 +53,7 @@ def predict(optimum: Optimum, shares: Floats | None = None, df: float | None = N
     deviates = np.where(checked, point.projected / np.sqrt(np.where(checked, point.projection_diagonal, 1)), np.nan)
     return Fit(
         estimates=estimates,
-        covariance=_allowing_for_estimation(point, shares, slopes, uncertainty, plain),
+        covariance=_allowing_for_estimation(errors, slopes, uncertainty),
         interval_df=df,
         unshrunk=unshrunk,
         unshrunk_variance=unshrunk_variance,
@@ -58,6 +64,7 @@ def predict(optimum: Optimum, shares: Floats | None = None, df: float | None = N
         correlations=dict(zip(equations.correlation_names, point.correlations, strict=True)),
         covariate_effects=covariate_effects if equations.data.covariates else None,
         slopes=equations.data.slopes(effects[equations.slopes], slope_variances),
+        merit=merit,
         heritability=heritability,
         heritability_interval=interval,
         converged=optimum.converged,
@@ -98,6 +105,10 @@ class _Entries:
     @cached_property
     def _with_average(self) -> Floats:
         return self._point.factor.solve(self.average)
+
+    def estimates(self) -> Floats:
+        equations = self._point.equations
+        return self.of(equations.offset + equations.unit * self._point.effects) + self.own_share(equations.data.values)
 
     def of(self, effects: Floats) -> Floats:
         return self._rows @ effects + self.average @ effects
@@ -165,18 +176,23 @@ def _uncertainty(point: Criterion) -> Floats:
     return ranges[:, None] * vectors / np.sqrt(np.maximum(values, 12))
 
 
-def _allowing_for_estimation(
-    point: Criterion, shares: Floats, slopes: Floats, uncertainty: Floats, plain: Covariance
-) -> Covariance:
-    """Widens the prediction error, because the variances are estimates too.
+def _steadied(point: Criterion, uncertainty: Floats) -> Criterion:
+    """The point with a variance of lines no lower than half of its own standard error.
 
-    The estimates' own variance from that cause is added twice: once for itself (Kackar and Harville, 1984), and
-    once because `plain` is too low by as much (Prasad and Rao, 1990). That is too little where the variance of
-    lines is estimated near zero, so `plain` never takes that variance below half of its own standard error.
+    An estimate near zero would make the lines' errors near zero too, and the data are never that sure of it.
     """
     least = float(np.linalg.norm(uncertainty[0])) / 2
     if point.variances.get("lines", least) < least:
-        plain = _Entries(Criterion(point.equations, np.array([least, *point.parameters[1:]])), shares).covariance()
+        return Criterion(point.equations, np.array([least, *point.parameters[1:]]))
+    return point
+
+
+def _allowing_for_estimation(plain: Covariance, slopes: Floats, uncertainty: Floats) -> Covariance:
+    """Widens the prediction error, because the variances are estimates too.
+
+    The estimates' own variance from that cause is added twice: once for itself (Kackar and Harville, 1984), and
+    once because `plain` is too low by as much (Prasad and Rao, 1990).
+    """
     spread = np.sqrt(2) * slopes @ uncertainty
     return Covariance(
         plain.diagonal + (spread**2).sum(axis=1), lambda weights: plain.times(weights) + spread @ (weights @ spread)

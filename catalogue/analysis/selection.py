@@ -26,7 +26,9 @@ def with_estimates(result: TraitResult, fit: Fit, *, is_positive: bool) -> Trait
     used = [entry for entry in result.entries if entry.plots]
     is_control = np.array([entry.role == "control" for entry in used])
     known = ~np.isnan(fit.estimates)
-    merit = -fit.estimates if result.lower_is_better else fit.estimates
+    merit = fit.estimates if fit.merit is None else fit.merit
+    if result.lower_is_better:
+        merit = -merit
     columns = {
         "estimate": fit.estimates,
         "unshrunk": fit.unshrunk,
@@ -125,10 +127,11 @@ def _cautions(result: TraitResult, fit: Fit, entries: list[EntryEstimate]) -> li
         notes.append(
             f"The fit did not converge in {fit.iterations} steps, so its numbers may be off. Try another model."
         )
-    if fit.variances.get("lines") == 0 and fit.variances.get("families"):
+    if fit.merit is not None:
         notes.append(
             "Within a family, the variance of lines is estimated as 0, so its lines have the same estimate. They are "
-            "ranked as they would be for a variance just above 0. Treat the order within a family with caution."
+            "ranked as they would be for a small variance, so a line with a good plot can rank above one of a better "
+            "family. Treat that order with caution."
         )
     elif fit.variances.get("lines") == 0:
         notes.append(

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -73,6 +74,17 @@ def test_a_dead_control_plot_is_named_as_the_cause():
     result = trial.analysed("mixed")
     assert result.variances["lines"] == 0
     assert "Outliers are the cause: without the 1 flagged plot" in told(result)
+
+
+def test_lines_that_seem_not_to_differ_within_families_are_not_ranked_by_family_alone():
+    data = field()
+    data = in_families(replace(data, values=np.where(data.entry < 3, 2.5, 1) * (data.values - 10)), variance=0.6)
+    (result,) = analysed(data, model="mixed")
+    assert result.variances["lines"] == 0 < result.variances["families"]
+    ranked = [entry for entry in result.entries if entry.role == "test"]
+    assert len({entry.rank for entry in ranked}) == len(ranked)
+    assert sum(one.family != other.family for one, other in pairwise(ranked)) > 20
+    assert "can rank above one of a better family" in told(result)
 
 
 def test_a_failed_site_is_named_and_can_be_left_out():

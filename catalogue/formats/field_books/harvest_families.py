@@ -44,7 +44,9 @@ def read_families(heading: str, found: Sequence[Measurement], trial: Trial) -> d
 def notes_on_used(heading: str, families: dict[str, str], trial: Trial) -> list[str]:
     if not families:
         return [f"Warning: the column {heading} gives no test line a family, so none was used."]
-    notes = [f"Took the families from {heading}: {len(set(families.values())):,}, of {counted(len(families), 'line')}."]
+    notes = [
+        f"Took the families of {counted(len(families), 'line')} from {heading}, which names {len(set(families.values())):,}."
+    ]
     if lacking := sorted({plot.entry for plot in trial.plots if plot.role == "test"} - families.keys()):
         notes.append(
             f"No family is given for {counted(len(lacking), 'line')}. Each stays in the analysis, as a family of its "
