@@ -39,7 +39,7 @@ def test_a_matrix_passes_just_when_no_relabelling_has_greater_rows(entries):
         ways = relabellings(plain.first_rows(greatest(matrix), done))
         ways = np.ascontiguousarray(ways[~ways[:, done:, done:].any(axis=(1, 2))]).view(np.uint8)
         best = greatest(ways[0])[:done].tobytes()
-        assert may_be_greatest(ways, done)[0].tolist() == [way[:done].tobytes() == best for way in ways]
+        assert may_be_greatest(ways, done, 10**6)[0].tolist() == [way[:done].tobytes() == best for way in ways]
         assert ways[0, :done].tobytes() == best, "the first rows of a greatest matrix are greatest"
 
 

@@ -123,6 +123,11 @@ def test_the_shares_make_up_the_whole(level):
     assert level == 0 or all(map(len, shares))
 
 
+def test_only_partial_graphs_pass_for_want_of_patience(monkeypatch):
+    monkeypatch.setattr("catalogue.search.square.proofs.listing._PATIENCE", 1)
+    check_against_geng(PLAIN_CAPS[0])
+
+
 def test_small_batches_give_the_same_listing(monkeypatch):
     caps = Caps(Form(8, 4, 2, -1), 3, NO_CAP)
     whole = plain.listed(caps)

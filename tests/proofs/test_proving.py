@@ -174,6 +174,15 @@ def test_an_unsettled_matrix_matters_only_if_it_beats_the_best_design_found(shif
     assert bool(combine(plan, tallies).proof) == is_proven
 
 
+def test_a_matrix_under_an_unsettled_one_is_still_settled():
+    best, second, start = plain.ranked_designs(8, 4)[:3]
+    unit = plan_proof(start).units[0]
+    settler = settling.Settler(unit.caps.form, start, unit.a_abd, lambda: None)
+    settler.findings.unsettled = exact_a_abd(second)
+    settler.settle(plain.listed(unit.caps))
+    assert settler.findings.better[0] == exact_a_abd(best)
+
+
 def test_a_run_that_misses_the_record_proves_nothing():
     plan = plan_proof(record(14, 6))
     (unit,) = plan.units

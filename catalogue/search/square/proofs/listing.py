@@ -20,6 +20,8 @@ DEFINITE_MARGIN = 1e-6
 _BATCH = 1024
 #: Past this share of the rows, a test of order costs more than it saves, and so waits until the graph is finished.
 _TESTED_SHARE = 0.7
+#: The rows that such a test may compare for a partial graph. Only a very symmetric one needs so many.
+_PATIENCE = 30_000
 #: Parts share out the first level with this many partial graphs for each, which evens out their work.
 _GRAPHS_PER_PART = 100
 #: An estimate follows this many partial graphs at each level, and tests this many of their next rows.
@@ -153,7 +155,7 @@ class Listing:
         # A row that adds nothing seldom shows a graph to be out of order, so its test waits for the next.
         tested = graphs[:, done - 1, done:].any(axis=1) | (done == self.order)
         keep = np.ones(len(graphs), bool)
-        keep[tested], compared = may_be_greatest(graphs[tested].view(np.uint8), done)
+        keep[tested], compared = may_be_greatest(graphs[tested].view(np.uint8), done, _PATIENCE)
         self.effort += _SECONDS_PER_COMPARISON * compared
         return graphs[keep]
 

@@ -5,13 +5,13 @@ from numpy.typing import NDArray
 
 from catalogue.search.compiling import helper, inline, kernel
 
-#: A matrix with unfinished rows passes after this many comparisons. Only a very symmetric one needs them.
-MOST_COMPARISONS = 30_000
-
 
 @kernel
-def may_be_greatest(matrices: NDArray, done: int) -> tuple[NDArray, int]:
-    """Whether no relabelling of each matrix has greater finished rows, and how many rows were compared."""
+def may_be_greatest(matrices: NDArray, done: int, patience: int) -> tuple[NDArray, int]:
+    """Whether no relabelling of each matrix has greater finished rows, and how many rows were compared.
+
+    An unfinished matrix also passes once `patience` rows have been compared for it.
+    """
     order = matrices.shape[1]
     verdicts, compared = np.ones(len(matrices), np.bool_), 0
     neighbours, degrees = np.zeros((order, order), np.uint8), np.zeros(order, np.uint8)
@@ -19,14 +19,22 @@ def may_be_greatest(matrices: NDArray, done: int) -> tuple[NDArray, int]:
     for number in range(len(matrices)):
         _list_neighbours(matrices[number], neighbours, degrees)
         _find_cells(matrices[number], done, cell_starts)
-        verdicts[number], rows = _has_none_greater(matrices[number], done, neighbours, degrees, cell_starts, scratch)
+        verdicts[number], rows = _has_none_greater(
+            matrices[number], done, patience, neighbours, degrees, cell_starts, scratch
+        )
         compared += rows
     return verdicts, compared
 
 
 @helper
 def _has_none_greater(
-    matrix: NDArray, done: int, neighbours: NDArray, degrees: NDArray, cell_starts: NDArray, scratch: NDArray
+    matrix: NDArray,
+    done: int,
+    patience: int,
+    neighbours: NDArray,
+    degrees: NDArray,
+    cell_starts: NDArray,
+    scratch: NDArray,
 ) -> tuple[bool, int]:
     """Fill the places in turn, trying each vertex of the first cell.
 
@@ -38,7 +46,7 @@ def _has_none_greater(
     for own in range(order):
         vertex_at[own] = place_of[own] = own
     depth = first_untried[0] = 0
-    while depth >= 0 and (compared < MOST_COMPARISONS or done == order):
+    while depth >= 0 and (compared < patience or done == order):
         if depth == done:
             # An automorphism: all that lies past its first move mirrors what has been tried already.
             depth = 0

@@ -79,8 +79,8 @@ def _closing_floor(paths: NDArray, done: int, wanted: NDArray, spare: int, least
         if count + spare < room:
             return IMPOSSIBLE
         for index in range(count):
-            if spare == 0 or least[index] < 0:
-                total += least[index]
+            total += least[index]
+    # At each end of a weighted edge, a unit of excess can trade the highest cost for the lowest.
     return total - 2 * spare * (highest - lowest)
 
 
