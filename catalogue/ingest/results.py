@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from catalogue.designs.bounds import Bound
+from catalogue.store.candidates import Candidate
 from catalogue.store.kinds import AnySize
-from catalogue.store.measure import Candidate
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,6 @@
 """What is computed from a design before it is stored. Pure, so that it can run in any worker."""
 
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -15,48 +13,13 @@ from catalogue.designs.square.auxiliary import AuxiliaryDesign
 from catalogue.designs.square.exact import exact_a_abd
 from catalogue.designs.square.metrics import Metrics
 from catalogue.errors import InvalidDesign
-from catalogue.store.kinds import AnyDesign, AnySize, kind_of
+from catalogue.store.candidates import Candidate, Measured
+from catalogue.store.kinds import AnyDesign
 from catalogue.store.rows import Source, spacings_text
 from catalogue.store.values import exact_text
 
 # Among designs with exactly equal A, the lowest precedence is the answer, and then the least id.
 PRINTED, CONSTRUCTED, SHIPPED, LOCAL = range(4)
-
-
-@dataclass(frozen=True)
-class Measured:
-    #: A field design is wide, and so is its size.
-    design: AnyDesign
-    size: AnySize
-    #: What ranks it: A_abd, or a field design's A_tt. None if it is disconnected.
-    value: Fraction | None
-    #: As the store's columns hold them.
-    metrics: dict[str, Any]
-    canonical_form: str
-    canonical_method: str
-    automorphisms: int
-    #: The multiplier orbit of a cyclic design, as the store writes it.
-    spacings: str = ""
-
-    @property
-    def variance_ratio(self) -> float | None:
-        return kind_of(self.size).variance_ratio(self.size)
-
-    @property
-    def families(self) -> tuple[str, ...]:
-        """Those whose record it could hold."""
-        if self.value is None:
-            return ()
-        return ("any", "cyclic") if self.spacings else ("any",)
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """A measured design on its way into the store."""
-
-    measured: Measured
-    source: Source
-    precedence: int
 
 
 def measure(design: AnyDesign, variance_ratio: float | None = None) -> Measured:
