@@ -1,7 +1,9 @@
 """What ships, as a new catalogue measures it."""
 
 import csv
+import re
 import shutil
+from fractions import Fraction
 from statistics import median
 
 import pytest
@@ -9,7 +11,9 @@ import pytest
 from catalogue import Catalogue, InvalidFile
 from catalogue.designs.sizes import paper_sizes, shipped_sizes
 from catalogue.search.square import portfolio
+from catalogue.store import schema
 from tests.ingest.releases import ship_only
+from tests.store.test_schema import stored_with
 from tests.support import ROOT
 
 EXHAUSTIVE = {
@@ -19,6 +23,39 @@ EXHAUSTIVE = {
     (11, 3): 0.9659556464,
     (12, 3): 0.9803030303,
     (8, 4): 0.5884003086,
+}
+#: The optima that a separate program, in C++, found by the same method.
+LISTED = {
+    (14, 3): "183/182",
+    (16, 3): "6984748177/6788854800",
+    (17, 3): "113784967/109898880",
+    (17, 4): "2489717/3895584",
+    (17, 5): "4219564552439651/8904610970055936",
+    (18, 3): "4015367/3838260",
+    (18, 5): "16505/34748",
+    (19, 3): "87184/82593",
+    (19, 5): "184137345710/387086366169",
+    (20, 3): "33606063/31628236",
+    (20, 5): "1195/2508",
+    (22, 5): "1863952410907240/3886316469789831",
+    (23, 5): "74905384846920/155940515252797",
+    (24, 7): "1943/6072",
+    (30, 8): "2284/8265",
+    (11, 4): "21744/35509",
+    (11, 7): "28955766/95474945",
+    (13, 5): "10887815/23453349",
+    (14, 6): "6265549821/16821575576",
+    (14, 8): "355823063996/1340092025805",
+    (14, 11): "14999743/80747940",
+    (15, 6): "6148350256/16439380727",
+    (16, 8): "12587717/46953900",
+    (17, 6): "714503967/1893995840",
+    (17, 12): "601318453592955220606457/3513387278671116346409400",
+    (19, 8): "375857487171536/1387837416580077",
+    (21, 3): "753199/702240",
+    (28, 11): "2651023771798567/13744019181549384",
+    (32, 10): "3685/17112",
+    (45, 7): "323/990",
 }
 
 
@@ -67,6 +104,13 @@ def test_the_known_optima_are_proven(best):
     for size in [*EXHAUSTIVE, (15, 3), (16, 4), (21, 5), (25, 5), (31, 6), (40, 4), (49, 7)]:
         assert best[size].optimality.status == "proven"
         assert best[size].optimality.gap_percent == 0
+
+
+def test_the_proofs_by_listing_ship(best):
+    proven = {size: design.a_abd_exact for size, design in best.items() if design.optimality.status == "proven"}
+    assert {size: proven.get(size) for size in LISTED} == {size: Fraction(value) for size, value in LISTED.items()}
+    assert len(proven) >= 123
+    assert len(proven.keys() & paper_sizes()) >= 26
 
 
 def test_a_size_with_a_difference_set_has_a_balanced_design(best):
@@ -126,6 +170,27 @@ def test_an_existing_database_gains_new_records_and_keeps_its_own(empty_db, smal
         assert new.best(20, 3).a_abd < own.a_abd
         assert new.show(own.id).sources == own.sources
         assert new.verify().ok
+
+
+@pytest.mark.parametrize("revision", schema.REVISIONS)
+def test_an_existing_database_gains_the_proofs(revision, tmp_path, monkeypatch):
+    """The earlier release had no proof of (14, 3), and genbg's of (10, 3)."""
+    files = sorted(ship_only(tmp_path, monkeypatch, "t10.toml", "t14.toml").iterdir())
+    now = [path.read_text("utf-8") for path in files]
+    files[0].write_text(re.sub("bound_evidence = .*", 'bound_evidence = "1140 6101/6460"', now[0]), "utf-8")
+    files[1].write_text(re.sub("(?m)^bound.*", "", now[1]), "utf-8")
+    stored_with(revision, str(tmp_path / "old.db"), tmp_path)
+    with Catalogue(tmp_path / "old.db") as old:
+        assert "Every connected design was listed, 1,140 in all" in old.best(10, 3).optimality.reason
+        assert old.best(14, 3).optimality.status == "best_known"
+        assert old.verify(10, 3, deep=True).problems == ()
+    for path, text in zip(files, now, strict=True):
+        path.write_text(text, "utf-8")
+    with Catalogue(tmp_path / "old.db") as new:
+        assert "concurrence matrix" in new.best(10, 3).optimality.reason
+        assert "configuration" in new.best(14, 3).optimality.reason
+        checked = new.verify("10-14", 3)
+        assert (checked.problems, checked.retractions) == ((), ())
 
 
 def test_a_shipped_bound_is_checked_on_loading(tmp_path, small_release):
