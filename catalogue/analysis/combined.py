@@ -28,6 +28,8 @@ _CLEAR_SIGNAL = 3.5
 #: Below this correlation between a line's true values at two sites, one ranking serves them poorly.
 _LITTLE_IN_COMMON = 0.25
 _MOST_NAMED = 8
+#: Sites times entries.
+_MOST_CELLS = 20_000_000
 
 
 def combine(
@@ -95,8 +97,15 @@ def _raw_entries(sites: list[SiteAnalysis], usable: list[SiteAnalysis]) -> tuple
 
 
 def _first_stage(sites: list[SiteAnalysis], entries: list[EntryEstimate]) -> FirstStage:
-    absent = (np.nan, np.nan)
-    table = np.array([[site.unshrunk.get(entry.entry, absent) for entry in entries] for site in sites])
+    if len(sites) * len(entries) > _MOST_CELLS:
+        raise Unsupported(
+            f"There are {len(sites):,} sites and {len(entries):,} entries, and the limit is {_MOST_CELLS:,} sites "
+            "times entries."
+        )
+    numbers = {entry.entry: number for number, entry in enumerate(entries)}
+    table = np.full((len(sites), len(entries), 2), np.nan)
+    for row, site in zip(table, sites, strict=True):
+        row[[numbers[name] for name in site.unshrunk]] = list(site.unshrunk.values())
     is_control = np.array([entry.role == "control" for entry in entries])
     df = np.array([site.df for site in sites], dtype=float)
     return FirstStage(table[:, :, 0], table[:, :, 1], df, is_control, family_numbers(entries))

@@ -18,7 +18,7 @@ from catalogue.analysis.observations import Fit, Flags, Floats, Integers, Observ
 from catalogue.analysis.optimizer import OnStep, minimize
 from catalogue.analysis.predictions import predict
 from catalogue.analysis.prior import RatioPrior
-from catalogue.analysis.scales import LEAST_SHARED, SiteScales, agreements, site_scales
+from catalogue.analysis.scales import LEAST_SHARED, ControlSpread, SiteScales, agreements, site_scales
 from catalogue.analysis.terms import Independent, Term
 from catalogue.messages import counted
 
@@ -60,7 +60,8 @@ def fit_over_sites(first: FirstStage, on_step: OnStep | None = None) -> SecondSt
             f"{counted(df, 'degree')} of freedom, and {_LEAST_INTERACTION_DF} are needed."
         )
     gauge = _entries_that_set_the_scales(is_known, first.is_control)
-    scales = site_scales(first.values[:, gauge], first.variances[:, gauge], first.df)
+    controls = ControlSpread.of(first.values[:, ~gauge], first.variances[:, ~gauge])
+    scales = site_scales(first.values[:, gauge], first.variances[:, gauge], first.df, controls)
     mean_scale = float(scales.scale.mean())
     stretch = (mean_scale / scales.scale)[:, None]
     centres = np.nanmean(first.values[:, gauge], axis=1, keepdims=True)

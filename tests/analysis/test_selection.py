@@ -12,7 +12,7 @@ from benchmarks.soil import Soil
 from catalogue.analysis import checks
 from catalogue.analysis.models import fit_field
 from catalogue.analysis.observations import Observations
-from catalogue.analysis.scales import site_scales
+from catalogue.analysis.scales import ControlSpread, site_scales
 from tests.analysis.dense import Dense, analysed, field, in_families, keeping, untidy
 from tests.analysis.test_models import matrix_of
 
@@ -165,7 +165,10 @@ def test_the_second_stage_is_its_dense_model(model, families):
     fits, combined = [fit_field(data, model) for data in sites], analysed(*sites, model=model)[-1]
     is_control, count = sites[0].is_control, len(sites[0].is_control)
     values, errors = np.array([(fit.unshrunk, fit.unshrunk_variance) for fit in fits]).transpose(1, 0, 2)
-    scales = site_scales(values[:, ~is_control], errors[:, ~is_control], np.array([fit.interval_df for fit in fits]))
+    controls = ControlSpread.of(values[:, is_control], errors[:, is_control])
+    scales = site_scales(
+        values[:, ~is_control], errors[:, ~is_control], np.array([fit.interval_df for fit in fits]), controls
+    )
     stretch = scales.scale.mean() / scales.scale[:, None]
     site = np.repeat(np.arange(3), count)
     stacked = Observations((values * stretch).ravel(), np.tile(np.arange(count), 3), is_control, family=sites[0].family)

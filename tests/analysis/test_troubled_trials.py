@@ -2,16 +2,20 @@
 
 import json
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
+from scipy import special, stats
+from scipy.optimize import minimize
 
 from benchmarks.selection import CASES, Case, coverage, simulate
 from catalogue import InvalidRequest
 from catalogue.analysis.analysis_options import AnalysisOptions
 from catalogue.analysis.harvest import Trait
+from catalogue.analysis.scales import ControlSpread, site_scales
 from catalogue.analysis.threads import one_thread
 from catalogue.analysis.trial import analyse_harvest
 from tests.analysis.dense import analysed, field, in_blocks, in_families, keeping, with_stand
@@ -128,6 +132,36 @@ def test_a_sites_unit_changes_neither_the_ranks_nor_the_weights(unit):
     assert [entry.entry for entry in moved.entries] == [entry.entry for entry in plain.entries]
     assert [site.weight for site in moved.sites] == approx([site.weight for site in plain.sites], abs=1e-4)
     assert moved.sites[1].scale == approx(unit * plain.sites[1].scale, rel=1e-4)
+
+
+def test_the_scales_are_the_posterior_mode_that_the_manual_states():
+    random = np.random.default_rng(5)
+    values = np.array([[1], [3], [0.2]]) * random.normal(size=80) + random.normal(size=(3, 80))
+    values[0, :20] = np.nan
+    controls = np.array([[-1, 0, 2], [-4, 1, 5], [0.1, 0, 0.3]])
+    spread = ControlSpread.of(controls, np.full((3, 3), 0.05))
+    found = site_scales(values, np.where(np.isnan(values), np.nan, 0.7), np.full(3, 30.0), spread)
+    frame = pd.DataFrame(values.T)
+    pairs = [(i, j, frame[i].corr(frame[j]), len(frame[[i, j]].dropna())) for i, j in combinations(range(3), 2)]
+    own = 1 - 0.7 / frame.var().to_numpy()
+
+    def deviance(parameters):
+        logits, log_ratio = parameters[:-1], parameters[-1]
+        r, *h = special.expit(logits)
+        between = sum((n - 3) * (np.arctanh(c) - np.arctanh(r * (h[i] * h[j]) ** 0.5)) ** 2 for i, j, c, n in pairs)
+        within = -2 * stats.t.logpdf((h - own) / found.own_signal_se, 4).sum()
+        expected = np.exp(log_ratio) * frame.var().to_numpy() * h + 0.05
+        within += log_ratio**2 / 4 - 2 * stats.f.logpdf(controls.var(axis=1, ddof=1), 2, 4, scale=expected).sum()
+        return between + within + logits[1:] @ logits[1:] / 16 + ((logits[0] - np.log(3)) / 1.5) ** 2
+
+    correlation, *signal = special.expit(minimize(deviance, np.zeros(5)).x[:-1])
+    assert (found.correlation, *found.signal) == approx((correlation, *signal), abs=1e-4)
+    assert found.scale == approx(np.sqrt(signal * frame.var().to_numpy()), abs=1e-3)
+
+
+def test_too_many_sites_times_entries_get_no_ranking(monkeypatch):
+    monkeypatch.setattr("catalogue.analysis.combined._MOST_CELLS", 100)
+    assert "100 sites times entries" in analysed(*_sites(2), model="fixed")[-1].problem
 
 
 def test_sites_may_hold_different_lines_and_every_line_is_ranked():

@@ -48,6 +48,9 @@ def _without_garbage_collection() -> Iterator[None]:
     gc.disable()
     try:
         yield
+    except KeyboardInterrupt:
+        gc.freeze()  # or the cells that its traceback holds would be searched on the way out
+        raise
     finally:
         if was_enabled:
             gc.enable()
