@@ -104,8 +104,9 @@ class _Evidence:
         deviance += of_controls + (log_ratio / _CONTROLS_LOG_SD) ** 2
 
         by_log_expected = -2 * (self.shared - 3) * missed * expected / (1 - expected**2)
-        by_log_signal = sum(np.bincount(sites, by_log_expected / 2, len(signal)) for sites in (self.one, self.other))
-        by_log_signal = by_log_signal + by_log_between
+        by_log_signal = by_log_between.copy()
+        for sites in (self.one, self.other):
+            by_log_signal += np.bincount(sites, by_log_expected / 2, len(signal))
         by_log_signal += 2 * (_TAIL_DF + 1) * off / (_TAIL_DF + off**2) * signal / self.own_signal_se
         by_correlation = by_log_expected.sum() * (1 - correlation) + 2 * unusual / LOG_RATIO_SD
         by_signal = by_log_signal * (1 - signal) + 2 * logits[1:] / _LOGIT_SD**2
