@@ -1,4 +1,4 @@
-"""Fill the caches that a first search, proof, map or report would wait for. bootstrap.py runs the two halves side by side."""
+"""Fill the caches that a first search, proof or map would wait for. bootstrap.py runs the two halves side by side."""
 
 import importlib
 import pkgutil
