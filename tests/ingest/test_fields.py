@@ -255,7 +255,7 @@ def test_short_units_of_enumeration_do_not_each_wait_for_a_long_field_search(cat
     run = _Run(catalogue._database, RefreshOptions(3600, 1), None, float("inf"), Event())
     first, *rest = islice(run._tasks(), 8)
     assert (type(first.size), first.seconds) == (FieldSize, 30)
-    assert all(task.enumeration for task in rest)
+    assert all(task.unit.name.startswith("enumerate ") for task in rest)
 
 
 def test_verify_says_when_nothing_matches(cli):
