@@ -11,9 +11,9 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{ending}"
 
 
-def first_few(names: Sequence[str], most: int, between: str = " ") -> str:
-    """`A B C`, or `A B and 3 more`."""
+def first_few(names: Sequence[str], most: int = 5, between: str = ", ") -> str:
+    """`A, B, C`, or `A, B and 3 more`."""
     shown = between.join(names[:most])
     if len(names) > most:
-        return f"{shown} and {len(names) - most} more"
+        return f"{shown} and {len(names) - most:,} more"
     return shown

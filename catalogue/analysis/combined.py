@@ -169,7 +169,7 @@ def _notes_on_weights(sites: list[SiteWeight], scales: SiteScales) -> Iterator[s
             f"mean over sites, unless you give --leave-out-site {shlex.quote(site.site)}."
         )
     if more := [site.site for site in doubtful[_MOST_NAMED:]]:
-        yield f"These sites also add next to nothing: {first_few(more, _MOST_NAMED, ', ')}."
+        yield f"These sites also add next to nothing: {first_few(more, _MOST_NAMED)}."
     if scales.correlation < _LITTLE_IN_COMMON:
         yield "The sites agree little on which lines are good. Look at each site's own ranking too."
 

@@ -147,9 +147,9 @@ def _cautions(result: TraitResult, fit: Fit, entries: list[EntryEstimate]) -> li
         notes.append(f"No heritability: {reason}.")
     if lost := [entry.entry for entry in entries if entry.estimate is None]:
         notes.append(
-            f"No estimate for {first_few(lost, 8, ', ')}: no measured control joins them to the rest, as the fixed "
+            f"No estimate for {first_few(lost, 8)}: no measured control joins them to the rest, as the fixed "
             "model needs. Try the default model."
         )
     if absent := [entry.entry for entry in result.entries if not entry.plots]:
-        notes.append(f"No value to use, and so no estimate, for {first_few(absent, 8, ', ')}.")
+        notes.append(f"No value to use, and so no estimate, for {first_few(absent, 8)}.")
     return notes

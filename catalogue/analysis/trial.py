@@ -67,9 +67,7 @@ def _sites_to_leave_out(given: str | Sequence[str], sites: list[str]) -> set[str
     for text in map(str, [given] if isinstance(given, str | int) else given):
         for name in [text] if loosely(text) in alike else split_names(text):
             if loosely(name) not in alike:
-                raise InvalidRequest(
-                    f"There is no site {name!r} to leave out. The sites are {first_few(sites, 20, ', ')}."
-                )
+                raise InvalidRequest(f"There is no site {name!r} to leave out. The sites are {first_few(sites, 20)}.")
             found.add(name if name in sites else alike[loosely(name)])
     if len(found) == len(sites):
         raise InvalidRequest("That would leave out every site.")

@@ -103,7 +103,7 @@ def _show_sites(sites: Sequence[Layout]) -> None:
 
 def _site_lines(site: Layout) -> list[tuple[str, str]]:
     entries = f"{counted(site.test_lines, 'test line')}, {counted(site.fillers, 'filler')}"
-    controls = first_few(site.controls, 12, ", ")
+    controls = first_few(site.controls, 12)
     lines = [
         ("Site", site.site),
         ("Field", f"{_shape(site)}: {entries}"),
@@ -117,7 +117,7 @@ def _site_lines(site: Layout) -> list[tuple[str, str]]:
     if site.test_lines > 1:
         lines.append(("Precision", f"{how_precise(site.a_tt, site.error_df)} {_model(site)}"))
     if site.cut_off:
-        lines.append(("Disconnected", f"{first_few(site.cut_off, 8, ', ')} cannot be compared with the other entries."))
+        lines.append(("Disconnected", f"{first_few(site.cut_off, 8)} cannot be compared with the other entries."))
     if site.comparison:
         lines.append(("Efficiency", _efficiency(site.comparison, site.relative_efficiency)))
         lines.append(("Advice", _advice(site, site.comparison.size)))
@@ -144,7 +144,7 @@ def _model(site: Layout) -> str:
 
 def _repeated(site: Layout) -> str:
     count = len(site.replicated_lines)
-    names = first_few(sorted(site.replicated_lines), 8, ", ")
+    names = first_few(sorted(site.replicated_lines), 8)
     text = f"{counted(count, 'test line')} with more than one plot: {names}."
     if (count + site.further_plots) / count > _MOST_PLOTS_OF_A_LINE:
         text += " If one is a control or a filler, name it with --controls or --filler."

@@ -57,10 +57,10 @@ def design(shown: AnyRecord, more: Iterable[tuple[str, str]] = ()) -> None:
     details += [("Source", descriptions.source_line(source)) for source in shown.sources]
     details += [("Published", line) for line in descriptions.published_lines(shown)]
     if shown.class_members:
-        members = first_few(shown.class_members, _MOST_MEMBERS)
+        members = first_few(shown.class_members, _MOST_MEMBERS, " ")
         details.append(("Class", f"{counted(shown.automorphisms, 'automorphism')}. Held as {members}."))
         if cyclic_forms:
-            details.append(("Cyclic forms", first_few(cyclic_forms, _MOST_MEMBERS)))
+            details.append(("Cyclic forms", first_few(cyclic_forms, _MOST_MEMBERS, " ")))
     labelled([*lead, ("", ""), *details])
 
 
@@ -107,7 +107,7 @@ def classes(listed: Sequence[Design]) -> None:
             *map(number, (d.a_abd, d.a_ct, d.a_tt)),
             str(d.automorphisms),
             d.id,
-            first_few(d.member_spacings, 8 if d.k < 5 else 2),
+            first_few(d.member_spacings, 8 if d.k < 5 else 2, " "),
         ]
         for rank, d in enumerate(listed, 1)
     )

@@ -11,8 +11,7 @@ from catalogue.designs.full_model import LayoutMetrics, layout_metrics
 from catalogue.designs.precision import model_assumed
 from catalogue.designs.rectangular.field import FieldDesign
 from catalogue.evaluation.against_record import control_array
-from catalogue.formats.tables.cells import listing
-from catalogue.messages import counted
+from catalogue.messages import counted, first_few
 from catalogue.trials.entries import identity
 from catalogue.trials.trial import Plot, Trial, measure_site
 
@@ -45,13 +44,13 @@ def measure_field(plots: Sequence[Plot], variance_ratio: float | None, notes: li
     if whole.a_tt is None and _lacks_control_plots(plots, planted, rest, cut_off):
         notes.append(
             "It has too few control plots for fixed rows and columns, which would cut off "
-            f"{counted(len(cut_off), 'name')} from the rest: {listing(cut_off, 8)}. So they were taken as random. "
+            f"{counted(len(cut_off), 'name')} from the rest: {first_few(cut_off, 8)}. So they were taken as random. "
             "--variance-ratio says how much they vary."
         )
         return Measured(measure_site(site, _DEFAULT_RATIO), _DEFAULT_RATIO)
     unlinked = "its row and column" if len(cut_off) == 1 else "their rows and columns"
     notes.append(
-        f"Cut off from the rest: {listing(cut_off, 20)}. The controls do not link {unlinked} with the rest of the "
+        f"Cut off from the rest: {first_few(cut_off, 20)}. The controls do not link {unlinked} with the rest of the "
         "field, so the figures are for the other entries. Put controls there, or give --variance-ratio."
     )
     return Measured(replace(rest, connected=False), None, cut_off)

@@ -55,7 +55,7 @@ def _from_rows(given: Sequence[Mapping[object, object]], name_column: str, reps_
         raise InvalidRequest(f"The entries have {len(headings):,} different columns. The limit is {_MOST_COLUMNS}.")
     for wanted in (name_column, *reps_columns):
         if wanted not in headings:
-            shown = first_few([repr(heading) for heading in headings], _MOST_HEADINGS_SHOWN, ", ")
+            shown = first_few([repr(heading) for heading in headings], _MOST_HEADINGS_SHOWN)
             raise InvalidRequest(f"The entries have no column {wanted!r}. They have {shown or 'none'}.")
     details = [heading for heading in headings if heading not in (name_column, *reps_columns)]
     entries = (

@@ -63,5 +63,5 @@ def _on_the_lines(sites: tuple[Site, ...]) -> Iterator[str]:
     for site in sites:
         if site.repeated_lines:
             names = [repr(name) for name in sorted(site.repeated_lines, key=in_natural_order)]
-            shown = first_few(names, _MOST_NAMED, ", ")
+            shown = first_few(names, _MOST_NAMED)
             yield f"At site {site.name}, these test lines have more than one plot: {shown}."

@@ -206,7 +206,7 @@ def _classes(connection: Connection, sizes: list[ReportedSize]) -> Iterator[str 
 def _members(design: Design) -> str:
     members = design.member_spacings
     shown = max(1, 48 // len(members[0]) - 1) if len(" ".join(members)) > 56 else len(members)
-    return first_few(members, shown)
+    return first_few(members, shown, " ")
 
 
 def _proofs(sizes: list[ReportedSize], matching: int) -> Iterator[str | Table | Chart]:

@@ -109,8 +109,8 @@ def check_controls_everywhere(controls: Sequence[Entry]) -> None:
 def notes_on_counts(table: Replication, controls: Sequence[Entry], options: PlanOptions) -> Iterator[str]:
     first, *other_groups = table.linked_sites()
     if other_sites := sorted(site for group in other_groups for site in group):
-        here = first_few([options.site_names[site] for site in first], _MOST_NAMED, ", ")
-        there = first_few([options.site_names[site] for site in other_sites], _MOST_NAMED, ", ")
+        here = first_few([options.site_names[site] for site in first], _MOST_NAMED)
+        there = first_few([options.site_names[site] for site in other_sites], _MOST_NAMED)
         yield (
             f"The sites share no entry but the controls: no test line of {here} is also at {there}. Their lines can "
             "be compared only through the controls. For a better ranking over sites, give some lines a plot at both."
@@ -124,10 +124,10 @@ def notes_on_counts(table: Replication, controls: Sequence[Entry], options: Plan
                 )
                 break
     if table.left_out:
-        names = first_few([repr(line.name) for line in table.left_out], _MOST_NAMED, ", ")
+        names = first_few([repr(line.name) for line in table.left_out], _MOST_NAMED)
         yield f"Left out {counted(len(table.left_out), 'line')} with 0 plots: {names}."
     if numbered := [repr(control.name) for control in controls if any(_count_in(cell) != 1 for cell in control.reps)]:
         yield (
-            f"The design sets the controls' plots, so the list's numbers for {first_few(numbered, _MOST_NAMED, ', ')} "
+            f"The design sets the controls' plots, so the list's numbers for {first_few(numbered, _MOST_NAMED)} "
             "were not used. --control-plots sets their total."
         )

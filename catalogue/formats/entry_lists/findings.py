@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from catalogue.formats.findings import Finding
-from catalogue.formats.tables.cells import Cell, Row, Sheet, column_letters, listing, quoted, sheet_names
-from catalogue.messages import counted
+from catalogue.formats.tables.cells import Cell, Row, Sheet, column_letters, quoted, sheet_names
+from catalogue.messages import counted, first_few
 
 _ASK_FOR_THE_COLUMN = "Head that column `name`, or give its heading with --name-column."
 #: So many are named where the user must be able to check them all.
@@ -151,7 +151,7 @@ class RowsLeftOut(Finding):
     rows: list[Row]
 
     def message(self) -> str:
-        shown = listing([f"row {row[0].row} ({quoted(row, 4)})" for row in self.rows], _MOST_NAMED, "; ")
+        shown = first_few([f"row {row[0].row} ({quoted(row, 4)})" for row in self.rows], _MOST_NAMED, "; ")
         if self.kind in (NoEntry.TOTAL, NoEntry.LABEL):
             return f"Left out as {self.kind}: {shown}. If that is an entry, mark it `test` in a column headed `role`."
         return f"Left out as {self.kind}: {shown}."
@@ -301,7 +301,7 @@ class ControlsMarked(Finding):
     names: list[str]
 
     def message(self) -> str:
-        return f"The column {self.heading!r} marks {listing(list(map(repr, self.names)), _MOST_NAMED)} as controls."
+        return f"The column {self.heading!r} marks {first_few(list(map(repr, self.names)), _MOST_NAMED)} as controls."
 
 
 @dataclass(frozen=True)
@@ -323,7 +323,7 @@ class UnknownMarks(Finding):
     marks: list[str]
 
     def message(self) -> str:
-        shown = listing([repr(mark[:40]) for mark in self.marks], 10)
+        shown = first_few([repr(mark[:40]) for mark in self.marks], 10)
         return (
             f"The column {self.heading!r} has {shown}, which was not taken as a role. If that means controls, "
             "name them with --controls."

@@ -6,7 +6,8 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 from catalogue.errors import InvalidFile, InvalidRequest
 from catalogue.formats.field_books import trait_values
 from catalogue.formats.field_books.reading import FieldBook, Measurement
-from catalogue.formats.tables.cells import heading_key, listing
+from catalogue.formats.tables.cells import heading_key
+from catalogue.messages import first_few
 from catalogue.options import split_names
 from catalogue.trials.trial import Plot
 
@@ -48,10 +49,10 @@ def heading_named(name: str, headings: Collection[str], kind: str) -> str:
     if len(alike) == 1:
         return alike[0]
     if alike:
-        raise InvalidRequest(f"The {kind} {name!r} could be {listing(alike, _MOST_LISTED)}. Give its whole heading.")
+        raise InvalidRequest(f"The {kind} {name!r} could be {first_few(alike, _MOST_LISTED)}. Give its whole heading.")
     beside = "It has only the layout."
     if headings:
-        beside = f"Beside the layout it has {listing(list(headings), _MOST_LISTED)}."
+        beside = f"Beside the layout it has {first_few(list(headings), _MOST_LISTED)}."
     raise InvalidRequest(f"The field book has no {kind} {name!r}. {beside}")
 
 
@@ -66,7 +67,7 @@ def default_traits(book: FieldBook, columns: Columns, notes: list[str]) -> list[
             chosen.append(heading)
     if not chosen and book.bookkeeping:
         passed["from the plan, or bookkeeping"] = [heading for heading in columns if heading in book.bookkeeping]
-    others = "; ".join(f"{listing(headings, _MOST_LISTED)} ({reason})" for reason, headings in passed.items())
+    others = "; ".join(f"{first_few(headings, _MOST_LISTED)} ({reason})" for reason, headings in passed.items())
     others = f" Passed over: {others}." if others else ""
     if not chosen:
         raise InvalidFile(

@@ -44,13 +44,12 @@ def read_families(heading: str, found: Sequence[Measurement], trial: Trial) -> d
 def notes_on_used(heading: str, families: dict[str, str], trial: Trial) -> list[str]:
     if not families:
         return [f"Warning: the column {heading} gives no test line a family, so none was used."]
-    notes = [
-        f"Took the families of {counted(len(families), 'line')} from {heading}, which names {len(set(families.values())):,}."
-    ]
+    named = len(set(families.values()))
+    notes = [f"Took the families of {counted(len(families), 'line')} from {heading}, which names {named:,}."]
     if lacking := sorted({plot.entry for plot in trial.plots if plot.role == "test"} - families.keys()):
         notes.append(
             f"No family is given for {counted(len(lacking), 'line')}. Each stays in the analysis, as a family of its "
-            f"own: {first_few(lacking, _MOST_LISTED, ', ')}."
+            f"own: {first_few(lacking, _MOST_LISTED)}."
         )
     if where := _where_side_by_side(families, trial):
         notes.append(
@@ -89,4 +88,4 @@ def _where_side_by_side(families: dict[str, str], trial: Trial) -> str | None:
     found = [name for name, site in sites.items() if stand_side_by_side(site.plots, families)]
     if not found:
         return None
-    return " in the field" if len(sites) == 1 else f" at {first_few(found, _MOST_LISTED, ', ')}"
+    return " in the field" if len(sites) == 1 else f" at {first_few(found, _MOST_LISTED)}"

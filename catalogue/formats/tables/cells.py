@@ -11,6 +11,7 @@ from typing import NamedTuple
 from catalogue.errors import InvalidFile, LimitExceeded
 from catalogue.formats.findings import Finding
 from catalogue.formats.tables.faults import Doubt, ErrorValue, Fault
+from catalogue.messages import first_few
 
 MOST_TITLE_ROWS = 30
 MAX_CELLS = 2_500_000
@@ -102,7 +103,7 @@ def named_sheet(sheets: Sequence[Sheet], name: str, hidden: Sequence[str]) -> Sh
 
 
 def sheet_names(sheets: Iterable[Sheet]) -> str:
-    return listing([repr(sheet.name) for sheet in sheets], 20)
+    return first_few([repr(sheet.name) for sheet in sheets], 20)
 
 
 def text_cell(raw: str, row: int, column: int) -> Cell | None:
@@ -169,12 +170,7 @@ def trim(text: str) -> str:
 
 def quoted(cells: Iterable[Cell], most: int = 10) -> str:
     """The first few texts, for a message."""
-    return listing([repr(cell.text[:40]) for cell in cells], most)
-
-
-def listing(items: Sequence[str], most: int = 5, between: str = ", ") -> str:
-    shown = between.join(items[:most])
-    return f"{shown} and {len(items) - most:,} more" if len(items) > most else shown
+    return first_few([repr(cell.text[:40]) for cell in cells], most)
 
 
 def check_cell_count(count: int) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from catalogue.formats.tables.cells import listing
+from catalogue.messages import first_few
 
 
 class Place(NamedTuple):
@@ -52,4 +52,4 @@ def of_sheet(sheet: str | None) -> str:
 
 
 def some_of(texts: Sequence[TextAt]) -> str:
-    return listing([str(text) for text in texts], 4, "; ")
+    return first_few([str(text) for text in texts], 4, "; ")

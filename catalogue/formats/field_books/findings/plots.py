@@ -6,8 +6,7 @@ from typing import Literal
 
 from catalogue.formats.field_books.findings.places import Place, PlannedPlot, TextAt
 from catalogue.formats.findings import Finding
-from catalogue.formats.tables.cells import listing
-from catalogue.messages import counted
+from catalogue.messages import counted, first_few
 
 # Positions
 
@@ -157,7 +156,7 @@ class PlannedPlotsAbsent(Finding):
     ids: Sequence[str]
 
     def message(self) -> str:
-        return f"The file lacks {counted(len(self.ids), 'plot')} of the plan: {listing(self.ids)}."
+        return f"The file lacks {counted(len(self.ids), 'plot')} of the plan: {first_few(self.ids)}."
 
 
 @dataclass(frozen=True)
@@ -165,7 +164,7 @@ class RolesDifferFromPlan(Finding):
     places: Sequence[Place | PlannedPlot]
 
     def message(self) -> str:
-        places = listing([str(place) for place in self.places], 3, "; ")
+        places = first_few([str(place) for place in self.places], 3, "; ")
         return f"The plan's roles were used, which differ from those in {places}."
 
 
@@ -176,7 +175,7 @@ class SiteNotInPlan(Finding):
 
     def message(self) -> str:
         return (
-            f"The plot in {self.place} is at none of the plan's sites, {listing(self.planned)}, and has none of its "
+            f"The plot in {self.place} is at none of the plan's sites, {first_few(self.planned)}, and has none of its "
             "ids. Name its site in a `site` column."
         )
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from catalogue.formats.field_books.findings.places import Place, PlannedPlot, TextAt, some_of
 from catalogue.formats.findings import Finding
-from catalogue.formats.tables.cells import listing
-from catalogue.messages import counted
+from catalogue.messages import counted, first_few
 
 # The column of marks
 
@@ -76,7 +75,7 @@ class ControlIsFiller(Finding):
 
 
 def _with_plots(plots_of: Mapping[str, int], most: int) -> str:
-    return listing([f"{entry!r} ({plots} plots)" for entry, plots in plots_of.items()], most)
+    return first_few([f"{entry!r} ({plots} plots)" for entry, plots in plots_of.items()], most)
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from catalogue.formats.field_books.findings.places import Place, Table, TextAt
 from catalogue.formats.findings import Finding
-from catalogue.formats.tables.cells import listing
-from catalogue.messages import counted
+from catalogue.messages import counted, first_few
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class FieldsToldApart(Finding):
     sites: Sequence[str]
 
     def message(self) -> str:
-        return f"Fields were told apart by {self.source}, and each is a site: {listing(self.sites, 12)}."
+        return f"Fields were told apart by {self.source}, and each is a site: {first_few(self.sites, 12)}."
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ class SheetsOfOneSite(Finding):
     sheets: Sequence[str]
 
     def message(self) -> str:
-        sheets = listing([repr(sheet) for sheet in self.sheets])
+        sheets = first_few([repr(sheet) for sheet in self.sheets])
         return f"The sheets {sheets} were read as one field, site {self.site}. If they are not, name each one's site."
 
 
@@ -88,8 +87,8 @@ class SameLayout(Finding):
 
     def message(self) -> str:
         return (
-            f"The sites {listing(self.sites)} have the same entry in every plot, but nothing shows that one is a copy. "
-            "If they are one field, choose its sheet with --sheet."
+            f"The sites {first_few(self.sites)} have the same entry in every plot, but nothing shows that one is a "
+            "copy. If they are one field, choose its sheet with --sheet."
         )
 
 
@@ -102,10 +101,10 @@ class CopyLeftOut(Finding):
     differing: Sequence[Place]
 
     def message(self) -> str:
-        originals = listing([str(original) for original in self.originals])
+        originals = first_few([str(original) for original in self.originals])
         text = f"In {self.copy}, {counted(self.rows, 'row')} repeat plots of {originals}. Each plot is counted once."
         if self.differing:
-            places = listing([str(place) for place in self.differing], 3, "; ")
+            places = first_few([str(place) for place in self.differing], 3, "; ")
             text += f" The copy's other values in {places} were not used. --sheet reads one sheet alone."
         return text
 
@@ -153,5 +152,5 @@ class SitesInBlocks(Finding):
 
     def message(self) -> str:
         flags = " and ".join(f"--{axis}-column" for axis in self.axes)
-        where = f"Site {self.sites[0]} has" if len(self.sites) == 1 else f"The sites {listing(self.sites, 12)} have"
+        where = f"Site {self.sites[0]} has" if len(self.sites) == 1 else f"The sites {first_few(self.sites, 12)} have"
         return f"{where} blocks and {_no(self.axes)}. If the file has those under other headings, give {flags}."

@@ -7,8 +7,9 @@ from textwrap import shorten
 
 from catalogue.formats.field_books.findings.places import Place, TextAt, of_sheet, some_of
 from catalogue.formats.findings import Finding
-from catalogue.formats.tables.cells import Cell, Row, listing, quoted
+from catalogue.formats.tables.cells import Cell, Row, quoted
 from catalogue.formats.vocabulary import is_total
+from catalogue.messages import first_few
 
 
 def _name_rows(rows: Sequence[Row]) -> str:
@@ -16,7 +17,7 @@ def _name_rows(rows: Sequence[Row]) -> str:
     for row in sorted(rows, key=lambda row: row[0].row):
         label = next((cell for cell in row if is_total(cell.text)), row[0])
         named.append(f"row {label.row} ({shorten(label.text[:200], 50, placeholder='...')!r})")
-    return listing(named, 12)
+    return first_few(named, 12)
 
 
 def _name_headings(header: Row) -> str:
@@ -48,7 +49,7 @@ class SheetsWithoutPlots(Finding):
     names: Sequence[str | None]
 
     def message(self) -> str:
-        names = listing([repr(name) for name in self.names], 10)
+        names = first_few([repr(name) for name in self.names], 10)
         return f"Left out the sheets that have no rows, columns and entries: {names}."
 
 
