@@ -4,6 +4,7 @@ import os
 import shutil
 from dataclasses import dataclass
 
+import httpx
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
@@ -11,6 +12,7 @@ from hypothesis import HealthCheck, settings
 from catalogue import Catalogue
 from catalogue.cli.entry import run
 from tests.postgres import Postgres
+from tests.support import served
 
 settings.register_profile(
     "seeded", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -88,6 +90,21 @@ def catalogue(sqlite_db):
 def either(db):
     with Catalogue(db) as opened:
         yield opened
+
+
+@pytest.fixture(scope="session")
+def site(seeded_file):
+    """The address of a real `catalogue serve`. Whatever the tests ask, it must leave the file as it was."""
+    before = seeded_file.read_bytes()
+    with served(seeded_file) as address:
+        yield address
+    assert seeded_file.read_bytes() == before
+
+
+@pytest.fixture
+def api(site):
+    with httpx.Client(base_url=f"{site}/api/v1/", trust_env=False, timeout=60) as client:
+        yield client
 
 
 @dataclass

@@ -7,7 +7,6 @@ from playwright.sync_api import expect
 
 from catalogue.planning.advice.advice_options import AdviceOptions
 from catalogue.web import advice, handover
-from tests.web.conftest import api, site  # noqa: F401
 from tests.web.test_browser import browser, page  # noqa: F401
 
 # ruff: noqa: F811 (the fixtures are imported)

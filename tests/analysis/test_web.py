@@ -8,7 +8,6 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import ROOT
-from tests.web.conftest import api, site  # noqa: F401
 from tests.web.test_browser import browser, page  # noqa: F401
 
 # ruff: noqa: F811 (the fixtures are imported)
