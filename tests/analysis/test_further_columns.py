@@ -25,6 +25,8 @@ def notes(harvest):
         ({"family_column": "yield"}, InvalidRequest, "cannot give the families"),
         ({"missing": "yeild=0"}, InvalidRequest, "no trait 'yeild'"),
         ({"missing": "yield="}, InvalidRequest, "Write it as 0"),
+        ({"missing": "-9,5"}, InvalidRequest, "could be one number or two"),
+        ({"missing": "yield=9,999"}, InvalidRequest, "could be one number or two"),
     ],
 )
 def test_a_wrong_column_is_named(book, options, error, reason):

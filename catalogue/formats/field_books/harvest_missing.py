@@ -1,5 +1,6 @@
 """The values that a user says stand for a lost plot, as `--missing 0` or `--missing yield=0` does."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 
 from catalogue.errors import InvalidRequest
@@ -8,6 +9,8 @@ from catalogue.formats.tables.cells import Cell
 from catalogue.options import split_names
 
 Missing = str | float | Sequence[str | float] | None
+
+_COMMA_IN_A_NUMBER = re.compile(r"\d,\d")
 
 
 def without_missing(columns: Columns, missing: Missing) -> tuple[Columns, dict[str, list[Cell]]]:
@@ -28,6 +31,11 @@ def _rules(missing: Missing, headings: Collection[str]) -> Iterator[tuple[str | 
     for text in map(str, [missing] if isinstance(missing, str | int | float) else missing):
         name = text.rpartition("=")[0]
         is_one_rule = bool(name and headings_like(name, headings))  # the heading may hold a comma
+        if _COMMA_IN_A_NUMBER.search(text[len(name) :] if is_one_rule else text):
+            raise InvalidRequest(
+                f"The missing value {text!r} could be one number or two. Write one number as -9.5 or 9999, with no "
+                "comma, and put a space after a comma that parts two values."
+            )
         for rule in [text] if is_one_rule and "," not in text[len(name) :] else split_names(text):
             name, _, value = rule.rpartition("=")
             if not value.strip():
