@@ -86,6 +86,18 @@ def test_a_value_can_stand_for_a_lost_plot(missing, values):
     assert list(typed("5", "0", "0,00", "-9", missing=missing).traits[0].values.values()) == values
 
 
+@pytest.mark.parametrize(
+    ("texts", "missing", "values"),
+    [
+        (["812", "-9,999", "1,204.5"], -9999, [812, 1204.5]),
+        (["812", "9 999", "9999"], "y=9999", [812]),
+        (["8.12", "9.999", "9999"], 9999, [8.12, 9.999]),
+    ],
+)
+def test_a_missing_value_is_found_behind_marks_for_thousands(texts, missing, values):
+    assert list(typed(*texts, missing=missing).traits[0].values.values()) == values
+
+
 def test_a_word_can_stand_for_a_lost_plot_and_the_cells_are_counted():
     assert "2 values of y, from cell D3" in notes(typed("5", "Dead", "dead", missing="dead"))
 

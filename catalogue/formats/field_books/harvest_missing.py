@@ -1,16 +1,18 @@
 """The values that a user says stand for a lost plot, as `--missing 0` or `--missing yield=0` does."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from catalogue.errors import InvalidRequest
 from catalogue.formats.field_books.harvest_columns import Columns, heading_named, headings_like
+from catalogue.formats.field_books.reading import Measurement
 from catalogue.formats.tables.cells import Cell
 from catalogue.options import split_names
 
 Missing = str | float | Sequence[str | float] | None
 
 _COMMA_IN_A_NUMBER = re.compile(r"\d,\d")
+_THOUSAND = 1000
 
 
 def without_missing(columns: Columns, missing: Missing) -> tuple[Columns, dict[str, list[Cell]]]:
@@ -22,6 +24,19 @@ def without_missing(columns: Columns, missing: Missing) -> tuple[Columns, dict[s
             kept[heading] = [measured for measured in found if _held(measured.cell) not in values]
             lost[heading] = [cell for _, cell in found if _held(cell) in values]
     return kept, lost
+
+
+def without_thousands(
+    heading: str, columns: Columns, missing: Missing, read: Callable[[list[Cell]], list[float]]
+) -> tuple[list[Measurement], list[Cell]]:
+    """The same for a cell such as 9,999, whose value is known only once `read` has seen its whole column."""
+    found = columns[heading]
+    values = {value for only, value in _rules(missing, columns) if only in (None, heading)}
+    large = {value for value in values if isinstance(value, float) and abs(value) >= _THOUSAND}
+    if not large:
+        return found, []
+    pairs = list(zip(found, read([cell for _, cell in found]), strict=True))
+    return [one for one, value in pairs if value not in large], [one.cell for one, value in pairs if value in large]
 
 
 def _rules(missing: Missing, headings: Collection[str]) -> Iterator[tuple[str | None, float | str]]:

@@ -4,6 +4,7 @@ import gc
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, NamedTuple
@@ -13,7 +14,7 @@ from catalogue.analysis.harvest import Harvest, Trait
 from catalogue.errors import InvalidRequest, LimitExceeded
 from catalogue.formats.field_books import harvest_families, trait_values
 from catalogue.formats.field_books.harvest_columns import Columns, Names, default_traits, heading_named, headings_named
-from catalogue.formats.field_books.harvest_missing import without_missing
+from catalogue.formats.field_books.harvest_missing import without_missing, without_thousands
 from catalogue.formats.field_books.reading import BookOptions, FieldBook, Measurement, read_field_book
 from catalogue.formats.findings import Finding, as_notes
 from catalogue.formats.tables.cells import Cell
@@ -101,10 +102,15 @@ def read_harvest(
     marks = trait_values.decimal_marks([cell for heading in measured for _, cell in columns[heading]])
     read = []
     for heading in used:
-        if lost.get(heading):
-            notes.append(_note_on_lost(heading, lost[heading]))
+        numbers = partial(
+            trait_values.read_numbers, heading, decimal=options.decimal, marks_elsewhere=marks, findings=[]
+        )
         with naming(files[heading]):
-            read.append(Trait(heading, _values(heading, columns[heading], options, marks, notes), heading in lower))
+            found, also_lost = without_thousands(heading, columns, options.missing, numbers)
+            lost[heading] = [*lost.get(heading, ()), *also_lost]
+            if lost[heading]:
+                notes.append(_note_on_lost(heading, lost[heading]))
+            read.append(Trait(heading, _values(heading, found, options, marks, notes), heading in lower))
     return Harvest(book.trial, tuple(read[: len(chosen)]), tuple(notes), tuple(read[len(chosen) :]), families)
 
 
