@@ -98,6 +98,11 @@ def test_a_missing_value_is_found_behind_marks_for_thousands(texts, missing, val
     assert list(typed(*texts, missing=missing).traits[0].values.values()) == values
 
 
+@pytest.mark.parametrize(("missing", "is_said"), [(77, True), ("z=1", True), (0, False), (None, False), ((), False)])
+def test_a_missing_value_that_changes_nothing_is_noted(missing, is_said):
+    assert ("--missing changed nothing: no cell of y" in notes(typed("5", "0", missing=missing))) == is_said
+
+
 def test_a_word_can_stand_for_a_lost_plot_and_the_cells_are_counted():
     assert "2 values of y, from cell D3" in notes(typed("5", "Dead", "dead", missing="dead"))
 

@@ -39,6 +39,10 @@ def without_thousands(
     return [one for one, value in pairs if value not in large], [one.cell for one, value in pairs if value in large]
 
 
+def names_a_value(missing: Missing, headings: Collection[str]) -> bool:
+    return any(_rules(missing, headings))
+
+
 def _rules(missing: Missing, headings: Collection[str]) -> Iterator[tuple[str | None, float | str]]:
     """Each value, with the one heading that it is for, or None for all."""
     if missing is None:

@@ -14,16 +14,18 @@ from catalogue.analysis.harvest import Harvest, Trait
 from catalogue.errors import InvalidRequest, LimitExceeded
 from catalogue.formats.field_books import harvest_families, trait_values
 from catalogue.formats.field_books.harvest_columns import Columns, Names, default_traits, heading_named, headings_named
-from catalogue.formats.field_books.harvest_missing import without_missing, without_thousands
+from catalogue.formats.field_books.harvest_missing import names_a_value, without_missing, without_thousands
 from catalogue.formats.field_books.reading import BookOptions, FieldBook, Measurement, read_field_book
 from catalogue.formats.findings import Finding, as_notes
 from catalogue.formats.tables.cells import Cell
 from catalogue.formats.tables.text import naming, read_bytes
-from catalogue.messages import counted
+from catalogue.messages import counted, first_few
 from catalogue.trials.trial import BOOK_COLUMNS, Trial
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_MOST_LISTED = 8
 
 
 class Source(NamedTuple):
@@ -111,6 +113,8 @@ def read_harvest(
             if lost[heading]:
                 notes.append(_note_on_lost(heading, lost[heading]))
             read.append(Trait(heading, _values(heading, found, options, marks, notes), heading in lower))
+    if names_a_value(options.missing, columns) and not any(lost[heading] for heading in used):
+        notes.append(f"--missing changed nothing: no cell of {first_few(used, _MOST_LISTED)} holds such a value.")
     return Harvest(book.trial, tuple(read[: len(chosen)]), tuple(notes), tuple(read[len(chosen) :]), families)
 
 
