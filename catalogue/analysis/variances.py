@@ -8,6 +8,10 @@ from dataclasses import asdict, dataclass, fields
 from catalogue.errors import InvalidRequest
 
 MOST_CORRELATION = 0.99
+#: Below this share of all the variances, a part is lost in the rounding of the equations.
+_LEAST_SHARE = 1e-6
+#: The square of the largest value of a trait.
+_LARGEST = 1e200
 _EXAMPLE = "lines=0.25,error=0.8,correlation=0.7"
 _CORRELATIONS = ("correlation_rows", "correlation_columns")
 #: A name and its number, as `lines=0.25`, or as `analyse` prints them: `lines 0.25`.
@@ -46,10 +50,19 @@ class Variances:
                     raise InvalidRequest(f"A correlation must be from 0 to {MOST_CORRELATION}, not {value:g}.")
             elif not 0 <= value < math.inf:
                 raise InvalidRequest(f"The variance of {name} must be a number that is 0 or more, not {value:g}.")
+            elif value and not 1 / _LARGEST <= value <= _LARGEST:
+                raise InvalidRequest(f"The variance of {name}, {value:g}, is past the limits. Use another unit.")
         if self.lines == 0:
             raise InvalidRequest("The variance of lines must be above 0, or there is nothing to rank.")
         if self.field + self.error == 0:
             raise InvalidRequest("The variances of field and error cannot both be 0.")
+        total = self.lines + self.rows + self.columns + self.field + self.error
+        for name, part in (("lines", self.lines), ("field and error", self.field + self.error)):
+            if part < _LEAST_SHARE * total:
+                raise InvalidRequest(
+                    f"The variance of {name}, {part:g}, is next to nothing beside the total of {total:g}. Give lines, "
+                    "rows, columns, field and error in one unit, since those that you leave out keep their defaults."
+                )
 
     @classmethod
     def parse(cls, given: "str | Mapping[str, float] | Variances | None") -> "Variances":

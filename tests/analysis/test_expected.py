@@ -68,8 +68,19 @@ def test_variances_are_read_as_typed_or_as_analyse_prints_them():
         ("field=0,error=0", "cannot both be 0"),
         ("lines=1,lines=2", "lines twice"),
         (3, "as text"),
+        ("lines=1e308,error=1e308", "past the limits"),
+        ("lines=1e12", "field and error, 1, is next to nothing"),
+        ("rows=1e15", "lines, 0.5, is next to nothing"),
     ],
 )
 def test_bad_variances_are_refused_with_the_cause(given, cause):
     with pytest.raises(InvalidRequest, match=cause):
         Variances.parse(given)
+
+
+@pytest.mark.parametrize("unit", [1e-199, 1e199])
+def test_accuracy_is_the_same_in_any_unit_within_the_limits(unit):
+    def accuracy(scale):
+        return expected_precision_of_plots(plots_of(field()), Variances(scale, 0, scale, scale, scale)).accuracy
+
+    assert accuracy(unit) == approx(accuracy(1))
