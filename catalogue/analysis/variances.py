@@ -14,6 +14,14 @@ _LEAST_SHARE = 1e-6
 _LARGEST = 1e200
 _EXAMPLE = "lines=0.25,error=0.8,correlation=0.7"
 _CORRELATIONS = ("correlation_rows", "correlation_columns")
+_OF_ONE_SITE = "It is for one site, so give the variances that `analyse` prints for a site."
+#: What to do with the other variances that `analyse` may print.
+_NOT_IN_THE_MODEL = {
+    "families": "It takes the lines as unrelated, so add that variance to the one of lines.",
+    "blocks": "It is for rows and columns, so give that variance as the one of rows, if the blocks were rows.",
+    "lines_by_sites": _OF_ONE_SITE,
+    "families_by_sites": _OF_ONE_SITE,
+}
 #: A name and its number, as `lines=0.25`, or as `analyse` prints them: `lines 0.25`.
 _PAIR = re.compile(r"([A-Za-z][A-Za-z_ -]*?)\s*[=:\s]\s*([^\s=:]+)")
 #: A comma parts two pairs only before a name, since `analyse` prints a large variance as 12,400.
@@ -125,6 +133,8 @@ def _attributes(name: str) -> tuple[str, ...]:
     names = [item.name for item in fields(Variances)]
     if key == "correlation":
         return _CORRELATIONS
+    if key in _NOT_IN_THE_MODEL:
+        raise InvalidRequest(f"Expected accuracy has no variance of {name}. {_NOT_IN_THE_MODEL[key]}")
     if key not in names:
         raise InvalidRequest(f"There is no variance named {name!r}. The names are {', '.join(names)} and correlation.")
     return (key,)
