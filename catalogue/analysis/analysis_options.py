@@ -1,8 +1,9 @@
 """What can be asked of an analysis."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from catalogue.errors import InvalidRequest
 from catalogue.options import check_choices, option
 
 MODELS = ("spatial", "mixed", "fixed")
@@ -61,3 +62,16 @@ class AnalysisOptions:
 
     def __post_init__(self) -> None:
         check_choices(self)
+        for name in ("lower_is_better", *REPEATABLE):
+            object.__setattr__(self, name, _as_texts(name, getattr(self, name)))
+        if not isinstance(self.family_column, str | None):
+            raise InvalidRequest(f"family_column must be one heading, as text, not {self.family_column!r}.")
+
+
+def _as_texts(name: str, given: object) -> str | tuple[str, ...] | None:
+    """A program may give a number, or what it took from a DataFrame."""
+    if isinstance(given, str | None):
+        return given
+    if isinstance(given, Mapping):
+        raise InvalidRequest(f"{name} must be one value or a list of them, not a mapping.")
+    return tuple(map(str, given)) if isinstance(given, Iterable) else (str(given),)

@@ -25,6 +25,9 @@ def notes(harvest):
         ({"family_column": "yield"}, InvalidRequest, "cannot give the families"),
         ({"missing": "yeild=0"}, InvalidRequest, "no trait 'yeild'"),
         ({"missing": "yield="}, InvalidRequest, "Write it as 0"),
+        ({"missing": {"yield": 0}}, InvalidRequest, "not a mapping"),
+        ({"family_column": ["cross"]}, InvalidRequest, "one heading"),
+        ({"covariates": 3}, InvalidRequest, "no covariate '3'"),
         ({"missing": "-9,5"}, InvalidRequest, "could be one number or two"),
         ({"missing": "yield=9,999"}, InvalidRequest, "could be one number or two"),
     ],
@@ -101,6 +104,12 @@ def test_a_missing_value_is_found_behind_marks_for_thousands(texts, missing, val
 @pytest.mark.parametrize(("missing", "is_said"), [(77, True), ("z=1", True), (0, False), (None, False), ((), False)])
 def test_a_missing_value_that_changes_nothing_is_noted(missing, is_said):
     assert ("--missing changed nothing: no cell of y" in notes(typed("5", "0", missing=missing))) == is_said
+
+
+def test_options_may_come_from_a_data_frame():
+    harvest = typed("5", "0", missing=pd.Series([0, 5]).min(), covariates=pd.Index(["z"]))
+    assert list(harvest.traits[0].values.values()) == [5]
+    assert [covariate.name for covariate in harvest.covariates] == ["z"]
 
 
 def test_a_word_can_stand_for_a_lost_plot_and_the_cells_are_counted():
