@@ -174,11 +174,21 @@ def _notes_on_weights(sites: list[SiteWeight], scales: SiteScales) -> Iterator[s
         yield "The sites agree little on which lines are good. Look at each site's own ranking too."
 
 
+def _has_test_lines(site: SiteAnalysis) -> bool:
+    return any(entry.role == "test" and entry.entry in site.unshrunk for entry in site.result.entries)
+
+
 def _cautions(sites: list[SiteAnalysis]) -> Iterator[str]:
     if kept := sum(not plot.dropped for site in sites for plot in site.result.outliers):
         yield f"It includes {counted(kept, 'flagged outlier')}. See the sites' notes."
     if unsure := [str(site.result.site) for site in sites if not site.result.converged]:
         yield f"It rests on fits that did not converge, at {', '.join(unsure)}."
+    without_lines = [str(site.result.site) for site in sites if not _has_test_lines(site)]
+    if 0 < len(without_lines) < len(sites):
+        yield (
+            f"Only controls have values at {first_few(without_lines, _MOST_NAMED)}. Whatever its weight, such a site "
+            "tells nothing about the order of the test lines."
+        )
     spreads = sorted((np.std([value for value, _ in site.unshrunk.values()]), site.result.site) for site in sites)
     (least, narrow), (most, wide) = spreads[0], spreads[-1]
     if most > _ALIKE * least:

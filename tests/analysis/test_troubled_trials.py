@@ -174,6 +174,13 @@ def test_sites_may_hold_different_lines_and_every_line_is_ranked():
     assert "No test line is at two sites" in told(combined)
 
 
+def test_a_site_that_lost_all_its_test_lines_is_named():
+    one, other = _sites(2)
+    controls_alone = keeping(other, other.is_control[other.entry])
+    assert "Only controls have values at 3." in told(analysed(one, other, controls_alone, model="mixed")[-1])
+    assert "Only controls" not in told(analysed(one, other, model="mixed")[-1])
+
+
 def test_a_repeated_line_stays_a_test_line_and_is_known_better():
     (trial,) = trials(Case(twice=0.2, sites=((1, 1),) * 2), 1)
     for result in analyse_harvest(trial.harvest, AnalysisOptions("mixed")).results:
