@@ -129,7 +129,7 @@ def simulate(case: Case, shape: tuple[int, int], random: np.random.Generator) ->
     effects, kinship = random.normal(0, case.variance**0.5, len(names)), case.variance * np.eye(lines)
     if case.families:
         effects[:lines] = (effects[:lines] + random.normal(0, case.variance**0.5, case.families)[family]) / 2**0.5
-        kinship = (kinship + case.variance * (family[:, None] == family)) / 2
+        kinship = (kinship + np.where(family[:, None] == family, case.variance, 0.0)) / 2
 
     plots, entries, values = [], np.empty((len(case.sites), count), dtype=np.intp), np.empty((len(case.sites), count))
     stands, levels = random.normal(size=values.shape), []

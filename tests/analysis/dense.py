@@ -40,7 +40,7 @@ class Dense:
 
     def of_places(self, variances, correlations):
         if "blocks" in variances:
-            return variances["blocks"] * (self.data.block[:, None] == self.data.block)
+            return np.where(self.data.block[:, None] == self.data.block, variances["blocks"], 0.0)
         if not variances.keys() & {"rows", "columns", "field"}:
             return np.zeros((len(self.x),) * 2)
         down, across = (abs(np.subtract.outer(place, place)) for place in (self.data.row, self.data.column))
